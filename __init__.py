@@ -1,0 +1,28 @@
+"""When to run thermal generators under uncertain spot prices, and what that will earn."""
+
+from typing import TYPE_CHECKING
+
+from selfcommit.cases.lazy import lazy_exports
+
+if TYPE_CHECKING:
+    from selfcommit.models import Fleet, Unit, solve
+    from selfcommit.probability import InputError, NoSolutionError, known_prices, market_prices
+
+__version__ = "0.1.0"
+__all__ = [
+    "Fleet",
+    "InputError",
+    "NoSolutionError",
+    "Unit",
+    "known_prices",
+    "market_prices",
+    "solve",
+]
+
+__getattr__ = lazy_exports(
+    __name__,
+    {
+        ".models": ["Fleet", "Unit", "solve"],
+        ".probability": ["InputError", "NoSolutionError", "known_prices", "market_prices"],
+    },
+)

@@ -1,0 +1,28 @@
+"""The front door: example data, file readers, reports, runnable studies and the command line."""
+
+from typing import TYPE_CHECKING
+
+from .lazy import lazy_exports
+
+if TYPE_CHECKING:
+    from .examples import example_fleet, system_a, system_b
+    from .files import read_fleet, read_load, read_market, read_prices, read_scenarios
+
+__all__ = [
+    "example_fleet",
+    "read_fleet",
+    "read_load",
+    "read_market",
+    "read_prices",
+    "read_scenarios",
+    "system_a",
+    "system_b",
+]
+
+__getattr__ = lazy_exports(
+    __name__,
+    {
+        ".examples": ["example_fleet", "system_a", "system_b"],
+        ".files": [name for name in __all__ if name.startswith("read_")],
+    },
+)

@@ -1,0 +1,8 @@
+"""The ``selfcommit`` command. Nothing heavy is imported until a command runs."""
+
+from .app import app
+from .session import run
+
+
+def main() -> None:
+    run(app)

@@ -1,0 +1,83 @@
+"""Flags that several commands share, in groups."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass, is_dataclass
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from typer import Argument, Option
+
+from .session import guarded
+
+MethodName = Literal["exact", "normal"]
+
+FleetFile = Annotated[Path, Argument(metavar="FLEET", help="The fleet table.")]
+Model = Annotated[
+    int,
+    Option(min=0, max=2, help="0: all is fixed ahead. 1: output adapts. 2: commitment adapts too."),
+]
+AsJson = Annotated[bool, Option("--json", help="Print one JSON object.")]
+Segments = Annotated[int | None, Option(help="Chords for each quadratic cost. [MILP default: 8]")]
+
+
+@dataclass(frozen=True)
+class PriceSource:
+    market: Annotated[Path | None, Option(help="Source: the market's units; needs a load.")] = None
+    prices: Annotated[Path | None, Option(help="Source: known prices.")] = None
+    scenarios: Annotated[Path | None, Option(help="Source: a column for each scenario.")] = None
+    load: Annotated[Path | None, Option(help="The load forecast, from step 0.")] = None
+    load_sigma: Annotated[float | None, Option(help="The load's hourly innovation, MW.")] = None
+    load_phi: Annotated[float | None, Option(help="Its autocorrelation. [default: 0.879]")] = None
+    shortage_price: Annotated[float | None, Option(help="[default: 75]")] = None
+    marginal_unit: Annotated[int | None, Option(help="The unit that sets the price now.")] = None
+    method: Annotated[MethodName | None, Option(help="[default: exact]")] = None
+    chain: Annotated[
+        Literal["conditioned", "paper"] | None, Option(help="For Model 2. [default: conditioned]")
+    ] = None
+    weights: Annotated[str | None, Option(help="Scenario weights, such as 2,1,1.")] = None
+    column: Annotated[str | None, Option(help="The series to read.")] = None
+
+
+@dataclass(frozen=True)
+class Rules:
+    no_ramps: Annotated[bool, Option("--no-ramps", help="Drop the fleet's ramp limits.")] = False
+
+
+@dataclass(frozen=True)
+class Trading:
+    contract_load: Annotated[float, Option(help="MW sold under contract.")] = 0.0
+    contract_price: Annotated[float | None, Option(help="The contract's price.")] = None
+    sell_limit: Annotated[float | None, Option(help="MILP: most MW sold to the pool.")] = None
+
+
+@dataclass(frozen=True)
+class Solver:
+    time_limit: Annotated[float | None, Option(help="MILP: seconds for each solve.")] = None
+    gap: Annotated[float | None, Option(help="MILP: relative gap. [default: 0]")] = None
+    solver_log: Annotated[bool, Option("--solver-log", help="MILP: log to stderr.")] = False
+
+
+def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """Offer each dataclass parameter's fields as flags, which Typer cannot do by itself."""
+    groups: dict[str, Any] = {}
+    flat: list[inspect.Parameter] = []
+    for parameter in inspect.signature(command).parameters.values():
+        if isinstance(parameter.annotation, type) and is_dataclass(parameter.annotation):
+            groups[parameter.name] = parameter.annotation
+            flat += inspect.signature(parameter.annotation).parameters.values()
+        else:
+            flat.append(parameter)
+
+    @functools.wraps(command)
+    def call(**flags: Any) -> None:
+        for name, group in groups.items():
+            flags[name] = group(**{field: flags.pop(field) for field in group.__annotations__})
+        with guarded():
+            command(**flags)
+
+    keyword_only = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in flat]
+    call.__signature__ = inspect.Signature(keyword_only)  # type: ignore[attr-defined]
+    call.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}
+    return call

@@ -1,0 +1,99 @@
+"""How a command meets the terminal: exit codes, warnings and progress, and no tracebacks."""
+
+import os
+import sys
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+import typer
+
+NO_SOLUTION, BAD_INPUT, INTERRUPTED = 1, 2, 130
+
+
+def run(app: typer.Typer) -> None:
+    try:
+        app()
+    except SystemExit as stop:
+        if stop.code == INTERRUPTED:
+            tell("Interrupted.")
+            # HiGHS may still be in presolve, which cannot be stopped, so do not wait for it.
+            os._exit(INTERRUPTED)
+        raise
+
+
+def new_app(summary: str | None = None) -> typer.Typer:
+    # Plain help, since rich's takes longer to load than all the rest.
+    return typer.Typer(
+        help=summary,
+        add_completion=False,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+
+
+def run_script(main: Callable[..., None]) -> None:
+    """Run one function as a command, with its parameters as flags."""
+    app = new_app()
+    app.command()(guarded()(main))
+    run(app)
+
+
+def tell(message: str) -> None:
+    from ..report.terminal import plain
+
+    print(plain(message, sys.stderr.encoding), file=sys.stderr, flush=True)
+
+
+@contextmanager
+def guarded() -> Iterator[None]:
+    """Show each warning once, and turn the package's errors into messages and exit codes."""
+    from ...probability import InputError, NoSolutionError, SelfCommitWarning
+
+    told = set()
+
+    def show(message: Warning | str, *_: object, **__: object) -> None:
+        if str(message) not in told:
+            told.add(str(message))
+            tell(f"warning: {message}")
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", SelfCommitWarning)
+        warnings.showwarning = show
+        try:
+            yield
+        except (InputError, NoSolutionError) as error:
+            for line in str(error).splitlines():
+                tell(f"error: {line}")
+            raise typer.Exit(BAD_INPUT if isinstance(error, InputError) else NO_SOLUTION) from None
+        except MemoryError:
+            tell("error: this machine ran out of memory; use fewer steps, units or paths")
+            raise typer.Exit(NO_SOLUTION) from None
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
+    """A callback that draws a bar on a terminal, and otherwise reports each quarter."""
+    from rich.console import Console
+    from rich.progress import Progress
+
+    bar = Progress(console=Console(stderr=True), transient=True, redirect_stdout=False)
+    task, quarters = bar.add_task(label), 0
+
+    def update(done: int, total: int) -> None:
+        nonlocal quarters
+        if sys.stderr.isatty():
+            bar.start()
+            bar.update(task, completed=done, total=total)
+            if done == total:
+                bar.stop()
+        elif 4 * done // total != quarters:
+            quarters = 4 * done // total
+            tell(f"{label}: {done:,} of {total:,}")
+
+    try:
+        yield update
+    finally:
+        if sys.stderr.isatty():
+            bar.stop()

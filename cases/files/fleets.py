@@ -1,0 +1,149 @@
+"""The fleet table."""
+
+import re
+from collections.abc import Iterator
+
+from ...models import Fleet, PiecewiseCost, QuadraticCost, StartTier, Unit
+from ...models.costs import Cost, number_faults
+from ...models.unit import RAMP_FIELDS
+from ...probability.errors import InputError, refuse, warn
+from .records import Record, build_records
+from .table import Source, match_columns, read_table
+
+REQUIRED = ("name", "p_min", "p_max", "min_up", "min_down", "initial_hours")
+POLYNOMIAL = ("no_load_cost", "linear_cost", "quadratic_cost")
+TIERS = ("hot_start_cost", "warm_start_cost", "cold_start_cost", "warm_after", "cold_after")
+DIRECT = (
+    "shutdown_cost",
+    *RAMP_FIELDS,
+    "initial_output",
+    "fuel_price",
+    "variable_cost",
+    "emission_rate",
+)
+OPTIONAL = (*POLYNOMIAL, "cost_curve", *TIERS, "start_tiers", *DIRECT, "must_run")
+TEXT = ("name", "cost_curve", "start_tiers", "must_run")
+_TRUTH = {
+    **dict.fromkeys(("1", "1.0", "true", "yes", "y", "wahr", "vrai"), True),
+    **dict.fromkeys(("0", "0.0", "false", "no", "n", "falsch", "faux", ""), False),
+}
+
+
+def read_fleet(source: Source) -> Fleet:
+    """Read a fleet table. Every fault in it is reported at once."""
+    table = read_table(source, (*REQUIRED, *OPTIONAL))
+    columns = match_columns(table, REQUIRED, OPTIONAL)
+    if "cost_curve" not in columns:
+        refuse(
+            f"{table.name}: there is no {name} column; add it, or a cost_curve column"
+            for name in POLYNOMIAL[:2]
+            if name not in columns
+        )
+    fleet = Fleet(build_records(table, columns, unit_from_record, text=TEXT, required=REQUIRED))
+    adrift = [
+        unit.name
+        for unit in fleet
+        if unit.has_ramps and unit.initial_hours > 0 and unit.initial_output is None
+    ]
+    if adrift:
+        warn(
+            f"{table.name}: {', '.join(adrift[:10])} are on with no initial_output, "
+            "so no ramp limits their first step"
+        )
+    return fleet
+
+
+def unit_from_record(record: Record, place: str) -> Unit:
+    """A part at fault is replaced by a harmless one, so that the rest is still checked."""
+    faults: list[str] = []
+    cost: Cost = QuadraticCost(0, 0)
+    start_costs = [StartTier(0, 0)]
+    try:
+        cost = _cost(record)
+    except InputError as error:
+        faults += str(error).splitlines()
+    try:
+        start_costs = _start_costs(record)
+    except InputError as error:
+        faults += str(error).splitlines()
+    must_run = _TRUTH.get(str(record.get("must_run", "")).lower())
+    if must_run is None:
+        faults.append(f"must_run is {record['must_run']!r}; give true or false")
+    faults = [f"{place}, unit {record['name']}: {fault}" for fault in faults]
+
+    fields = {name: record[name] for name in (*REQUIRED, *DIRECT) if name in record}
+    try:
+        unit = Unit(
+            **fields, cost=cost, start_costs=start_costs, must_run=bool(must_run), source=place
+        )
+    except InputError as error:
+        raise InputError("\n".join([str(error), *faults])) from None
+    refuse(faults)
+    return unit
+
+
+def _cost(record: Record) -> Cost:
+    if "cost_curve" in record:
+        refuse(
+            f"{name} and cost_curve are both given; the curve is the total cost, so blank one"
+            for name in POLYNOMIAL
+            if record.get(name)
+        )
+        return PiecewiseCost(_pairs(record, "cost_curve", "MW:cost", "60:1600 250:5100"))
+    refuse(
+        f"{name} is blank; fill it in, or give a cost_curve"
+        for name in POLYNOMIAL[:2]
+        if name not in record
+    )
+    return QuadraticCost(*(record.get(name, 0.0) for name in POLYNOMIAL))
+
+
+def _start_costs(record: Record) -> list[StartTier]:
+    if "start_tiers" in record:
+        refuse(
+            f"{name} and start_tiers are both given; blank one" for name in TIERS if name in record
+        )
+        pairs = _pairs(record, "start_tiers", "hours off:cost", "0:170 5:400")
+        return [StartTier(after, cost) for after, cost in pairs]
+    refuse(_tier_faults(record))
+    hottest = [record[name] for name in TIERS[:3] if name in record]
+    tiers = [StartTier(0.0, hottest[0] if hottest else 0.0)]
+    for tier in ("warm", "cold"):
+        if f"{tier}_start_cost" in record and f"{tier}_after" in record:
+            tiers.append(StartTier(record[f"{tier}_after"], record[f"{tier}_start_cost"]))
+    return tiers
+
+
+def _tier_faults(record: Record) -> Iterator[str]:
+    for name in TIERS:
+        if name in record:
+            yield from number_faults(name, record[name], least=0)
+    hot = record.get("hot_start_cost")
+    for tier in ("warm", "cold"):
+        cost, has_hours = record.get(f"{tier}_start_cost"), f"{tier}_after" in record
+        if cost is None:
+            continue
+        if hot is None and (has_hours or tier == "warm"):
+            yield f"hot_start_cost is blank beside a {tier}_start_cost; fill it in"
+        elif hot is not None and cost != hot and not has_hours:
+            yield f"{tier}_after is blank; give the hours off after which a start is {tier}"
+    warm_after, cold_after = record.get("warm_after", 0), record.get("cold_after")
+    if cold_after is not None and warm_after > cold_after:
+        yield f"warm_after is {warm_after:g}, past cold_after, {cold_after:g}; swap or correct them"
+
+
+def _pairs(record: Record, field: str, form: str, example: str) -> list[tuple[float, float]]:
+    text = re.sub(r"\s*:\s*", ":", record[field])
+    pairs = re.split(r"[\s;|]+", re.sub(r",\s+", " ", text).strip(" ;|"))
+    if len(pairs) == 1 and text.count(":") > 1:
+        pairs = text.split(",")
+    try:
+        if any(re.search(r",\d{3}(?!\d)", pair) for pair in pairs):
+            raise ValueError("a thousands mark or a decimal comma")
+        numbers = [[float(x.replace(",", ".")) for x in pair.split(":")] for pair in pairs]
+        return [(first, second) for first, second in numbers]
+    except ValueError:
+        raise InputError(
+            f"{field} is {record[field]!r}; give {form} pairs with no thousands marks, "
+            f"such as {example}"
+        ) from None

@@ -1,0 +1,18 @@
+"""The market table."""
+
+from ...probability import Market, MarketUnit
+from ...probability.market import DEFAULT_SHORTAGE_PRICE
+from .records import build_records
+from .table import Source, match_columns, read_table
+
+COLUMNS = ("name", "capacity", "mttf", "mttr", "marginal_cost")
+
+
+def read_market(source: Source, shortage_price: float = DEFAULT_SHORTAGE_PRICE) -> Market:
+    """Read the market's units, in any order."""
+    table = read_table(source, COLUMNS)
+    columns = match_columns(table, COLUMNS, ())
+    units = build_records(
+        table, columns, lambda record, _: MarketUnit(**record), text=["name"], required=COLUMNS
+    )
+    return Market(units, shortage_price)

@@ -1,0 +1,80 @@
+"""Each kind of result, as JSON. Keys are only ever added."""
+
+from typing import Any
+
+import numpy as np
+
+from ...models import Plan
+from ...probability import MarketPrices, PriceProcess
+from ...validation import CrossCheck
+
+Payload = dict[str, Any]
+
+
+def plan_payload(plan: Plan) -> Payload:
+    summary = plan.summary().drop(columns="unit")
+    units = []
+    for unit, totals, replayed in zip(
+        plan.units, summary.to_dict("records"), plan._replays, strict=True
+    ):
+        entry = {"name": unit.name, **totals, "first_decision": int(unit.first_decision)}
+        if unit.schedule is not None:
+            entry["schedule"] = unit.schedule.astype(int).tolist()
+        units.append({**entry, "expected_output": replayed.ledger["output"].tolist()})
+    return {
+        "model": plan.model,
+        "engine": plan.engine,
+        **{name: float(summary[name].sum()) for name in summary.columns},
+        "expected_profit": plan.expected_profit,
+        "contract_profit": plan.contract_profit,
+        "bound": plan.bound,
+        "notes": list(plan.notes),
+        "ramps": plan.problem.ramps,
+        **_steps(plan.prices),
+        "units": units,
+    }
+
+
+def crosscheck_payload(result: CrossCheck) -> Payload:
+    return {
+        "model": result.milp.model,
+        "segments": result.milp.problem.segments,
+        "dp_profit": result.dp_profit,
+        "dp_piecewise_profit": result.dp_piecewise_profit,
+        "milp_profit": result.milp_profit,
+        "one_unit_milps_profit": result.one_unit_milps_profit,
+        "linearisation_bound": result.linearisation_bound,
+        "dp_bound": result.dp.bound,
+        "milp_bound": result.milp.bound,
+        "coupling_cost": result.coupling_cost,
+        "contract_profit": result.milp.contract_profit,
+        "decomposes": result.decomposes,
+        "agrees": result.agrees,
+        "verdict": result.verdict,
+        "checks": [vars(check) for check in result.checks],
+        "units": result.table().rename(columns={"unit": "name"}).to_dict("records"),
+    }
+
+
+def prices_payload(prices: PriceProcess) -> Payload:
+    payload = _steps(prices)
+    if isinstance(prices, MarketPrices):
+        load, error = prices.load, prices.expected_price_error
+        payload |= {
+            "method": prices.method,
+            "repaired_mass": prices.repaired_mass,
+            "standard_error": None if error is None else error.tolist(),
+            "levels": prices.market.levels.tolist(),
+            "probabilities": prices.probabilities.tolist(),
+            "load": {"mean": load.mean.tolist(), "sigma": load.sigma, "phi": load.phi},
+        }
+    return payload
+
+
+def _steps(prices: PriceProcess) -> Payload:
+    times = prices.times
+    return {
+        "step_hours": prices.step_hours,
+        "times": times.tolist() if np.asarray(times).dtype.kind in "iuf" else list(map(str, times)),
+        "expected_price": prices.expected_price.tolist(),
+    }

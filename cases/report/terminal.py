@@ -1,0 +1,55 @@
+"""Tables and sentences on the terminal. Whatever came from a file is shown as plain text."""
+
+import re
+import sys
+from collections.abc import Iterable, Sequence
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+_FIGURE = re.compile(r"[≥≤]? ?[-+]?\d[\d,.e+%±\- ]*[a-zA-Z]{0,2}|-?")
+
+
+def plain(text: object, encoding: str | None = None) -> str:
+    """``text`` with no control codes, and nothing that ``encoding`` cannot write."""
+    encoding = encoding or sys.stdout.encoding or "utf-8"
+    return _CONTROL.sub("?", str(text)).encode(encoding, "replace").decode(encoding)
+
+
+def money(amount: float) -> str:
+    return f"{amount:z,.2f}"
+
+
+def say(text: str = "") -> None:
+    print(plain(text))
+
+
+def heading(text: str) -> None:
+    say()
+    Console().print(Text(plain(text), style="bold"), soft_wrap=True)
+
+
+def show_table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Columns of figures are set to the right. Lines are never wrapped, so no figure is cut."""
+    cells = [[plain(cell) for cell in row] for row in rows]
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for column, header in enumerate(headers):
+        is_figures = column > 0 and all(_FIGURE.fullmatch(row[column]) for row in cells)
+        table.add_column(Text(plain(header)), justify="right" if is_figures else "left")
+    for row in cells:
+        table.add_row(*map(Text, row))
+    Console(width=10_000).print(table)
+
+
+def schedule_bar(chances: Iterable[float]) -> str:
+    """A mark for each step: off, on, or in between by the chance of being on."""
+    marks = "·░▒▓█" if plain("·░▒▓█") == "·░▒▓█" else ".-+*#"
+    return "".join(marks[round(4 * float(chance))] for chance in chances)
+
+
+def step_ruler(steps: int) -> str:
+    """A header for `schedule_bar` that numbers every sixth step."""
+    return "".join(f"{step:<6}" for step in range(1, steps + 1, 6))[:steps].rstrip()

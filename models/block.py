@@ -1,0 +1,43 @@
+"""The interface for rules that are added to the MILP. Importing it does not load Pyomo."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, ClassVar
+
+if TYPE_CHECKING:
+    import pyomo.environ as pyo
+
+    from .fleet import Fleet
+    from .plan import Plan
+    from .replay import Violation
+
+
+class Block(ABC):
+    """A rule that fills one ``pyo.Block``. ``docs/blocks.md`` shows how to write one.
+
+    Attributes
+    ----------
+    couples_units
+        Whether a row involves more than one unit, so that the problem may not decompose.
+    links_steps
+        Whether a row ties outputs in different steps. If so, a lattice gives a lower bound.
+    enforces_ramps
+        Whether the block stands in for `Ramps`. The audit then holds the plan to the ramps.
+    """
+
+    couples_units: ClassVar[bool]
+    links_steps: ClassVar[bool] = True
+    enforces_ramps: ClassVar[bool] = False
+
+    @abstractmethod
+    def fill(self, block: pyo.Block, model: pyo.ConcreteModel) -> None:
+        """Add variables and constraints to ``block``, which is already part of ``model``."""
+
+    def validate(self, fleet: Fleet) -> None:  # noqa: B027 (optional for subclasses)
+        """Raise `InputError` if the block does not fit the fleet, such as by naming no unit."""
+
+    def check(self, plan: Plan) -> Iterable[Violation]:
+        """Recheck the rule on a finished plan, without the model. The audit calls this."""
+        return ()

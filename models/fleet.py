@@ -1,0 +1,58 @@
+"""The units that one owner commits."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from ..probability.errors import InputError, refuse
+from ..probability.limits import MOST_UNITS, require_count
+from .unit import Unit
+
+
+@dataclass(frozen=True, init=False)
+class Fleet:
+    """Units with distinct names. Index it by name or by position."""
+
+    units: tuple[Unit, ...]
+
+    def __init__(self, units: Iterable[Unit]) -> None:
+        object.__setattr__(self, "units", tuple(units))
+        require_count("the number of units", len(self.units), MOST_UNITS)
+        refuse(self._faults())
+
+    def __len__(self) -> int:
+        return len(self.units)
+
+    def __iter__(self) -> Iterator[Unit]:
+        return iter(self.units)
+
+    def __getitem__(self, key: int | str) -> Unit:
+        return self.units[self.position(key) if isinstance(key, str) else key]
+
+    @property
+    def names(self) -> list[str]:
+        return [unit.name for unit in self.units]
+
+    @property
+    def has_ramps(self) -> bool:
+        return any(unit.has_ramps for unit in self.units)
+
+    def position(self, name: str) -> int:
+        names = self.names
+        if name not in names:
+            raise InputError(f"the fleet has no unit {name!r}; it has {', '.join(names[:20])}")
+        return names.index(name)
+
+    def without_ramps(self) -> Fleet:
+        return Fleet(unit.without_ramps() for unit in self.units)
+
+    def _faults(self) -> Iterator[str]:
+        seen = set()
+        for unit in self.units:
+            if not isinstance(unit, Unit):
+                yield f"a fleet holds Unit objects, not {unit!r}"
+            elif unit.name in seen:
+                yield f"{unit.label}: name is already taken; give each unit its own"
+            else:
+                seen.add(unit.name)

@@ -1,0 +1,8 @@
+"""Eqs. 3 to 9 for the whole fleet as one Pyomo model, solved by HiGHS."""
+
+from ..block import Block
+from .blocks import Ramps, SellLimit
+from .build import build_milp
+from .solution import solve_milp
+
+__all__ = ["Block", "Ramps", "SellLimit", "build_milp", "solve_milp"]

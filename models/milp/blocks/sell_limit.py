@@ -1,0 +1,42 @@
+"""A cap on sales to the pool, which ties the units together."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import pyomo.environ as pyo
+
+from ....probability.errors import refuse
+from ...block import Block
+from ...costs import number_faults
+from ...plan import Plan
+from ...replay import Violation, outputs_by_branch
+
+
+@dataclass(frozen=True)
+class SellLimit(Block):
+    """Eₜ ≥ −``limit``: at most that many MW beyond the contract's load, at every price."""
+
+    limit: float
+
+    couples_units = True
+    links_steps = False
+
+    def __post_init__(self) -> None:
+        refuse(number_faults("the sell limit (--sell-limit)", self.limit, least=0))
+
+    def fill(self, block: pyo.Block, model: pyo.ConcreteModel) -> None:
+        @block.Constraint(model.nodes)
+        def sales(_: pyo.Block, n: int) -> Any:
+            return model.purchase[n] >= -self.limit
+
+    def check(self, plan: Plan) -> Iterator[Violation]:
+        load = plan.problem.contract.load_by_step(plan.prices.steps)
+        generated: Counter[tuple[int, int]] = Counter()
+        for unit in plan.units:
+            generated.update(outputs_by_branch(plan.problem, unit.unit, unit.policy))
+        sold = {step: total - load[step] for (step, _), total in generated.most_common()[::-1]}
+        for step, amount in sorted(sold.items()):
+            if amount > self.limit + 1e-4:
+                yield Violation(None, step + 1, "SellLimit", f"sells {amount:g} MW")

@@ -1,0 +1,151 @@
+"""Assemble the model: variables, the paper's constraint families, blocks, and the objective."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+
+import pyomo.environ as pyo
+from numpy.typing import ArrayLike
+from pyomo.common.gc_manager import PauseGC
+
+from ...probability.errors import InputError
+from ...probability.limits import MOST_MILP_VARIABLES, require_room
+from ...probability.process import PriceProcess
+from ..block import Block
+from ..conditions import Conditions
+from ..problem import DEFAULT_SEGMENTS, Contract, Problem, pose
+from ..stepped import SteppedUnit, step_unit
+from ..unit import Unit
+from .blocks import Ramps
+from .constraints import (
+    balance,
+    capacity,
+    fuel_cost,
+    minimum_times,
+    objective,
+    policy_flow,
+    state,
+    switching_cost,
+)
+from .nodes import PRUNED, Outcomes, chain_of, flow_lattice_of, lattice_of, tree_of
+
+COMMITMENT_FAMILIES = (state, minimum_times, switching_cost)
+OUTPUT_FAMILIES = (balance, capacity, fuel_cost)
+SMALLER = "use fewer steps (--hours), units or segments, or the DP"
+
+
+def build_milp(
+    fleet: Iterable[Unit],
+    prices: PriceProcess | ArrayLike,
+    model: int = 1,
+    *,
+    ramps: bool = True,
+    conditions: Conditions | None = None,
+    blocks: Iterable[Block] | None = None,
+    contract: Contract | None = None,
+    segments: int = DEFAULT_SEGMENTS,
+    tree: bool = False,
+) -> pyo.ConcreteModel:
+    """The fleet's problem as a plain Pyomo model, to inspect, extend, and hand to `solve_milp`.
+
+    The arguments are those of `selfcommit.solve`. ``tree`` asks for a node for every price
+    history, which is exact with any block but only fits a few steps. Model 2 with blocks always
+    uses the tree.
+
+    Examples
+    --------
+    >>> from selfcommit.cases import example_fleet
+    >>> milp = build_milp(example_fleet(), [30, 45, 60], model=0)
+    >>> len(milp.balance.load_balance), len(milp.on)
+    (3, 24)
+    """
+    problem = pose(
+        fleet,
+        prices,
+        model,
+        ramps=ramps,
+        blocks=blocks,
+        conditions=conditions,
+        contract=contract,
+        segments=segments,
+    )
+    return build_problem(problem, "tree" if tree else None)
+
+
+def build_problem(problem: Problem, shape: str | None = None) -> pyo.ConcreteModel:
+    """``shape`` may force a ``"tree"``, or a ``"lattice"`` whose commitment is shared."""
+    if problem.blocks is None:
+        problem = replace(problem, blocks=(Ramps(),) if problem.ramps else ())
+    step_hours = problem.prices.step_hours
+    units = {
+        unit.name: step_unit(problem.as_solved(unit), problem.conditions_of(unit), step_hours)
+        for unit in problem.fleet
+    }
+    outcomes = _outcomes(problem, units, shape)
+
+    with PauseGC():
+        milp = pyo.ConcreteModel(name="selfcommit")
+        milp.problem, milp.shape_of_nodes = problem, outcomes.kind
+        milp.unit, milp.node, milp.decision = units, outcomes.nodes, outcomes.decisions
+        milp.units = pyo.Set(initialize=list(units))
+        milp.nodes = pyo.Set(initialize=range(len(outcomes.nodes)))
+        milp.decisions = pyo.Set(initialize=range(len(outcomes.decisions)))
+
+        is_flow = outcomes.kind == "flow"
+        for name in ("on", "start", "stop"):
+            domain = pyo.UnitInterval if is_flow else pyo.Binary
+            milp.add_component(name, pyo.Var(milp.units, milp.decisions, domain=domain))
+        milp.output = pyo.Var(milp.units, milp.nodes, domain=pyo.NonNegativeReals)  # P
+        milp.purchase = pyo.Var(milp.nodes)  # E
+
+        for family in (*OUTPUT_FAMILIES, *([policy_flow] if is_flow else COMMITMENT_FAMILIES)):
+            family.fill(_new_block(milp, family.__name__.rpartition(".")[2]), milp)
+        milp.added_blocks = {}
+        for block in problem.blocks or ():
+            part = _new_block(milp, re.sub(r"(?<=[a-z])(?=[A-Z])", "_", type(block).__name__))
+            block.fill(part, milp)
+            milp.added_blocks[part.local_name] = block
+        objective.fill(milp, milp.policy_flow if is_flow else milp.switching_cost)
+    return milp
+
+
+def steps_that_fit_a_tree(problem: Problem, most_variables: int) -> int:
+    """The longest horizon whose tree has no more than about ``most_variables``; at least 1."""
+    most_nodes = most_variables // (len(problem.fleet) * ((problem.segments or 1) + 4))
+    return max(1, tree_of(problem.prices, problem.chain, False, most_nodes).steps)
+
+
+def _outcomes(problem: Problem, units: dict[str, SteppedUnit], shape: str | None) -> Outcomes:
+    prices, blocks = problem.prices, problem.blocks or ()
+    per_node = sum(len(unit.pieces) + 4 for unit in units.values())
+    require_room("the MILP's variables", per_node * prices.steps, MOST_MILP_VARIABLES, SMALLER)
+    if problem.model == 0 or prices.is_known:
+        return chain_of(prices)
+    if shape == "tree" or (problem.model == 2 and blocks and shape is None):
+        most_nodes = MOST_MILP_VARIABLES // per_node
+        tree = tree_of(prices, problem.chain, problem.model == 2, most_nodes)
+        if tree.steps < prices.steps:
+            raise InputError(
+                f"this MILP needs a node for every price history, and {prices.steps} steps have "
+                f"more than its limit of {most_nodes:,}, which allows {tree.steps}; {SMALLER}, "
+                "or drop ramps and blocks"
+            )
+        return tree
+    size = per_node * int((prices.probabilities > PRUNED).sum())
+    require_room("the MILP's variables", size, MOST_MILP_VARIABLES, SMALLER)
+    if problem.model == 2 and shape is None:
+        policy_flow.require_room_for(units.values(), problem.chain)
+        return flow_lattice_of(prices, problem.chain)
+    needs_chain = problem.model == 2 or any(block.links_steps for block in blocks)
+    return lattice_of(prices, problem.chain if needs_chain else None)
+
+
+def _new_block(milp: pyo.ConcreteModel, name: str) -> pyo.Block:
+    unique, count = name.lower(), 1
+    while hasattr(milp, unique):
+        count += 1
+        unique = f"{name.lower()}_{count}"
+    milp.add_component(unique, pyo.Block())
+    return milp.component(unique)

@@ -1,0 +1,118 @@
+"""Eqs. 24 to 26 as a linear program over the probabilities of (step, price, state, decision).
+
+It takes the place of eqs. 6 to 9 in Model 2, whose tree would be too large. Every variable is a
+probability given the price at its node, which keeps the rows well scaled however rare that
+price is. ``on`` becomes such a probability too, and eqs. 1, 4 and 5 hold for output averaged
+over the unit's states.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyomo.environ as pyo
+
+from ....probability.chain import Chain
+from ....probability.limits import MOST_MILP_VARIABLES, require_room
+from ...feasibility import require_feasible
+from ...states import UnitStates
+from ...stepped import SteppedUnit
+
+NOW = -1  # Stands for a node before step 1, where nothing is yet in doubt.
+SMALLEST_SHARE = 1e-11
+
+
+class Move(NamedTuple):
+    state: int
+    target: int
+    cost: float
+
+
+def require_room_for(units: Iterable[SteppedUnit], chain: Chain) -> None:
+    links = sum(int((transition.matrix > SMALLEST_SHARE).sum()) for transition in chain)
+    size = links * sum(len(UnitStates(unit)) for unit in units)
+    remedy = "use fewer steps (--hours) or units, or the DP"
+    require_room("the coefficients of Model 2's LP", size, 2 * MOST_MILP_VARIABLES, remedy)
+
+
+def fill(block: pyo.Block, model: pyo.ConcreteModel) -> None:
+    for unit in model.unit.values():
+        require_feasible(unit, model.problem.prices.times)
+    block.states = {k: UnitStates(model.unit[k]) for k in model.units}
+    block.moves = {k: _moves_by_step(states) for k, states in block.states.items()}
+    block.nodes_in = defaultdict(list, {-1: [NOW]})
+    for n, node in enumerate(model.node):
+        block.nodes_in[node.step].append(n)
+    origins = _origins(model, block.nodes_in)
+
+    #: The chance, given node p, that unit k is in state x and chooses y for the next step.
+    block.chosen = pyo.Var(pyo.Any, dense=False, domain=pyo.NonNegativeReals)
+    #: The chance, given node n, that unit k is in state x.
+    block.present = pyo.Var(pyo.Any, dense=False, domain=pyo.NonNegativeReals)
+    block.leaving, block.arriving, block.running = (pyo.ConstraintList() for _ in range(3))
+    for k, states in block.states.items():
+        block.present[k, NOW, 0].fix(1)
+        for step, moves in enumerate(block.moves[k]):
+            targets, sources = defaultdict(list), defaultdict(list)
+            for x, y, _ in moves:
+                targets[x].append(y)
+                sources[y].append(x)
+            for p in block.nodes_in[step - 1]:
+                for x, ys in targets.items():
+                    choices = sum(block.chosen[k, p, x, y] for y in ys)
+                    block.leaving.add(choices == block.present[k, p, x])
+            for n in block.nodes_in[step]:
+                for y, xs in sources.items():
+                    inflow = sum(w * block.chosen[k, p, x, y] for p, w in origins[n] for x in xs)
+                    block.arriving.add(block.present[k, n, y] == inflow)
+                running = sum(block.present[k, n, y] for y in sources if states.is_on[y])
+                block.running.add(model.on[k, n] == running)
+
+    @block.Expression(model.units)
+    def expected(_: pyo.Block, k: str) -> Any:
+        return pyo.quicksum(
+            (1 if p == NOW else model.node[p].probability) * cost * block.chosen[k, p, x, y]
+            for step, moves in enumerate(block.moves[k])
+            for p in block.nodes_in[step - 1]
+            for x, y, cost in moves
+            if cost
+        )
+
+
+def _moves_by_step(states: UnitStates) -> list[list[Move]]:
+    """The moves of eq. 8 that can be reached, and from which the horizon can be completed."""
+    steps, reached = [], {0}
+    for step in range(states.unit.steps):
+        cost, allowed = states.switch_cost(step), states.allowed(step)
+        moves = [Move(x, int(states.after_staying[x]), 0.0) for x in sorted(reached)]
+        moves += [Move(x, int(states.after_switching[x]), float(cost[x])) for x in sorted(reached)]
+        steps.append([move for move in moves if allowed[move.target] and move.cost < np.inf])
+        reached = {move.target for move in steps[-1]}
+    for step in reversed(range(len(steps) - 1)):
+        alive = {move.state for move in steps[step + 1]}
+        steps[step] = [move for move in steps[step] if move.target in alive]
+    return steps
+
+
+def _origins(
+    model: pyo.ConcreteModel, nodes_in: dict[int, list[int]]
+) -> dict[int, list[tuple[int, float]]]:
+    """For each node, the nodes that may have come before and their chances given it (Bayes)."""
+    chain, origins = model.problem.chain, {n: [(NOW, 1.0)] for n in nodes_in[0]}
+    for step in range(1, len(chain)):
+        before = nodes_in[step - 1]
+        joint = np.array(
+            [
+                model.node[p].probability
+                * chain[step].row(chain[step - 1].position[model.node[p].level])
+                for p in before
+            ]
+        )
+        for n in nodes_in[step]:
+            column = joint[:, chain[step].position[model.node[n].level]]
+            # A node reached only from pruned ones is as good as pruned: any origin will do.
+            kept = np.flatnonzero(column >= SMALLEST_SHARE * column.sum())
+            shares = (column[kept] + 1e-300) / (column[kept] + 1e-300).sum()
+            origins[n] = [(before[i], w) for i, w in zip(kept, shares.tolist(), strict=True)]
+    return origins

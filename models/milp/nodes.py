@@ -1,0 +1,142 @@
+"""The price outcomes that the MILP is written over: a chain, a lattice or a tree."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ...probability.arrays import Floats, Ints
+from ...probability.chain import Chain, Transition, chain_probabilities
+from ...probability.process import PriceProcess
+
+# Outcomes less likely than this are left out.
+PRUNED = 1e-12
+
+
+@dataclass(frozen=True)
+class Node:
+    """One price in one step, counted from 0. Output is chosen here.
+
+    ``decision`` is the commitment in force, and ``predecessors`` are the nodes that can come
+    just before. A lattice lists them only if some block links steps.
+    """
+
+    step: int
+    level: int
+    price: float
+    probability: float
+    decision: int
+    predecessors: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Decision:
+    """A point at which one step's commitment is chosen, before that step's price is seen."""
+
+    step: int
+    probability: float
+    parent: int | None
+
+
+@dataclass
+class Outcomes:
+    kind: str
+    nodes: list[Node] = field(default_factory=list)
+    decisions: list[Decision] = field(default_factory=list)
+
+    @property
+    def steps(self) -> int:
+        return self.nodes[-1].step + 1 if self.nodes else 0
+
+
+def lineage(decisions: list[Decision], last: int | None, count: int) -> Iterator[int]:
+    """Decision ``last`` and those before it, latest first, up to ``count`` in all."""
+    while last is not None and count > 0:
+        yield last
+        last, count = decisions[last].parent, count - 1
+
+
+def chain_of(prices: PriceProcess) -> Outcomes:
+    """Model 0: one node a step, at the expected price (eq. 15)."""
+    nodes = [
+        Node(step, 0, price, 1.0, step, (step - 1,) if step else ())
+        for step, price in enumerate(prices.expected_price.tolist())
+    ]
+    return Outcomes("chain", nodes, _one_decision_a_step(prices))
+
+
+def lattice_of(prices: PriceProcess, chain: Chain | None) -> Outcomes:
+    """Model 1: a node for each step and level, all sharing the step's commitment (eq. 18)."""
+    kind = "lattice" if chain is None else "linked lattice"
+    outcomes = Outcomes(kind, decisions=_one_decision_a_step(prices))
+    probabilities = prices.probabilities if chain is None else chain_probabilities(chain)
+    earlier: dict[int, int] = {}
+    for step, chances in enumerate(probabilities):
+        levels, first = _likely(chances), len(outcomes.nodes)
+        reaching: dict[int, list[int]] = {level: [] for level in levels}
+        if chain is not None:
+            for level, node in earlier.items():
+                row = chain[step].row(chain[step - 1].position[level])
+                for target in reaching.keys() & chain[step].support[row > 0].tolist():
+                    reaching[target].append(node)
+        for level in levels:
+            price, chance = float(prices.levels[step, level]), float(chances[level])
+            outcomes.nodes.append(Node(step, level, price, chance, step, tuple(reaching[level])))
+        earlier = {level: first + offset for offset, level in enumerate(levels)}
+    return outcomes
+
+
+def flow_lattice_of(prices: PriceProcess, chain: Chain) -> Outcomes:
+    """Model 2's LP: each node has its own commitment, the chance of being on at that price."""
+    outcomes = Outcomes("flow")
+    for step, chances in enumerate(chain_probabilities(chain)):
+        for level in _likely(chances):
+            price, chance = float(prices.levels[step, level]), float(chances[level])
+            outcomes.nodes.append(Node(step, level, price, chance, len(outcomes.decisions), ()))
+            outcomes.decisions.append(Decision(step, chance, None))
+    return outcomes
+
+
+def tree_of(prices: PriceProcess, chain: Chain, adapts: bool, most_nodes: int) -> Outcomes:
+    """A node for each price history. Commitment follows the history too if it ``adapts``.
+
+    The tree stops short of the step in which it would outgrow ``most_nodes``.
+    """
+    outcomes = Outcomes("tree", decisions=[] if adapts else _one_decision_a_step(prices))
+    leaves: list[int | None] = [None]
+    for step, transition in enumerate(chain):
+        first = len(outcomes.nodes)
+        for leaf in leaves:
+            parent = None if leaf is None else outcomes.nodes[leaf]
+            reached = parent.probability if parent else 1.0
+            if adapts:
+                outcomes.decisions.append(
+                    Decision(step, reached, parent.decision if parent else None)
+                )
+            decision = len(outcomes.decisions) - 1 if adapts else step
+            row = int(chain[step - 1].position[parent.level]) if parent else 0
+            for level, chance in _branches(transition, row, reached):
+                price, before = float(prices.levels[step, level]), () if leaf is None else (leaf,)
+                outcomes.nodes.append(Node(step, level, price, chance, decision, before))
+            if len(outcomes.nodes) > most_nodes:
+                del outcomes.nodes[first:]
+                return outcomes
+        leaves = list(range(first, len(outcomes.nodes)))
+    return outcomes
+
+
+def _branches(transition: Transition, row: int, reached: float) -> list[tuple[int, float]]:
+    """The likeliest branch is always kept, so that every history runs to the last step."""
+    chances = reached * transition.row(row)
+    kept: Ints = np.flatnonzero((chances > PRUNED) | (chances == chances.max()))
+    return list(zip(transition.support[kept].tolist(), chances[kept].tolist(), strict=True))
+
+
+def _likely(chances: Floats) -> list[int]:
+    return list(map(int, np.flatnonzero(chances > PRUNED)))
+
+
+def _one_decision_a_step(prices: PriceProcess) -> list[Decision]:
+    return [Decision(step, 1.0, step - 1 if step else None) for step in range(prices.steps)]

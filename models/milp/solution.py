@@ -1,0 +1,138 @@
+"""Solve a model, turn the solution into a plan, and audit it."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.common.gc_manager import PauseGC
+
+from ...probability.arrays import Floats
+from ...probability.errors import InputError, NoSolutionError, warn
+from ..plan import Plan, UnitPlan
+from ..problem import Problem
+from ..replay import find_violations
+from ..solver_options import SolverOptions
+from .blame import explain_infeasible
+from .build import build_problem
+from .policies import read_policies
+from .program import InfeasibleError, Outcome, Program
+
+# A token cost on each start and stop, higher for earlier ones, sends ties to staying.
+TIE_BREAK = 1e-4
+# At nodes less likely than this, output is worth less than HiGHS's tolerance can see.
+FAINT = 1e-5
+NOTABLE_GAP = 0.005
+
+
+def solve_milp(milp: pyo.ConcreteModel, solver: SolverOptions | None = None) -> Plan:
+    """Solve a model from `build_milp`, load its variables, and return the audited plan.
+
+    Raises `NoSolutionError` if there is no plan, or if the one found fails the audit.
+    """
+    if not hasattr(milp, "added_blocks"):
+        raise InputError("solve_milp takes a model made by build_milp")
+    return Solution(milp, solver, may_be_edited=True).plan
+
+
+def solve_problem(
+    problem: Problem, solver: SolverOptions | None, shape: str | None = None
+) -> Solution:
+    return Solution(build_problem(problem, shape), solver, may_be_edited=False)
+
+
+class Solution:
+    """A solved model. ``objective`` is eq. 3, and ``gap`` how much higher it might still be."""
+
+    def __init__(
+        self, model: pyo.ConcreteModel, options: SolverOptions | None, may_be_edited: bool
+    ) -> None:
+        self.model, options = model, options or SolverOptions()
+        self._output_is_free = not (may_be_edited or model.added_blocks)
+        with PauseGC():
+            try:
+                self._program = program = Program(model, options)
+                outcome = program.solve(program.gains - self._tie_break())
+            except InfeasibleError:
+                raise explain_infeasible(model, options) from None
+            self._values = outcome.values
+            self.objective = float(program.gains @ outcome.values) + program.offset
+            self.gap = outcome.gap
+            program.load(self._settle_faint_nodes())
+            self.plan = self._read_plan(outcome)
+        if violations := list(find_violations(self.plan)):
+            listed = "\n".join(map(str, violations[:20]))
+            raise NoSolutionError(f"the MILP's solution failed the audit:\n{listed}")
+
+    def shadow_prices(self) -> Floats:
+        """The duals of eq. 4 with the binaries fixed, as a price a MWh; NaN at faint nodes."""
+        program, model = self._program, self.model
+        program.fix(program.integers, self._values)
+        program.solve(program.gains)
+        duals = program.duals(list(model.balance.load_balance.values()))
+        chance = np.array([node.probability for node in model.node])
+        return np.where(chance < FAINT, np.nan, -duals / (chance * model.problem.prices.step_hours))
+
+    def _tie_break(self) -> Floats:
+        model, steps = self.model, self.model.problem.prices.steps
+        return self._program.gains_of(
+            (switch[k, d], TIE_BREAK * decision.probability * (2 - decision.step / steps))
+            for switch in (model.start, model.stop)
+            for k in model.units
+            for d, decision in enumerate(model.decision)
+        )
+
+    def _settle_faint_nodes(self) -> Floats:
+        """Choose output at faint nodes again, at full weight, with everything else held."""
+        model, values = self.model, self._values
+        faint = {
+            n: node.probability for n, node in enumerate(model.node) if node.probability < FAINT
+        }
+        if not faint or self._output_is_free or model.shape_of_nodes == "flow":
+            return values
+        program = self._program.copy()
+        held = (variable for (_, n), variable in model.output.items() if n not in faint)
+        program.fix(np.union1d(program.integers, program.positions(held)), values)
+        boost = program.gains_of(
+            (variable, 1 / faint[n] - 1)
+            for family in (model.output, model.fuel_cost.filled, model.purchase)
+            for index, variable in family.items()
+            if (n := index[1] if isinstance(index, tuple) else index) in faint
+        )
+        try:
+            return program.solve(program.gains * (1 + boost)).values
+        except InfeasibleError:
+            # Holding outputs to the last digit can break a row that they met within tolerance.
+            return values
+
+    def _read_plan(self, outcome: Outcome) -> Plan:
+        model = self.model
+        blocks = tuple(
+            block
+            for name, block in model.added_blocks.items()
+            if model.component(name) is not None and model.component(name).active
+        )
+        ramps = model.problem.ramps and any(block.enforces_ramps for block in blocks)
+        problem = replace(model.problem, blocks=blocks, ramps=ramps)
+        policies = read_policies(model, self._output_is_free)
+        units = tuple(
+            UnitPlan(
+                problem.as_solved(unit),
+                pyo.value(model.unit_profit[unit.name]),
+                policies[unit.name],
+            )
+            for unit in problem.fleet
+        )
+        notes = []
+        merges = any(len(node.predecessors) > 1 for node in model.node)
+        if model.shape_of_nodes == "linked lattice" and (problem.model == 2 or (merges and blocks)):
+            notes.append(
+                "on the MILP's lattice, commitment is fixed ahead and output depends on the "
+                "current price alone, so its profit is a lower bound"
+            )
+        if outcome.timed_out or outcome.gap > NOTABLE_GAP:
+            cause = "time limit" if outcome.timed_out else "gap"
+            notes.append(f"HiGHS stopped at its {cause}: up to {outcome.gap:,.2f} more is possible")
+            warn(notes[-1])
+        return Plan(problem, "milp", units, "lower" if notes else None, tuple(notes))

@@ -1,0 +1,24 @@
+"""How hard HiGHS tries."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from ..probability.errors import InputError
+
+
+@dataclass(frozen=True)
+class SolverOptions:
+    """A time limit in seconds, a relative gap, and a function to be handed the solver's log.
+
+    HiGHS's own gap of 1e-4 would hide the differences that a cross-check looks for.
+    """
+
+    time_limit: float | None = None
+    gap: float = 0.0
+    log: Callable[[str], object] | None = None
+
+    def __post_init__(self) -> None:
+        if self.time_limit is not None and not self.time_limit > 0:
+            raise InputError(f"time_limit is {self.time_limit}; give seconds above 0")
+        if not 0 <= self.gap < 1:
+            raise InputError(f"gap is {self.gap}; give a fraction from 0 to below 1, such as 1e-4")

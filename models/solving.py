@@ -1,0 +1,105 @@
+"""One entry point for both engines."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from concurrent.futures import Executor
+from dataclasses import replace
+
+from numpy.typing import ArrayLike
+
+from ..probability.errors import InputError, require_choice, warn
+from ..probability.process import PriceProcess
+from .block import Block
+from .conditions import Conditions
+from .dp import solve_by_dp
+from .plan import Plan
+from .problem import DEFAULT_SEGMENTS, Contract, pose
+from .solver_options import SolverOptions
+from .unit import Unit
+
+ENGINES = ("dp", "milp")
+
+
+def solve(
+    fleet: Iterable[Unit],
+    prices: PriceProcess | ArrayLike,
+    model: int = 1,
+    *,
+    engine: str = "dp",
+    ramps: bool = True,
+    conditions: Conditions | None = None,
+    blocks: Iterable[Block] | None = None,
+    contract: Contract | None = None,
+    segments: int | None = None,
+    output_step: float | None = None,
+    solver: SolverOptions | None = None,
+    executor: Executor | None = None,
+) -> Plan:
+    """The plan with the highest expected profit.
+
+    Parameters
+    ----------
+    prices
+        A price process, or known prices as a pandas Series or a list.
+    model
+        0 fixes commitment and output ahead, 1 lets output follow the price, and 2 lets both.
+    engine
+        ``"dp"`` solves each unit alone. ``"milp"`` solves the fleet as one model, and audits it.
+    ramps
+        False drops the fleet's ramp, start-up and shut-down limits.
+    blocks
+        Rules for the MILP. They replace the default, which is ``[Ramps()]``.
+    segments
+        Chords for each quadratic cost. By default the MILP uses 8 and the DP the curve itself.
+    output_step
+        MW between the outputs that the DP considers in Models 1 and 2 with ramps.
+    solver
+        HiGHS's time limit, gap and log.
+    executor
+        Shares the DP's units among workers. The result does not depend on it.
+
+    Examples
+    --------
+    >>> from selfcommit.cases import example_fleet, system_a
+    >>> from selfcommit.probability import market_prices
+    >>> prices = market_prices(*system_a(), marginal_unit=5)
+    >>> solve(example_fleet(), prices, model=1, ramps=False)
+    <Plan: Model 1 by dp, 8 unit(s), expected profit 710,168.65>
+    """
+    require_choice("engine", engine, ENGINES)
+    if engine == "milp" and segments is None:
+        segments = DEFAULT_SEGMENTS
+    problem = pose(
+        fleet,
+        prices,
+        model,
+        ramps=ramps,
+        blocks=blocks,
+        conditions=conditions,
+        contract=contract,
+        segments=segments,
+    )
+    if engine == "dp":
+        if solver is not None:
+            raise InputError("the time limit, gap and log are the MILP's; use --engine milp")
+        plan = solve_by_dp(problem, output_step, executor)
+    else:
+        if output_step is not None or executor is not None:
+            raise InputError("an output step and workers are the DP's; use --engine dp")
+        from .milp.solution import solve_problem
+
+        plan = solve_problem(problem, solver).plan
+    return flag_hindsight(plan)
+
+
+def flag_hindsight(plan: Plan) -> Plan:
+    adapts = plan.model == 2 or (plan.model == 1 and plan.problem.ramps)
+    if not (adapts and plan.prices.reveals_future):
+        return plan
+    note = (
+        "the first prices give a scenario away, so a plan that adapts to them is close to "
+        "hindsight: take its profit as an upper bound"
+    )
+    warn(note)
+    return replace(plan, bound=plan.bound or "upper", notes=(*plan.notes, note))

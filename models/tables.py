@@ -1,0 +1,100 @@
+"""A plan as tidy DataFrames. Kept apart so that solving does not load pandas."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from ..probability.arrays import Bools, Floats, Ints
+from ..probability.errors import InputError
+from .policy import Situations
+from .replay import TOTALS
+
+if TYPE_CHECKING:
+    from .plan import Plan, UnitPlan
+
+
+def dispatch_table(plan: Plan) -> pd.DataFrame:
+    prices, ledgers = plan.prices, [replay.ledger for replay in plan._replays]
+    step = np.tile(np.arange(prices.steps), len(ledgers))
+    return pd.DataFrame(
+        {
+            "unit": np.repeat(plan.problem.fleet.names, prices.steps),
+            "step": step + 1,
+            "time": prices.times[step],
+            "expected_price": prices.expected_price[step],
+            **{name: np.concatenate([ledger[name] for ledger in ledgers]) for name in ledgers[0]},
+        }
+    )
+
+
+def summary_table(plan: Plan) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "unit": unit.name,
+            "expected_profit": unit.expected_profit,
+            **{name: replay.ledger[name].sum() for name in TOTALS},
+        }
+        for unit, replay in zip(plan.units, plan._replays, strict=True)
+    )
+
+
+def policy_table(plan: Plan, unit: UnitPlan) -> pd.DataFrame:
+    frames = []
+    for step in range(plan.prices.steps):
+        situations = _situations(unit, step)
+        levels, last_price = _last_prices(plan, step)
+        on = _decisions(unit, step, situations.memory, levels)
+        columns = {
+            "step": step + 1,
+            "hours": np.repeat(situations.hours, len(levels)),
+            "last_output": np.repeat(situations.output, len(levels)),
+            "last_level": np.tile(levels + 1 if step else [0], len(on)),
+            "last_price": np.tile(last_price, len(on)),
+            "on": on.ravel(),
+        }
+        frames.append(pd.DataFrame(columns))
+    return pd.concat(frames, ignore_index=True)
+
+
+def threshold_table(plan: Plan) -> pd.DataFrame:
+    """With ramps, a running unit's row is for its lowest output, from which it may stop."""
+    rows = []
+    for unit in plan.units:
+        for step in range(plan.prices.steps):
+            situations = _situations(unit, step)
+            levels, last_price = _last_prices(plan, step)
+            lowest = ~(situations.output > unit.unit.p_min) if step else np.ones(1, dtype=bool)
+            on = _decisions(unit, step, situations.memory[lowest], levels)
+            threshold = np.where(on, last_price, np.inf).min(axis=1)
+            threshold = np.where(on.all(axis=1), -np.inf, threshold)
+            is_exact = (on == (last_price >= threshold[:, None])).all(axis=1) | (step == 0)
+            rows += [
+                (unit.name, step + 1, *row)
+                for row in zip(situations.hours[lowest], threshold, is_exact, strict=True)
+            ]
+    return pd.DataFrame(rows, columns=["unit", "step", "hours", "threshold", "is_exact"])
+
+
+def _situations(unit: UnitPlan, step: int) -> Situations:
+    situations = unit.policy.situations(step)
+    if situations is None:
+        raise InputError(
+            "this plan has no table of decisions by price; solve Model 2 by the DP "
+            "on uncertain prices, or read its schedule"
+        )
+    return situations
+
+
+def _last_prices(plan: Plan, step: int) -> tuple[Ints, Floats]:
+    if step == 0:
+        return np.zeros(1, dtype=np.intp), np.full(1, np.nan)
+    levels = plan.problem.chain[step - 1].support
+    return levels, plan.prices.levels[step - 1, levels]
+
+
+def _decisions(unit: UnitPlan, step: int, memory: Ints, levels: Ints) -> Bools:
+    on = unit.policy.commit(step, np.repeat(memory, len(levels)), np.tile(levels, len(memory)))
+    return on.reshape(len(memory), len(levels))

@@ -1,0 +1,25 @@
+"""What prices may do: the market, its load, and the price processes that solvers see."""
+
+from .errors import InputError, NoSolutionError, SelfCommitWarning
+from .load import Load
+from .market import Market, MarketUnit
+from .market_process import MarketPrices, market_prices
+from .methods import METHODS
+from .process import PricePaths, PriceProcess
+from .scenarios import known_prices, scenario_prices
+
+__all__ = [
+    "METHODS",
+    "InputError",
+    "Load",
+    "Market",
+    "MarketPrices",
+    "MarketUnit",
+    "NoSolutionError",
+    "PricePaths",
+    "PriceProcess",
+    "SelfCommitWarning",
+    "known_prices",
+    "market_prices",
+    "scenario_prices",
+]

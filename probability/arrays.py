@@ -1,0 +1,39 @@
+"""Array types shared by the whole package."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .errors import InputError
+from .limits import LARGEST_NUMBER
+
+Floats: TypeAlias = NDArray[np.floating[Any]]
+Ints: TypeAlias = NDArray[np.integer[Any]]
+Bools: TypeAlias = NDArray[np.bool_]
+
+
+def finite_array(values: ArrayLike, field: str, dimensions: int) -> Floats:
+    """A read-only copy of ``values``, refused unless it is filled with ordinary numbers."""
+    try:
+        array = np.array(values, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{field} must hold numbers only: {error}") from error
+    if array.ndim != dimensions or array.size == 0:
+        raise InputError(
+            f"{field} must be a non-empty array of {dimensions} dimension(s), "
+            f"not one of shape {array.shape}"
+        )
+    bad = np.argwhere(~(np.abs(array) <= LARGEST_NUMBER))
+    if len(bad):
+        raise InputError(
+            f"{field}{bad[0].tolist()} is {array[tuple(bad[0])]}; "
+            f"give a finite number within ±{LARGEST_NUMBER:g}"
+        )
+    array.flags.writeable = False
+    return array
+
+
+def nearest_position(members: Ints, size: int) -> Ints:
+    """For each of 0 to ``size`` − 1, the position in sorted ``members`` of the closest one."""
+    return np.searchsorted((members[:-1] + members[1:]) / 2, np.arange(size))

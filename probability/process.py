@@ -1,0 +1,170 @@
+"""The one thing that solvers see of prices."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .arrays import Floats, Ints
+from .chain import Chain, chain_probabilities, draw_from_chain
+from .errors import InputError
+from .limits import MOST_PATHS, MOST_STEPS, MOST_TABLE_CELLS, require_count, require_room
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Labels: TypeAlias = "np.ndarray[Any, Any] | pd.Index"
+Seed: TypeAlias = int | np.random.SeedSequence
+Progress: TypeAlias = Callable[[int, int], None]
+
+
+@dataclass(frozen=True, eq=False)
+class PricePaths:
+    """Sampled prices, and the level that each belongs to. Both are paths by steps."""
+
+    prices: Floats
+    levels: Ints
+
+
+class PriceProcess(ABC):
+    """What prices may do over the decision steps 1 to T. Arrays index those steps from 0.
+
+    Attributes
+    ----------
+    levels, probabilities
+        Steps by levels: the prices that can occur, and how likely each is.
+    step_hours
+        The length of a step.
+    times
+        A label for each step: the user's timestamps, or hours.
+    """
+
+    def __init__(
+        self,
+        levels: Floats,
+        probabilities: Floats,
+        step_hours: float,
+        times: ArrayLike | pd.Index | None = None,
+    ) -> None:
+        require_count("the number of steps", len(levels), MOST_STEPS)
+        check_step_hours(step_hours)
+        self.levels = levels
+        self.probabilities = probabilities
+        self.step_hours = float(step_hours)
+        self.times = step_labels(times, len(levels), step_hours, first=1)
+
+    def __repr__(self) -> str:
+        return (
+            f"<{type(self).__name__}: {self.steps} steps of {self.step_hours:g} h, "
+            f"{self.levels.shape[1]} level(s), mean {self.expected_price.mean():.2f}>"
+        )
+
+    @property
+    def steps(self) -> int:
+        return len(self.levels)
+
+    @property
+    def is_known(self) -> bool:
+        return bool(self.levels.shape[1] == 1)
+
+    @cached_property
+    def expected_price(self) -> Floats:
+        return np.asarray((self.levels * self.probabilities).sum(axis=1))
+
+    @cached_property
+    def chain(self) -> Chain:
+        """A transition into each step, computed when first asked for."""
+        return self._build_chain()
+
+    @property
+    def consistent_chain(self) -> Chain:
+        """A chain that reproduces ``probabilities``, which the paper's own does not."""
+        return self.chain
+
+    @property
+    def reveals_future(self) -> bool:
+        """Whether early prices give later ones away, so that adapting is near hindsight."""
+        return False
+
+    def true_probabilities(self) -> Floats | None:
+        """The distribution that ``sample`` follows, or None if it is not known exactly."""
+        return self.probabilities
+
+    def quantiles(self, shares: Sequence[float]) -> Floats:
+        """For each share and step, the lowest price that is not exceeded with that probability."""
+        order = np.argsort(self.levels, axis=1)
+        below = np.take_along_axis(self.probabilities, order, axis=1).cumsum(axis=1)
+        ranks = np.array([(below[:, :-1] < share - 1e-12).sum(axis=1) for share in shares])
+        steps = np.arange(self.steps)
+        return np.asarray(self.levels[steps, order[steps, ranks]])
+
+    def sample(self, paths: int, seed: Seed = 0) -> PricePaths:
+        """Draw from the underlying process, which need not be the chain."""
+        require_count("paths", paths, MOST_PATHS)
+        require_room("sampled prices", paths * self.steps, MOST_TABLE_CELLS, "draw in batches")
+        return self._draw(paths, random_generator(seed))
+
+    @abstractmethod
+    def _build_chain(self) -> Chain: ...
+
+    @abstractmethod
+    def _draw(self, paths: int, rng: np.random.Generator) -> PricePaths: ...
+
+    def _paths_through(self, levels: Ints) -> PricePaths:
+        return PricePaths(self.levels[np.arange(self.steps), levels], levels)
+
+
+class ChainPrices(PriceProcess):
+    """Prices that truly are a Markov chain."""
+
+    def __init__(
+        self,
+        levels: Floats,
+        chain: Chain,
+        step_hours: float,
+        times: ArrayLike | pd.Index | None = None,
+    ) -> None:
+        super().__init__(levels, chain_probabilities(chain), step_hours, times)
+        self._chain = chain
+
+    @classmethod
+    def following(cls, prices: PriceProcess, chain: Chain) -> ChainPrices:
+        """The levels of ``prices``, moving by ``chain`` for as many steps as that has."""
+        steps = len(chain)
+        return cls(prices.levels[:steps], chain, prices.step_hours, prices.times[:steps])
+
+    def _build_chain(self) -> Chain:
+        return self._chain
+
+    def _draw(self, paths: int, rng: np.random.Generator) -> PricePaths:
+        return self._paths_through(draw_from_chain(self.chain, paths, rng))
+
+
+def random_generator(seed: Seed) -> np.random.Generator:
+    if not isinstance(seed, np.random.SeedSequence):
+        require_count("seed", seed, 2**63, least=0)
+    return np.random.default_rng(seed)
+
+
+def check_step_hours(step_hours: float) -> None:
+    if not 1 / 3600 <= step_hours <= 8784:
+        raise InputError(f"step_hours is {step_hours}; give from a second (1/3600) to a year")
+
+
+def step_labels(
+    times: ArrayLike | pd.Index | None, count: int, step_hours: float, first: int
+) -> Labels:
+    if times is None:
+        step = int(step_hours) if float(step_hours).is_integer() else step_hours
+        return np.arange(first, first + count) * step
+    # A pandas index is kept as it is, since an array would lose its time zone.
+    labels: Any = times if hasattr(times, "get_loc") else np.asarray(times)
+    if len(labels) != count:
+        raise InputError(f"times has {len(labels)} labels for {count} steps; give one for each")
+    return labels  # type: ignore[no-any-return]

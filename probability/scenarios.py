@@ -1,0 +1,117 @@
+"""Prices given outright: one known series, or several weighted scenarios."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .arrays import Floats, Ints, finite_array
+from .chain import Chain, Transition
+from .errors import InputError
+from .process import Labels, PricePaths, PriceProcess
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class ScenarioPrices(PriceProcess):
+    """Level k is scenario k. Scenarios stay one state for as long as their prices agree."""
+
+    @property
+    def reveals_future(self) -> bool:
+        return not self.is_known
+
+    def _build_chain(self) -> Chain:
+        from scipy.sparse import csr_array
+
+        weights = self.probabilities[0]
+        branch: Ints = np.zeros(len(weights), dtype=np.intp)
+        chain = []
+        for prices in self.levels:
+            parent, parent_weight = branch, np.bincount(branch, weights)
+            history = np.column_stack([parent, prices])
+            _, support, branch = np.unique(history, axis=0, return_index=True, return_inverse=True)
+            share = np.bincount(branch, weights) / parent_weight[parent[support]]
+            matrix = csr_array((share, (parent[support], np.arange(len(support)))))
+            chain.append(Transition(support, branch, matrix))
+        return chain
+
+    def _draw(self, paths: int, rng: np.random.Generator) -> PricePaths:
+        weights = self.probabilities[0]
+        drawn = rng.choice(len(weights), paths, p=weights)
+        return self._paths_through(np.repeat(drawn[:, None], self.steps, axis=1))
+
+
+def known_prices(
+    prices: ArrayLike, *, step_hours: float | None = None, times: ArrayLike | pd.Index | None = None
+) -> PriceProcess:
+    """A price series with no uncertainty; its first entry is step 1.
+
+    A pandas Series with a ``DatetimeIndex`` brings its own times and step length. Otherwise
+    steps are an hour long unless ``step_hours`` says differently.
+
+    Examples
+    --------
+    >>> known_prices([30, 45, 60])
+    <ScenarioPrices: 3 steps of 1 h, 1 level(s), mean 45.00>
+    """
+    levels = finite_array(prices, "prices", 1)[:, None]
+    return _process(prices, levels, np.ones(1), step_hours, times)
+
+
+def scenario_prices(
+    prices: ArrayLike,
+    weights: ArrayLike | None = None,
+    *,
+    step_hours: float | None = None,
+    times: ArrayLike | pd.Index | None = None,
+) -> PriceProcess:
+    """Scenarios as a table of steps by scenarios, equally likely unless weighted.
+
+    Examples
+    --------
+    >>> scenario_prices([[20, 40], [30, 70]], weights=[3, 1]).expected_price.tolist()
+    [25.0, 40.0]
+    """
+    levels = finite_array(prices, "prices", 2)
+    count = levels.shape[1]
+    shares = np.ones(count) if weights is None else finite_array(weights, "weights", 1)
+    if len(shares) != count or shares.min() <= 0:
+        raise InputError(f"weights must be {count} numbers above 0, one for each scenario")
+    return _process(prices, levels, shares / shares.sum(), step_hours, times)
+
+
+def as_process(prices: PriceProcess | ArrayLike) -> PriceProcess:
+    return prices if isinstance(prices, PriceProcess) else known_prices(prices)
+
+
+def _process(
+    source: object,
+    levels: Floats,
+    weights: Floats,
+    step_hours: float | None,
+    times: ArrayLike | pd.Index | None,
+) -> PriceProcess:
+    index = getattr(source, "index", None)
+    if times is None and index is not None and hasattr(index, "tz"):
+        times, spacing = index, _spacing(index)
+        if step_hours is not None and spacing is not None and not np.isclose(step_hours, spacing):
+            raise InputError(f"step_hours is {step_hours:g}, but the index steps by {spacing:g} h")
+        step_hours = step_hours or spacing
+    probabilities = np.broadcast_to(weights, levels.shape)
+    return ScenarioPrices(levels, probabilities, 1.0 if step_hours is None else step_hours, times)
+
+
+def _spacing(index: Labels) -> float | None:
+    if len(index) < 2:
+        return None
+    hours = np.asarray(index[1:] - index[:-1]) / np.timedelta64(1, "h")
+    uneven = np.flatnonzero((hours != hours[0]) | (hours <= 0))
+    if len(uneven):
+        raise InputError(
+            f"the index does not advance evenly after {index[uneven[0]]}; "
+            "selfcommit.cases.read_prices sorts times, follows clock changes and can fill gaps"
+        )
+    return float(hours[0])

@@ -1,0 +1,50 @@
+import json
+from types import SimpleNamespace
+
+import pytest
+from hypothesis import settings
+from typer.testing import CliRunner
+
+from selfcommit.cases import example_fleet, system_a, system_b
+from selfcommit.cases.cli.app import app
+from selfcommit.probability import market_prices
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def fleet():
+    return example_fleet()
+
+
+@pytest.fixture(scope="session")
+def prices_a():
+    return market_prices(*system_a(), marginal_unit=5)
+
+
+@pytest.fixture(scope="session")
+def prices_b():
+    return market_prices(*system_b(), marginal_unit=61)
+
+
+@pytest.fixture
+def cli():
+    """Run the command line, and check its exit code."""
+
+    def run(*arguments, code=0):
+        result = CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
+        assert result.exit_code == code, result.output
+        parsed = json.loads(result.stdout) if "--json" in arguments and result.stdout else None
+        return SimpleNamespace(out=result.stdout, err=result.stderr, json=parsed)
+
+    return run
+
+
+@pytest.fixture
+def write(tmp_path):
+    def write_file(name, text, encoding="utf-8"):
+        (tmp_path / name).write_bytes(text.encode(encoding))
+        return tmp_path / name
+
+    return write_file

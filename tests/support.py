@@ -1,0 +1,33 @@
+import json
+from pathlib import Path
+
+import pytest
+
+from selfcommit.models import QuadraticCost, Unit
+
+ROOT = Path(__file__).parent.parent
+EXPECTED = json.loads((ROOT / "tests/reference/expected.json").read_text())
+EDGE_CASES = json.loads((ROOT / "tests/reference/edge_cases.json").read_text())
+DATA = ROOT / "cases/data"
+SYSTEM_A = [
+    *("--market", DATA / "system_a.csv", "--load", DATA / "system_a_load.csv"),
+    *("--load-sigma", EXPECTED["system_a"]["load_sigma"], "--marginal-unit", 5),
+]
+ISO_NE_2016 = "isone/2016_smd_hourly_ISONE_CA.csv"
+
+
+def public_file(name):
+    path = ROOT.parent / "shared/data" / name
+    if not path.exists():
+        pytest.skip(f"the public file {name} is not beside the checkout")
+    return path
+
+
+def plain_unit(**changes):
+    """50 to 100 MW at 20 a MWh, off for a day."""
+    fields = {"name": "U", "p_min": 50, "p_max": 100, "initial_hours": -24}
+    return Unit(**{**fields, "cost": QuadraticCost(0, 20), **changes})
+
+
+def profits(plan):
+    return [unit.expected_profit for unit in plan.units]

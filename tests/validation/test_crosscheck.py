@@ -1,0 +1,68 @@
+import pandas as pd
+import pytest
+
+from selfcommit.models.dp import unramped
+from selfcommit.models.milp import SellLimit
+from selfcommit.models.milp.constraints import balance
+from selfcommit.validation import crosscheck
+from tests.support import DATA, ISO_NE_2016, public_file
+
+
+def failures(result):
+    return {check.name for check in result.checks if not check.passed}
+
+
+@pytest.mark.parametrize("model", [0, 1, 2])
+def test_the_papers_claim_holds(fleet, prices_a, model):
+    result = crosscheck(fleet.units[:3], prices_a, model, ramps=False)
+    assert result.decomposes
+    assert failures(result) == set()
+    assert {"contract", "shadow price"} <= {check.name for check in result.checks}
+    assert result.milp_profit == pytest.approx(result.dp_piecewise_profit, abs=0.005)
+    assert 0 < result.dp_profit - result.milp_profit < result.linearisation_bound
+
+
+def test_a_coupling_block_makes_it_say_no(fleet, prices_a):
+    result = crosscheck(fleet, prices_a, 0, ramps=False, blocks=[SellLimit(1000)])
+    assert not result.decomposes
+    assert result.agrees
+    assert result.coupling_cost > 50_000
+
+
+def test_a_block_that_hides_its_coupling_is_a_disagreement(fleet, prices_a):
+    class Hidden(SellLimit):
+        couples_units = False
+
+    result = crosscheck(fleet, prices_a, 0, ramps=False, blocks=[Hidden(1000)])
+    assert {"decomposition", "contract", "shadow price"} <= failures(result)
+
+
+def test_an_error_planted_in_the_dp_makes_it_say_no(monkeypatch, cli):
+    monkeypatch.setattr(unramped, "TIE", 500)
+    arguments = [DATA / "fleet.csv", "--prices", DATA / "prices.csv", "--no-ramps", "--json"]
+    assert not cli("crosscheck", *arguments, code=1).json["agrees"]
+
+    honest = unramped._best_schedule
+    monkeypatch.setattr(unramped, "TIE", 0)
+    monkeypatch.setattr(unramped, "_best_schedule", lambda unit, gain: honest(unit, gain + 0.01))
+    assert not cli("crosscheck", *arguments, code=1).json["decomposes"]
+
+
+def test_an_error_planted_in_the_balance_makes_it_say_no(monkeypatch, fleet):
+    def leaky(block, model):
+        @block.Constraint(model.nodes)
+        def load_balance(_, n):
+            return 1.01 * model.purchase[n] + sum(model.output[:, n]) == 0
+
+    monkeypatch.setattr(balance, "fill", leaky)
+    assert {"contract", "shadow price"} <= failures(crosscheck(fleet, [30, 60], ramps=False))
+
+
+def test_a_week_of_real_prices(cli, tmp_path):
+    week = pd.read_csv(public_file(ISO_NE_2016)).iloc[4800:4968]
+    time = pd.to_datetime(week["Date"]) + pd.to_timedelta(week["Hour"] - 1, unit="h")
+    pd.DataFrame({"time": time, "price": week["RT_LMP"]}).to_csv(tmp_path / "week.csv", index=False)
+    arguments = [DATA / "fleet.csv", "--prices", tmp_path / "week.csv", "--no-ramps", "--json"]
+    result = cli("crosscheck", *arguments).json
+    assert result["decomposes"]
+    assert 0 <= result["dp_profit"] - result["milp_profit"] <= result["linearisation_bound"]

@@ -1,0 +1,84 @@
+"""Recheck any plan against the rules and reprice it, without either engine."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..models import Conditions, Plan, Unit, UnitPlan, Violation
+from ..models.policy import Schedule
+from ..models.problem import Problem, pose
+from ..models.replay import find_violations, replay
+from ..probability import InputError, PriceProcess
+from ..probability.arrays import Bools, Floats, finite_array
+
+
+@dataclass(frozen=True)
+class Audit:
+    """The profit as repriced, and every violation found."""
+
+    profit: float
+    violations: tuple[Violation, ...]
+
+    @property
+    def passed(self) -> bool:
+        return not self.violations
+
+    def __str__(self) -> str:
+        verdict = "passed" if self.passed else f"failed, {len(self.violations)} violation(s)"
+        heading = f"Audit {verdict}; repriced at {self.profit:,.2f}"
+        return "\n".join([heading, *map(str, self.violations)])
+
+
+def audit(plan: Plan) -> Audit:
+    """Follow a plan through every price it may meet, checking each move and the profit claimed.
+
+    Examples
+    --------
+    >>> from selfcommit import solve
+    >>> from selfcommit.cases import example_fleet
+    >>> audit(solve(example_fleet(), [30, 45, 60], ramps=False)).passed
+    True
+    """
+    profit = sum(replayed.ledger["profit"].sum() for replayed in plan._replays)
+    return Audit(float(profit), tuple(find_violations(plan)))
+
+
+def audit_schedule(
+    fleet: Iterable[Unit],
+    prices: PriceProcess | ArrayLike,
+    output: ArrayLike,
+    on: ArrayLike | None = None,
+    *,
+    ramps: bool = True,
+    conditions: Conditions | None = None,
+) -> Audit:
+    """Audit a schedule from anywhere, given as MW in a table of units by steps.
+
+    ``on`` has the same shape, and is needed only if a unit can be on at 0 MW.
+    """
+    problem = pose(fleet, prices, 0, ramps=ramps, conditions=conditions)
+    megawatts = finite_array(output, "output", 2)
+    running = megawatts > 0 if on is None else finite_array(on, "on", 2) > 0
+    shape = (len(problem.fleet), problem.prices.steps)
+    if megawatts.shape != shape or running.shape != shape:
+        raise InputError(f"output and on must be units by steps, {shape}, not {megawatts.shape}")
+    found = audit(priced_plan(problem, running, megawatts))
+    ghosts = [
+        Violation(problem.fleet[int(k)].name, int(t) + 1, "output", "is not 0 while off")
+        for k, t in np.argwhere(~running & (megawatts != 0))
+    ]
+    return replace(found, violations=(*ghosts, *found.violations))
+
+
+def priced_plan(problem: Problem, on: Bools, output: Floats) -> Plan:
+    """A plan that claims whatever the given schedule, units by steps, reprices at."""
+    units = []
+    for unit, running, megawatts in zip(
+        map(problem.as_solved, problem.fleet), on, output, strict=True
+    ):
+        policy = Schedule(running, megawatts[:, None])
+        profit = float(replay(problem, unit, policy).ledger["profit"].sum())
+        units.append(UnitPlan(unit, profit, policy))
+    return Plan(problem, "given", tuple(units))
