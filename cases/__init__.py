@@ -6,12 +6,20 @@ from .lazy import lazy_exports
 
 if TYPE_CHECKING:
     from .examples import example_fleet, system_a, system_b
-    from .files import read_fleet, read_load, read_market, read_prices, read_scenarios
+    from .files import (
+        read_fleet,
+        read_load,
+        read_load_history,
+        read_market,
+        read_prices,
+        read_scenarios,
+    )
 
 __all__ = [
     "example_fleet",
     "read_fleet",
     "read_load",
+    "read_load_history",
     "read_market",
     "read_prices",
     "read_scenarios",

@@ -15,7 +15,7 @@ from selfcommit.cases.report.terminal import heading, money, say, show_table
 from selfcommit.cases.report.text import show_schedules
 from selfcommit.models import solve
 from selfcommit.models.milp import Ramps, SellLimit
-from selfcommit.probability import market_prices
+from selfcommit.probability import METHODS, market_prices
 
 CENT = 0.01
 
@@ -52,7 +52,17 @@ def main(
         steps.append((count, money(milp), money(plan.expected_profit - milp)))
     show_table(["Segments", "MILP", "Short of the DP"], steps)
 
-    heading("4. Model 0 with blocks")
+    heading("4. Model 1 under each way of computing the probabilities")
+    rows = []
+    for name in METHODS:
+        found = market_prices(*system_a(), marginal_unit=marginal_unit, method=name)
+        milp = chords(fleet, prices=found, ramps=False, engine="milp").expected_profit
+        dp = chords(fleet, prices=found, ramps=False).expected_profit
+        rows.append((name, money(milp), money(dp), f"{found.repaired_mass:.3f}"))
+        gaps.append(milp - dp)
+    show_table(["Method", "MILP", "DP, same chords", "Probability repaired"], rows)
+
+    heading("5. Model 0 with blocks")
     by_milp = partial(chords, model=0, engine="milp")
     alone = sum(by_milp([unit], blocks=[Ramps()]).expected_profit for unit in fleet)
     ramped = by_milp(fleet, blocks=[Ramps()]).expected_profit

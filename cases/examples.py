@@ -5,10 +5,16 @@ ramp figures and the load forecast are made up: the paper does not print its loa
 """
 
 import math
+from dataclasses import replace
+from itertools import accumulate
 from pathlib import Path
+
+import numpy as np
+import pandas as pd
 
 from ..models import Fleet
 from ..probability import Load, Market
+from ..probability.arrays import Floats
 from .files import read_fleet, read_load, read_market
 
 DATA = Path(__file__).parent / "data"
@@ -28,6 +34,39 @@ def system_a() -> tuple[Market, Load]:
 def system_b() -> tuple[Market, Load]:
     """The 150-unit market, with ten times the load. The paper's examples take j₀ = 61."""
     return _system("b", 10 * PAPER_SIGMA)
+
+
+def scaled_system_a(copies: int) -> tuple[Market, Load, int]:
+    """System A with each unit repeated, and its j₀.
+
+    The load and its sigma grow in proportion, as they do in System B. j₀ is the middle copy of
+    unit 5, so the price now is the same at every size.
+    """
+    market, load = system_a()
+    units = [
+        replace(unit, name=f"{unit.name}.{n + 1}") for unit in market.units for n in range(copies)
+    ]
+    scaled = Load(copies * load.mean, copies * load.sigma, load.phi)
+    return Market(units), scaled, 4 * copies + (copies + 1) // 2
+
+
+def made_up_load_history(weeks: int, seed: int = 0) -> pd.DataFrame:
+    """Hourly load and temperature of System A's size, from a Monday in spring to a Sunday."""
+    rng, hour = np.random.default_rng(seed), np.arange(168 * weeks)
+    temperature = (
+        58 + 22 * np.sin(2 * np.pi * hour / 8760) - 8 * np.cos(2 * np.pi * (hour - 3) / 24)
+    )
+    temperature += _wandering(rng, len(hour), 0.99)
+    load = 0.85 * system_a()[1].mean[hour % 24] - 100 * (hour % 168 >= 120)
+    load += 14 * np.maximum(temperature - 65, 0) - 3 * (temperature - 65)
+    load += 15 * _wandering(rng, len(hour), 0.9)
+    time = pd.date_range("2024-04-29", periods=len(hour), freq="h")
+    return pd.DataFrame({"time": time, "load": load.round(), "temperature": temperature.round(1)})
+
+
+def _wandering(rng: np.random.Generator, count: int, phi: float) -> Floats:
+    """An AR(1) series with unit innovations."""
+    return np.array(list(accumulate(rng.standard_normal(count), lambda x, z: phi * x + z)))
 
 
 def _system(letter: str, sigma: float) -> tuple[Market, Load]:

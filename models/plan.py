@@ -109,10 +109,14 @@ class Plan:
         return policy_table(self, self[name])
 
     def thresholds(self) -> pd.DataFrame:
-        """Model 2's policy in brief: the last price from which each unit is on in each step."""
+        """Model 2's policy in brief: the last price from which each unit is on in each step.
+
+        Prices with a probability below 1e-6 are left out. ``is_exact`` is False where the unit
+        is also off at some higher price, so that only `policy` tells the whole story.
+        """
         from .tables import threshold_table
 
-        return threshold_table(self)
+        return threshold_table(self, self.units)
 
     def fleet_after(self, step: int | None = None) -> Fleet:
         """The fleet as it stands after ``step`` (by default the last), ready for the next solve."""

@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from ..probability.arrays import Bools, Floats, Ints
+from ..probability.chain import chain_probabilities
 from ..probability.errors import InputError
 from .policy import Situations
 from .replay import TOTALS
 
 if TYPE_CHECKING:
     from .plan import Plan, UnitPlan
+
+NOTICEABLE = 1e-6
 
 
 def dispatch_table(plan: Plan) -> pd.DataFrame:
@@ -59,13 +63,17 @@ def policy_table(plan: Plan, unit: UnitPlan) -> pd.DataFrame:
     return pd.concat(frames, ignore_index=True)
 
 
-def threshold_table(plan: Plan) -> pd.DataFrame:
+def threshold_table(plan: Plan, units: Iterable[UnitPlan]) -> pd.DataFrame:
     """With ramps, a running unit's row is for its lowest output, from which it may stop."""
-    rows = []
-    for unit in plan.units:
+    rows, chances = [], chain_probabilities(plan.problem.chain)
+    for unit in units:
         for step in range(plan.prices.steps):
             situations = _situations(unit, step)
             levels, last_price = _last_prices(plan, step)
+            if step:
+                # What the policy does at all but impossible prices would only blur the picture.
+                likely = chances[step - 1, levels] > NOTICEABLE
+                levels, last_price = levels[likely], last_price[likely]
             lowest = ~(situations.output > unit.unit.p_min) if step else np.ones(1, dtype=bool)
             on = _decisions(unit, step, situations.memory[lowest], levels)
             threshold = np.where(on, last_price, np.inf).min(axis=1)

@@ -2,6 +2,7 @@
 
 from .errors import InputError, NoSolutionError, SelfCommitWarning
 from .load import Load
+from .load_model import LoadModel, fit_load_model
 from .market import Market, MarketUnit
 from .market_process import MarketPrices, market_prices
 from .methods import METHODS
@@ -12,6 +13,7 @@ __all__ = [
     "METHODS",
     "InputError",
     "Load",
+    "LoadModel",
     "Market",
     "MarketPrices",
     "MarketUnit",
@@ -19,6 +21,7 @@ __all__ = [
     "PricePaths",
     "PriceProcess",
     "SelfCommitWarning",
+    "fit_load_model",
     "known_prices",
     "market_prices",
     "scenario_prices",

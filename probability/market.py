@@ -12,6 +12,8 @@ from .errors import InputError, refuse, warn
 from .limits import LARGEST_NUMBER, MOST_MARKET_UNITS, require_count
 
 DEFAULT_SHORTAGE_PRICE = 75.0
+# Probabilities have absolute errors near 1e-16, so dividing by less would leave mostly noise.
+LEAST_START_PROBABILITY = 1e-9
 
 
 @dataclass(frozen=True)
@@ -87,3 +89,13 @@ class Market:
         """e^(−δ·hours) of eq. 35: the correlation of each unit's state ``hours`` apart."""
         rates = [1 / u.mttf + 1 / u.mttr if u.mttr else math.inf for u in self.units]
         return np.exp(-np.array(rates) * abs(hours)) if hours else np.ones(len(self))
+
+
+def unlikely_start(marginal_unit: int, distribution: Floats) -> InputError:
+    """The refusal of a j₀, given the marginal unit's ``distribution`` at step 0."""
+    likeliest = np.argsort(-distribution, kind="stable")[:3]
+    listed = ", ".join(f"{j + 1} ({distribution[j]:.1%})" for j in likeliest if distribution[j])
+    return InputError(
+        f"marginal_unit (--marginal-unit) {marginal_unit} is too unlikely at step 0 to condition "
+        f"on; the likeliest are {listed}"
+    )

@@ -4,7 +4,7 @@ import numpy as np
 
 from .arrays import Floats, Ints
 from .load import Load
-from .market import Market
+from .market import Market, unlikely_start
 from .market_start import draw_start_given
 
 CELLS_PER_CHUNK = 1_000_000
@@ -23,8 +23,11 @@ def draw_levels(
     if marginal_unit is None:
         up = rng.random((paths, len(market))) >= market.outage_rate
         error = np.sqrt(load.variance[0]) * rng.standard_normal(paths)
+    elif start := draw_start_given(market, load, marginal_unit, paths, rng):
+        up, error = start
     else:
-        up, error = draw_start_given(market, load, marginal_unit, paths, rng)
+        free = draw_levels(market, load, None, chunk_sizes(market, load, 10_000)[0], rng)[:, 0]
+        raise unlikely_start(marginal_unit, np.bincount(free) / len(free))
 
     # Eq. 35 gives the chance of being found in the other state a step later. Such changes are
     # rare, so each unit keeps the step of its next one and only those paths are recomputed.
@@ -52,4 +55,11 @@ def draw_levels(
 
 
 def _units_exhausted(supply: Floats, demand: Floats) -> Ints:
-    return np.asarray(np.count_nonzero(supply < demand[:, None], axis=1))
+    """How many entries of each rising row are below its demand: a binary search on every row."""
+    paths, units = supply.shape
+    cells, row_start = supply.ravel(), units * np.arange(paths)
+    position, span = row_start.copy(), units
+    while span > 1:
+        position += (cells[position + span // 2] < demand) * (span // 2)
+        span -= span // 2
+    return np.asarray(position - row_start + (cells[position] < demand))

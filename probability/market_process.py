@@ -11,7 +11,7 @@ from .limits import MOST_TABLE_CELLS, require_count, require_room
 from .load import Load
 from .marginal_fitting import TOLERANCE, fit_marginals
 from .market import Market
-from .methods import METHODS, Method, Sampling, create_method
+from .methods import METHODS, Exact, Method, Sampling, create_method
 from .process import PricePaths, PriceProcess, Progress
 
 CHAINS = ("conditioned", "paper")
@@ -83,7 +83,7 @@ class MarketPrices(PriceProcess):
         if self.method == "exact":
             return self.probabilities
         try:
-            return create_method("exact", self.market, self.load).distributions(self.marginal_unit)
+            return Exact(self.market, self.load).distributions(self.marginal_unit)
         except InputError:
             return None
 

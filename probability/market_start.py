@@ -4,27 +4,28 @@ import numpy as np
 from scipy.special import log_ndtr, ndtri_exp
 
 from .arrays import Bools, Floats
-from .errors import InputError
 from .load import Load
-from .market import Market
+from .market import LEAST_START_PROBABILITY, Market
 
 MOST_PROPOSALS_PER_PATH = 2_000
 
 
 def draw_start_given(
     market: Market, load: Load, marginal_unit: int, paths: int, rng: np.random.Generator
-) -> tuple[Bools, Floats]:
+) -> tuple[Bools, Floats] | None:
     """Unit states and load errors at step 0, drawn exactly from their law given J(0).
 
     With C the capacity available ahead of the marginal unit, the load must fall in
     (C, C + c]. That chance is log-concave in C, so any tangent to its logarithm bounds it.
     Tilting the units by the tangent's slope and rejecting against it is exact, and stays quick
-    when the marginal unit is a rare one.
+    when the marginal unit is a rare one. Returns None if it is too rare.
     """
     ahead = marginal_unit - 1
     capacity, outage = market.capacity[:ahead], market.outage_rate[:ahead]
     window = _LoadWindow(market, load, marginal_unit)
-    touch, height, slope = window.best_tangent(capacity, outage)
+    touch, height, slope, log_bound = window.best_tangent(capacity, outage)
+    if log_bound < np.log(LEAST_START_PROBABILITY):
+        return None
     with np.errstate(divide="ignore", over="ignore"):
         tilted_outage = 1 / (1 + np.exp(np.log1p(-outage) - np.log(outage) + slope * capacity))
 
@@ -32,10 +33,7 @@ def draw_start_given(
     batch = max(paths, 1_000)
     while count < paths:
         if proposed > MOST_PROPOSALS_PER_PATH * max(count, 100):
-            raise InputError(
-                f"marginal_unit {marginal_unit} is too unlikely at step 0 to draw paths from; "
-                "choose a likelier one, or leave it out"
-            )
+            return None
         states = rng.random((batch, ahead)) >= tilted_outage
         supply = states @ capacity
         log_ratio = window.log_chance(supply) - height - slope * (supply - touch)
@@ -78,10 +76,11 @@ class _LoadWindow:
     def chance_of_no_load(self) -> float:
         return float(np.exp(_log_normal_mass(*self._scores(np.zeros(1), 0.0)))[0])
 
-    def best_tangent(self, capacity: Floats, outage: Floats) -> tuple[float, float, float]:
-        """Where the tangent with the fewest rejections touches, its height and its slope."""
+    def best_tangent(self, capacity: Floats, outage: Floats) -> tuple[float, ...]:
+        """Where the tangent with the fewest rejections touches, its height and slope, and the
+        logarithm of the bound that it puts on the marginal unit's probability."""
         if self.spread == 0:
-            return 0.0, 0.0, 0.0
+            return 0.0, 0.0, 0.0, 0.0
         touch = np.linspace(0, capacity.sum(), 257)
         low, high = self._scores(touch, self.width)
         height = _log_normal_mass(low, high)
@@ -93,8 +92,8 @@ class _LoadWindow:
         envelope[~np.isfinite(envelope) | (height < -1e4)] = np.inf
         best = int(np.argmin(envelope))
         if envelope[best] > 0:
-            return 0.0, 0.0, 0.0
-        return float(touch[best]), float(height[best]), float(slope[best])
+            return 0.0, 0.0, 0.0, 0.0
+        return float(touch[best]), float(height[best]), float(slope[best]), float(envelope[best])
 
     def draw_errors(
         self, supply: Floats, width: Floats | float, rng: np.random.Generator

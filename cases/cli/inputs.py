@@ -1,25 +1,22 @@
 """From flags to the objects that the library takes."""
 
 import sys
+from collections.abc import Collection, Iterable
 from typing import Any
 
 from ...models import Contract, Fleet, SolverOptions
-from ...probability import InputError, PriceProcess, market_prices
+from ...probability import InputError, Load, PriceProcess, market_prices
 from ...probability.errors import refuse
 from .. import files
 from .options import PriceSource, Rules, Solver, Trading
+from .session import progress_bar, tell
 
 # The flags that mean something for each source. Any other would be silently ignored.
+_FORECAST = ("load", "load_sigma", "load_phi")
+_HISTORY = ("load_history", "load_lag", "celsius")
+_MARKET = ("shortage_price", "marginal_unit", "method", "chain", "paths", "seed")
 _FLAGS = {
-    "market": {
-        "load",
-        "load_sigma",
-        "load_phi",
-        "shortage_price",
-        "marginal_unit",
-        "method",
-        "chain",
-    },
+    "market": {*_FORECAST, *_HISTORY, *_MARKET},
     "prices": {"column"},
     "scenarios": {"weights"},
 }
@@ -38,21 +35,38 @@ def price_process(source: PriceSource) -> PriceProcess:
     kinds = [kind for kind in _FLAGS if kind in used]
     if len(kinds) != 1:
         raise InputError(f"give exactly one source of prices: {', '.join(map(flag, _FLAGS))}")
-    refuse(
-        f"{flag(name)} has no meaning with {flag(kinds[0])}; leave it out"
-        for name in used
-        if name not in {kinds[0], *_FLAGS[kinds[0]]}
-    )
+    foreign = [name for name in used if name not in {kinds[0], *_FLAGS[kinds[0]]}]
+    _refuse_unused(used, foreign, f"with {flag(kinds[0])}")
     if source.prices is not None:
         return files.read_prices(source.prices, source.column)
     if source.scenarios is not None:
         return files.read_scenarios(source.scenarios, _weights(source.weights))
-    if source.market is None or source.load is None or source.load_sigma is None:
-        raise InputError("--market needs --load FILE with --load-sigma MW")
+    assert source.market is not None
+    if source.method != "montecarlo":
+        _refuse_unused(used, ["paths"], "without --method montecarlo")
     market = files.read_market(source.market, **given(shortage_price=source.shortage_price))
-    load = files.read_load(source.load, source.load_sigma, **given(phi=source.load_phi))
-    choices = given(marginal_unit=source.marginal_unit, method=source.method, chain=source.chain)
-    return market_prices(market, load, **choices)
+    load = _load(source)
+    choices = {name: used[name] for name in _MARKET[1:] if name in used}
+    return market_prices(market, load, **choices, progress=progress_bar("Monte Carlo paths"))
+
+
+def _load(source: PriceSource) -> Load:
+    used = given(**vars(source))
+    if source.load_history:
+        _refuse_unused(used, _FORECAST, "with --load-history, which fits the load")
+        model, load = files.read_load_history(
+            source.load_history[0], lag=source.load_lag, celsius=bool(source.celsius)
+        )
+        tell(f"Load model: {model}.")
+        return load
+    if source.load is None or source.load_sigma is None:
+        raise InputError("--market needs --load FILE with --load-sigma MW, or --load-history FILE")
+    _refuse_unused(used, _HISTORY, "without --load-history")
+    return files.read_load(source.load, source.load_sigma, **given(phi=source.load_phi))
+
+
+def _refuse_unused(used: Collection[str], names: Iterable[str], when: str) -> None:
+    refuse(f"{flag(name)} has no meaning {when}; leave it out" for name in names if name in used)
 
 
 def engine_arguments(

@@ -11,13 +11,14 @@ from typer import Argument, Option
 
 from .session import guarded
 
-MethodName = Literal["exact", "normal"]
+MethodName = Literal["exact", "normal", "edgeworth", "saddlepoint", "montecarlo"]
 
 FleetFile = Annotated[Path, Argument(metavar="FLEET", help="The fleet table.")]
 Model = Annotated[
     int,
     Option(min=0, max=2, help="0: all is fixed ahead. 1: output adapts. 2: commitment adapts too."),
 ]
+FigureFolder = Annotated[Path | None, Option(metavar="DIR", help="Save figures here.")]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object.")]
 Segments = Annotated[int | None, Option(help="Chords for each quadratic cost. [MILP default: 8]")]
 
@@ -30,14 +31,23 @@ class PriceSource:
     load: Annotated[Path | None, Option(help="The load forecast, from step 0.")] = None
     load_sigma: Annotated[float | None, Option(help="The load's hourly innovation, MW.")] = None
     load_phi: Annotated[float | None, Option(help="Its autocorrelation. [default: 0.879]")] = None
+    load_history: Annotated[
+        list[Path] | None, Option(help="Load and temperature, to fit and forecast the load.")
+    ] = None
+    load_lag: Annotated[int | None, Option(help="120, or 168 to keep weekends.")] = None
+    celsius: Annotated[bool | None, Option("--celsius", help="Temperatures are in °C.")] = None
     shortage_price: Annotated[float | None, Option(help="[default: 75]")] = None
     marginal_unit: Annotated[int | None, Option(help="The unit that sets the price now.")] = None
     method: Annotated[MethodName | None, Option(help="[default: exact]")] = None
     chain: Annotated[
         Literal["conditioned", "paper"] | None, Option(help="For Model 2. [default: conditioned]")
     ] = None
+    paths: Annotated[int | None, Option(help="Paths to sample. [Monte Carlo default: 200000]")] = (
+        None
+    )
     weights: Annotated[str | None, Option(help="Scenario weights, such as 2,1,1.")] = None
     column: Annotated[str | None, Option(help="The series to read.")] = None
+    seed: Annotated[int | None, Option(help="For whatever is sampled. [default: 0]")] = None
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from contextlib import contextmanager
 import typer
 
 NO_SOLUTION, BAD_INPUT, INTERRUPTED = 1, 2, 130
+BAR_WIDTH = 30
 
 
 def run(app: typer.Typer) -> None:
@@ -72,28 +73,17 @@ def guarded() -> Iterator[None]:
             raise typer.Exit(NO_SOLUTION) from None
 
 
-@contextmanager
-def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
+def progress_bar(label: str) -> Callable[[int, int], None]:
     """A callback that draws a bar on a terminal, and otherwise reports each quarter."""
-    from rich.console import Console
-    from rich.progress import Progress
-
-    bar = Progress(console=Console(stderr=True), transient=True, redirect_stdout=False)
-    task, quarters = bar.add_task(label), 0
+    quarters = 0
 
     def update(done: int, total: int) -> None:
         nonlocal quarters
         if sys.stderr.isatty():
-            bar.start()
-            bar.update(task, completed=done, total=total)
-            if done == total:
-                bar.stop()
+            bar = f"{label} [{'#' * (BAR_WIDTH * done // total):{BAR_WIDTH}}] {done / total:4.0%}"
+            print(bar if done < total else " " * len(bar), end="\r", file=sys.stderr, flush=True)
         elif 4 * done // total != quarters:
             quarters = 4 * done // total
             tell(f"{label}: {done:,} of {total:,}")
 
-    try:
-        yield update
-    finally:
-        if sys.stderr.isatty():
-            bar.stop()
+    return update

@@ -1,7 +1,15 @@
 """Reading what users have."""
 
 from .fleets import read_fleet
+from .load_history import read_load_history
 from .markets import read_market
 from .series import read_load, read_prices, read_scenarios
 
-__all__ = ["read_fleet", "read_load", "read_market", "read_prices", "read_scenarios"]
+__all__ = [
+    "read_fleet",
+    "read_load",
+    "read_load_history",
+    "read_market",
+    "read_prices",
+    "read_scenarios",
+]

@@ -3,20 +3,24 @@
 from ..load import Load
 from ..market import Market
 from .base import Method, Sampling
+from .exact import Exact
 
-METHODS = ("exact", "normal")
+METHODS = ("exact", "normal", "edgeworth", "saddlepoint", "montecarlo")
 
-__all__ = ["METHODS", "Method", "Sampling", "create_method"]
+__all__ = ["METHODS", "Exact", "Method", "Sampling", "create_method"]
 
 
-def create_method(
-    name: str, market: Market, load: Load, sampling: Sampling | None = None
-) -> Method:
-    # Imported on use: all but the exact method need SciPy, which is slow to load.
+def create_method(name: str, market: Market, load: Load, sampling: Sampling) -> Method:
     if name == "exact":
-        from .exact import Exact
-
         return Exact(market, load)
+    # The others need SciPy, which is slow to load.
+    from .edgeworth import Edgeworth
+    from .montecarlo import MonteCarlo
     from .normal import Normal
+    from .saddlepoint import Saddlepoint
 
-    return Normal(market, load)
+    if name == "montecarlo":
+        return MonteCarlo(market, load, sampling)
+    if name == "saddlepoint":
+        return Saddlepoint(market, load)
+    return Edgeworth(market, load) if name == "edgeworth" else Normal(market, load)

@@ -5,10 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
-import numpy as np
-
 from ..arrays import Floats, Ints
-from ..errors import InputError
 from ..load import Load
 from ..market import Market
 from ..process import Progress
@@ -47,13 +44,3 @@ class Method(ABC):
         A method that can condition these on J(0) does so. The others ignore ``marginal_unit``,
         and leave the conditioning to the fitting of marginals.
         """
-
-
-def unlikely_start(marginal_unit: int, distribution: Floats) -> InputError:
-    likeliest = np.argsort(-distribution, kind="stable")[:3]
-    listed = ", ".join(f"{j + 1} ({distribution[j]:.1%})" for j in likeliest if distribution[j])
-    return InputError(
-        f"marginal_unit (--marginal-unit) {marginal_unit} has a probability of only "
-        f"{distribution[marginal_unit - 1]:.1e} at step 0, too small to condition on; "
-        f"the likeliest are {listed}"
-    )

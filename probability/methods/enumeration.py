@@ -10,6 +10,7 @@ from .tails import TailMethod
 
 class Enumeration(TailMethod):
     name = "enumeration"
+    is_approximate = False
 
     def marginal_tails(self, t: int) -> Floats:
         counts = range(1, len(self.market) + 1)

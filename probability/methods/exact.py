@@ -25,6 +25,7 @@ MOST_FREQUENCIES = 1_000
 
 class Exact(TailMethod):
     name = "exact"
+    is_approximate = False
 
     def marginal_tails(self, t: int) -> Floats:
         lowest, highest = self._range_of_x(t)

@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Iterator, Sequence
+from typing import ClassVar
 
 import numpy as np
 
@@ -9,12 +10,12 @@ from ..arrays import Floats, Ints
 from ..errors import InputError
 from ..limits import MOST_TABLE_CELLS, require_room
 from ..load import Load
-from ..market import Market
-from .base import Method, unlikely_start
+from ..market import LEAST_START_PROBABILITY, Market, unlikely_start
+from .base import Method
 
-# Errors are absolute, near 1e-16, so dividing by less than this would leave mostly noise.
-LEAST_START_PROBABILITY = 1e-9
 CERTAIN = 1e-15
+# The approximations rely on the load to blur the steps that outages make in supply.
+LEAST_SPREAD_PER_MW = 0.01
 
 
 class TailMethod(Method):
@@ -24,9 +25,12 @@ class TailMethod(Method):
     positive (eqs. 28, 29).
     """
 
+    is_approximate: ClassVar[bool] = True
+
     def __init__(self, market: Market, load: Load) -> None:
         super().__init__(market, load)
-        if load.variance[0] == 0:
+        largest_outage = market.capacity[market.outage_rate > 0].max(initial=0)
+        if load.variance[0] <= (self.is_approximate * LEAST_SPREAD_PER_MW * largest_outage) ** 2:
             raise self.too_little_variance()
         self._tails: dict[int, Floats] = {}
 

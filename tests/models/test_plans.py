@@ -39,7 +39,10 @@ def test_model_2_returns_its_whole_policy(fleet, prices_a):
     assert set(policy["step"]) == set(range(1, 25))
     assert policy.query("0 < hours < 5")["on"].all()
     assert not policy.query("-3 < hours < 0")["on"].any()
-    table = policy.merge(plan.thresholds().query("unit == 'G1' and is_exact and step > 1"))
+    chances = prices_a.probabilities[policy["step"] - 2, policy["last_level"] - 1]
+    table = policy[chances > 1e-6].merge(
+        plan.thresholds().query("unit == 'G1' and is_exact and step > 1")
+    )
     assert table["on"].nunique() == 2
     assert (table["on"] == (table["last_price"] >= table["threshold"])).all()
 

@@ -1,0 +1,57 @@
+"""Model 2's policy as a picture (the paper's Figure 3)."""
+
+import numpy as np
+from matplotlib.colors import ListedColormap
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
+
+from ...models import Plan
+from ...models.tables import threshold_table
+from .figures import literal, new_chart
+
+ALWAYS_ON, ALWAYS_OFF = "#b9d3ea", "#ececec"
+MOST_LABELLED_STEPS = 30
+MOST_LABELLED_STATES = 24
+
+
+def policy_chart(plan: Plan, name: str) -> Figure:
+    """For each step and state, the last price from which the unit should be on."""
+    unit = plan[name].unit
+    table = threshold_table(plan, [plan[name]])
+    # Beyond these, more hours change nothing, so the run that began before step 1 joins them.
+    is_initial = table.groupby("step").cumcount() == 0
+    counted = table["hours"][~is_initial]
+    table["hours"] = table["hours"].clip(
+        min(counted.min(), -unit.min_down, -unit.start_costs[-1].after) if len(counted) else None,
+        max(counted.max(), unit.min_up) if len(counted) else None,
+    )
+    grid = table.drop_duplicates(["step", "hours"]).pivot(index="hours", columns="step")
+    threshold = grid["threshold"].to_numpy(dtype=float)
+    states, steps = len(grid), plan.prices.steps
+
+    figure, axes = new_chart("Step", "Hours on (+) or off (−) so far", min(6, 1.8 + 0.2 * states))
+    edges = np.arange(steps + 1) + 0.5, np.arange(states + 1) - 0.5
+    certain = np.where(np.isinf(threshold), threshold < 0, np.nan)
+    axes.pcolormesh(*edges, certain, cmap=ListedColormap([ALWAYS_OFF, ALWAYS_ON]), vmin=0, vmax=1)
+    finite = np.ma.masked_invalid(threshold)
+    if finite.count():
+        mesh = axes.pcolormesh(*edges, finite, cmap="YlOrBr", alpha=0.7)
+        figure.colorbar(mesh, label="On if the last price is at least")
+    if steps <= MOST_LABELLED_STEPS and states <= MOST_LABELLED_STATES:
+        is_exact = grid["is_exact"].to_numpy()
+        for row, column in np.argwhere(np.isfinite(threshold)):
+            label = f"{threshold[row, column]:.0f}{'' if is_exact[row, column] else '*'}"
+            axes.text(column + 1, row, label, ha="center", va="center", fontsize=7)
+        if not is_exact[np.isfinite(threshold)].all():
+            axes.set_title("* but off at some higher price", loc="right", fontsize=8)
+    ticks = range(0, states, 1 + states // MOST_LABELLED_STATES)
+    axes.set_yticks(ticks, [f"{grid.index[tick]:+g}" for tick in ticks])
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.set_title(literal(name), loc="left")
+    key = [
+        Patch(color=ALWAYS_ON, label="On at any price"),
+        Patch(color=ALWAYS_OFF, label="Off at any price"),
+    ]
+    figure.legend(handles=key, loc="outside lower center", ncols=2, frameon=False)
+    return figure
