@@ -7,6 +7,7 @@ from .lazy import lazy_exports
 if TYPE_CHECKING:
     from .examples import example_fleet, system_a, system_b
     from .files import (
+        read_conditions,
         read_fleet,
         read_load,
         read_load_history,
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "example_fleet",
+    "read_conditions",
     "read_fleet",
     "read_load",
     "read_load_history",

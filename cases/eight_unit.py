@@ -3,7 +3,7 @@
 Run ``python cases/eight_unit.py``, or ``python -m selfcommit.cases.eight_unit``.
 """
 
-from functools import partial
+from functools import cache
 from typing import Annotated
 
 import typer
@@ -11,11 +11,12 @@ import typer
 from selfcommit.cases import example_fleet, system_a
 from selfcommit.cases.cli.options import MethodName
 from selfcommit.cases.cli.session import run_script
-from selfcommit.cases.report.terminal import heading, money, say, show_table
+from selfcommit.cases.report.terminal import heading, money, say, show_money
 from selfcommit.cases.report.text import show_schedules
 from selfcommit.models import solve
 from selfcommit.models.milp import Ramps, SellLimit
 from selfcommit.probability import METHODS, market_prices
+from selfcommit.validation import crosscheck
 
 CENT = 0.01
 
@@ -27,57 +28,55 @@ def main(
 ) -> None:
     """Compare the fleet's MILP with each unit's DP in the paper's eight-unit market."""
     fleet = example_fleet()
-    prices = market_prices(*system_a(), marginal_unit=marginal_unit, method=method)
-    chords = partial(solve, prices=prices, segments=segments)
-    gaps = []
+    prices = {
+        name: market_prices(*system_a(), marginal_unit=marginal_unit, method=name)
+        for name in METHODS
+    }
+
+    @cache
+    def profit(engine: str, model: int, chords: int | None, how: str, ramps: bool = False) -> float:
+        plan = solve(fleet, prices[how], model, engine=engine, segments=chords, ramps=ramps)
+        return plan.expected_profit
+
+    def both(model: int, how: str) -> tuple[float, float]:
+        return profit("milp", model, segments, how), profit("dp", model, segments, how)
 
     heading("1. Without ramps: one MILP for the fleet, against a DP for each unit")
-    rows = []
-    for model in (0, 1, 2):
-        milp = chords(fleet, model=model, ramps=False, engine="milp").expected_profit
-        dp = chords(fleet, model=model, ramps=False).expected_profit
-        quadratic = solve(fleet, prices, model, ramps=False).expected_profit
-        rows.append((f"Model {model}", money(milp), money(dp), money(quadratic)))
-        gaps.append(milp - dp)
-    show_table(["", "MILP", "DP, same chords", "DP, quadratic costs"], rows)
+    by_model = {f"Model {m}": (*both(m, method), profit("dp", m, None, method)) for m in (0, 1, 2)}
+    show_money(["", "MILP", "DP, same chords", "DP, quadratic costs"], by_model)
 
     heading("2. Model 1's schedule")
-    plan = solve(fleet, prices, 1, ramps=False)
+    plan = solve(fleet, prices[method], 1, ramps=False)
     show_schedules(plan)
 
     heading("3. Model 1: the MILP closes on the DP as chords are added")
-    steps = []
-    for count in (1, 2, 4, 8, 16):
-        milp = solve(fleet, prices, 1, ramps=False, engine="milp", segments=count).expected_profit
-        steps.append((count, money(milp), money(plan.expected_profit - milp)))
-    show_table(["Segments", "MILP", "Short of the DP"], steps)
+    milps = {count: profit("milp", 1, count, method) for count in (1, 2, 4, 8, 16)}
+    closing = {str(count): (milp, plan.expected_profit - milp) for count, milp in milps.items()}
+    show_money(["Segments", "MILP", "Short of the DP"], closing)
 
     heading("4. Model 1 under each way of computing the probabilities")
-    rows = []
-    for name in METHODS:
-        found = market_prices(*system_a(), marginal_unit=marginal_unit, method=name)
-        milp = chords(fleet, prices=found, ramps=False, engine="milp").expected_profit
-        dp = chords(fleet, prices=found, ramps=False).expected_profit
-        rows.append((name, money(milp), money(dp), f"{found.repaired_mass:.3f}"))
-        gaps.append(milp - dp)
-    show_table(["Method", "MILP", "DP, same chords", "Probability repaired"], rows)
+    by_method = {name: both(1, name) for name in METHODS}
+    show_money(["Method", "MILP", "DP, same chords"], by_method)
 
     heading("5. Model 0 with blocks")
-    by_milp = partial(chords, model=0, engine="milp")
-    alone = sum(by_milp([unit], blocks=[Ramps()]).expected_profit for unit in fleet)
-    ramped = by_milp(fleet, blocks=[Ramps()]).expected_profit
-    limited = by_milp(fleet, blocks=[Ramps(), SellLimit(1000)]).expected_profit
-    show_table(
-        ["Blocks", "Joint MILP", "One-unit MILPs", "Decomposes"],
-        [
-            (name, money(joint), money(alone), "yes" if abs(joint - alone) < CENT else "no")
-            for name, joint in (("Ramps", ramped), ("Ramps, SellLimit(1000)", limited))
-        ],
+    ramped = crosscheck(fleet, prices[method], 0, segments=segments, blocks=[Ramps()])
+    coupled = crosscheck(
+        fleet, prices[method], 0, segments=segments, blocks=[Ramps(), SellLimit(1000)]
     )
-    gaps.append(ramped - alone)
+    by_block = {
+        name: (check.milp_profit, check.one_unit_milps_profit, check.dp_piecewise_profit)
+        for name, check in [("Ramps", ramped), ("and SellLimit", coupled)]
+    }
+    show_money(["Blocks", "Joint MILP", "One-unit MILPs", "DP, same chords"], by_block)
+    say(f"Ramps: {ramped.verdict}\nSellLimit: {coupled.verdict}")
 
+    heading("6. Model 1 with ramps")
+    lattice, adaptive = (profit(engine, 1, segments, method, True) for engine in ("milp", "dp"))
+    say(f"DP {money(adaptive)}; MILP on a lattice of prices {money(lattice)} (lower bound).")
+
+    gaps = [abs(milp - dp) for milp, dp, *_ in (*by_model.values(), *by_method.values())]
     heading("Verdict")
-    if max(map(abs, gaps)) >= CENT:
+    if max(*gaps, lattice - adaptive) >= CENT or not (ramped.agrees and coupled.agrees):
         say("The engines DISAGREE.")
         raise typer.Exit(1)
     say("The engines agree: the fleet's problem decomposes by unit, until a block couples them.")

@@ -44,6 +44,15 @@ class Fleet:
             raise InputError(f"the fleet has no unit {name!r}; it has {', '.join(names[:20])}")
         return names.index(name)
 
+    def chosen(self, names: Iterable[str] | None) -> tuple[Unit, ...]:
+        """The units with these names, or all of them for None."""
+        if names is None:
+            return self.units
+        listed = [] if isinstance(names, str) else list(names)
+        if not listed or len(set(listed)) < len(listed):
+            raise InputError(f"units is {names!r}; give a list of distinct names, or None for all")
+        return tuple(self[name] for name in listed)
+
     def without_ramps(self) -> Fleet:
         return Fleet(unit.without_ramps() for unit in self.units)
 

@@ -81,12 +81,16 @@ class SteppedUnit:
                 output += (gain > 0) * (right - left)
         return np.asarray(np.minimum(output, self.p_max[step]))
 
-    def running_profit(self, step: Ints | int, price: Floats, output: Floats) -> Floats:
-        """Revenue less running costs over one step (eq. 19, before maximising)."""
+    def hourly_fuel(self, output: Floats) -> Floats:
         fuel = self.pieces[0, 2]
         for left, right, _, slope, curvature in self.pieces:
             above = np.clip(output - left, 0, right - left)
             fuel = fuel + above * (slope + curvature * above)
+        return np.asarray(fuel)
+
+    def running_profit(self, step: Ints | int, price: Floats, output: Floats) -> Floats:
+        """Revenue less running costs over one step (eq. 19, before maximising)."""
+        fuel = self.hourly_fuel(output)
         hourly = (price - self.energy_cost[step]) * output - self.fuel_scale[step] * fuel
         return np.asarray(self.step_hours * hourly)
 
@@ -104,7 +108,7 @@ def step_unit(unit: Unit, conditions: UnitConditions, step_hours: float) -> Step
     def limit(value: float | None, scale: float = 1.0) -> float:
         return math.inf if value is None else float(value * scale)
 
-    on = unit.initial_hours > 0
+    on = bool(unit.initial_hours > 0)
     hold = whole_steps((unit.min_up if on else unit.min_down) - abs(unit.initial_hours))
     p_max = np.fmin(conditions.available, unit.p_max)
     can_run = (p_max >= unit.p_min) & (conditions.status != 0) & (conditions.available != 0)

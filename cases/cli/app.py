@@ -46,6 +46,7 @@ def solve(
     fleet = files.read_fleet(fleet_file)
     prices = inputs.price_process(source)
     arguments = inputs.engine_arguments(fleet, rules, trading, solver)
+    arguments |= inputs.rule_arguments(rules, prices)
     plan = models.solve(fleet, prices, model, engine=engine, segments=segments, **arguments)
     if as_json:
         print_json(payloads.plan_payload(plan))
@@ -75,6 +76,7 @@ def crosscheck(
     fleet = files.read_fleet(fleet_file)
     prices = inputs.price_process(source)
     arguments = inputs.engine_arguments(fleet, rules, trading, solver)
+    arguments |= inputs.rule_arguments(rules, prices)
     result = validation.crosscheck(
         fleet, prices, model, **inputs.given(segments=segments), **arguments
     )

@@ -69,21 +69,30 @@ def _refuse_unused(used: Collection[str], names: Iterable[str], when: str) -> No
     refuse(f"{flag(name)} has no meaning {when}; leave it out" for name in names if name in used)
 
 
+def rule_arguments(rules: Rules, prices: PriceProcess) -> dict[str, Any]:
+    conditions = rules.conditions and files.read_conditions(rules.conditions, prices)
+    return given(ramps=not rules.no_ramps, conditions=conditions, output_step=rules.output_step)
+
+
 def engine_arguments(
     fleet: Fleet, rules: Rules, trading: Trading, solver: Solver
 ) -> dict[str, Any]:
-    """The keyword arguments that `solve` and `crosscheck` share."""
+    """The further keyword arguments that `solve` and `crosscheck` share."""
     if bool(trading.contract_load) != (trading.contract_price is not None):
         raise InputError("a contract needs both --contract-load MW and --contract-price")
     arguments: dict[str, Any] = {
-        "ramps": not rules.no_ramps,
-        "contract": Contract(trading.contract_load, trading.contract_price or 0.0),
+        "contract": Contract(trading.contract_load, trading.contract_price or 0.0)
     }
-    if trading.sell_limit is not None:
-        from ...models.milp import Ramps, SellLimit
+    limits = (trading.sell_limit, trading.max_starts, trading.energy_budget, trading.fuel_budget)
+    if any(limit is not None for limit in limits):
+        from ...models import milp
 
-        ramps = [Ramps()] if fleet.has_ramps and not rules.no_ramps else []
-        arguments["blocks"] = [*ramps, SellLimit(trading.sell_limit)]
+        kinds: Any = (milp.SellLimit, milp.StartLimit, milp.EnergyBudget, milp.FuelBudget)
+        blocks = [
+            kind(limit) for kind, limit in zip(kinds, limits, strict=True) if limit is not None
+        ]
+        ramps = [milp.Ramps()] if fleet.has_ramps and not rules.no_ramps else []
+        arguments["blocks"] = [*ramps, *blocks]
     if solver != Solver():
         log = sys.stderr.write if solver.solver_log else None
         arguments["solver"] = SolverOptions(solver.time_limit, solver.gap or 0.0, log)

@@ -13,7 +13,9 @@ from .session import guarded
 
 MethodName = Literal["exact", "normal", "edgeworth", "saddlepoint", "montecarlo"]
 
-FleetFile = Annotated[Path, Argument(metavar="FLEET", help="The fleet table.")]
+FleetFile = Annotated[
+    Path, Argument(metavar="FLEET", help="A fleet table, pglib-uc JSON or RTS-GMLC gen.csv.")
+]
 Model = Annotated[
     int,
     Option(min=0, max=2, help="0: all is fixed ahead. 1: output adapts. 2: commitment adapts too."),
@@ -53,6 +55,12 @@ class PriceSource:
 @dataclass(frozen=True)
 class Rules:
     no_ramps: Annotated[bool, Option("--no-ramps", help="Drop the fleet's ramp limits.")] = False
+    conditions: Annotated[
+        Path | None, Option(help="Fuel and carbon prices, outages and forced status by step.")
+    ] = None
+    output_step: Annotated[
+        float | None, Option(help="DP, Models 1 and 2 with ramps: MW between outputs.")
+    ] = None
 
 
 @dataclass(frozen=True)
@@ -60,6 +68,9 @@ class Trading:
     contract_load: Annotated[float, Option(help="MW sold under contract.")] = 0.0
     contract_price: Annotated[float | None, Option(help="The contract's price.")] = None
     sell_limit: Annotated[float | None, Option(help="MILP: most MW sold to the pool.")] = None
+    max_starts: Annotated[int | None, Option(help="MILP: most starts for each unit.")] = None
+    energy_budget: Annotated[float | None, Option(help="MILP: most MWh from the fleet.")] = None
+    fuel_budget: Annotated[float | None, Option(help="MILP: most fuel for the fleet.")] = None
 
 
 @dataclass(frozen=True)

@@ -35,9 +35,9 @@ def example_commands(folder: Path) -> list[str]:
     market += ["--load-sigma", f"{PAPER_SIGMA:.10f}", "--marginal-unit", "5"]
     commands = [
         ["prices", *market],
-        ["solve", file("fleet"), *market, "--no-ramps"],
+        ["solve", file("fleet"), *market, "--model", "2"],
         ["crosscheck", file("fleet"), *market, "--no-ramps"],
-        ["solve", file("fleet"), "--prices", file("prices"), "--engine", "milp"],
+        ["solve", file("fleet"), "--prices", file("prices"), "--conditions", file("conditions")],
         ["solve", file("fleet"), "--scenarios", file("scenarios"), "--no-ramps"],
     ]
     # A venv that was never activated leaves the command off the PATH.

@@ -1,11 +1,13 @@
 """Reading what users have."""
 
+from .conditions import read_conditions
 from .fleets import read_fleet
 from .load_history import read_load_history
 from .markets import read_market
 from .series import read_load, read_prices, read_scenarios
 
 __all__ = [
+    "read_conditions",
     "read_fleet",
     "read_load",
     "read_load_history",

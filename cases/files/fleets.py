@@ -2,12 +2,15 @@
 
 import re
 from collections.abc import Iterator
+from pathlib import Path
 
 from ...models import Fleet, PiecewiseCost, QuadraticCost, StartTier, Unit
 from ...models.costs import Cost, number_faults
 from ...models.unit import RAMP_FIELDS
 from ...probability.errors import InputError, refuse, warn
+from .pglib import pglib_fleet
 from .records import Record, build_records
+from .rts_gmlc import is_rts_gmlc, rts_fleet
 from .table import Source, match_columns, read_table
 
 REQUIRED = ("name", "p_min", "p_max", "min_up", "min_down", "initial_hours")
@@ -30,8 +33,15 @@ _TRUTH = {
 
 
 def read_fleet(source: Source) -> Fleet:
-    """Read a fleet table. Every fault in it is reported at once."""
+    """Read a fleet table, a pglib-uc JSON file or RTS-GMLC's ``gen.csv``.
+
+    Every fault is reported at once.
+    """
+    if isinstance(source, str | Path) and Path(source).suffix.lower() == ".json":
+        return pglib_fleet(str(source), Path(source).read_text())
     table = read_table(source, (*REQUIRED, *OPTIONAL))
+    if is_rts_gmlc(table):
+        return rts_fleet(table)
     columns = match_columns(table, REQUIRED, OPTIONAL)
     if "cost_curve" not in columns:
         refuse(

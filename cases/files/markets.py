@@ -3,14 +3,17 @@
 from ...probability import Market, MarketUnit
 from ...probability.market import DEFAULT_SHORTAGE_PRICE
 from .records import build_records
+from .rts_gmlc import is_rts_gmlc, rts_market_units
 from .table import Source, match_columns, read_table
 
 COLUMNS = ("name", "capacity", "mttf", "mttr", "marginal_cost")
 
 
 def read_market(source: Source, shortage_price: float = DEFAULT_SHORTAGE_PRICE) -> Market:
-    """Read the market's units, in any order."""
+    """Read the market's units, in any order, from a market table or RTS-GMLC's ``gen.csv``."""
     table = read_table(source, COLUMNS)
+    if is_rts_gmlc(table):
+        return Market(rts_market_units(table), shortage_price)
     columns = match_columns(table, COLUMNS, ())
     units = build_records(
         table, columns, lambda record, _: MarketUnit(**record), text=["name"], required=COLUMNS

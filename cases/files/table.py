@@ -10,11 +10,12 @@ from pathlib import Path
 from typing import TypeAlias
 
 import numpy as np
+import pandas as pd
 
 from ...probability.arrays import Floats
 from ...probability.errors import InputError, refuse
 
-Source: TypeAlias = str | os.PathLike[str]
+Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,11 +31,15 @@ class Table:
     def place(self, row: int) -> str:
         return f"{self.name}, row {self.rows[row]}"
 
+    def select(self, rows: Sequence[int]) -> Table:
+        columns = [[cells[row] for row in rows] for cells in self.columns]
+        return Table(self.name, self.headers, columns, [self.rows[row] for row in rows])
+
     def numbers(self, column: int, faults: dict[int, list[str]]) -> Floats:
         values = np.full(len(self), np.nan)
         for row, cell in enumerate(self.columns[column]):
             try:
-                values[row] = float(cell or "nan")
+                values[row] = float("nan" if cell in ("", "NA") else cell)
             except ValueError:
                 faults[row].append(f"{self.headers[column]} is {cell!r}; give a number")
         return values
@@ -48,6 +53,9 @@ def match_columns(table: Table, required: Sequence[str], optional: Sequence[str]
 
 
 def read_table(source: Source, vocabulary: Sequence[str] = ()) -> Table:
+    if isinstance(source, pd.DataFrame):
+        cells = [["" if pd.isna(x) else str(x) for x in source[name]] for name in source.columns]
+        return Table("the DataFrame", list(source.columns), cells, list(range(1, len(source) + 1)))
     try:
         with Path(source).open(encoding="utf-8-sig", newline="") as file:
             lines = [(n, row) for n, row in enumerate(csv.reader(file), 1) if any(row)]

@@ -2,7 +2,7 @@
 
 import re
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from rich import box
 from rich.console import Console
@@ -42,6 +42,10 @@ def show_table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> None
     for row in cells:
         table.add_row(*map(Text, row))
     Console(width=10_000).print(table)
+
+
+def show_money(headers: Sequence[str], rows: Mapping[str, Iterable[float]]) -> None:
+    show_table(headers, ([name, *map(money, amounts)] for name, amounts in rows.items()))
 
 
 def schedule_bar(chances: Iterable[float]) -> str:

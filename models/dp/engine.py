@@ -1,28 +1,99 @@
 """Eq. 12: choose each unit's recursion, and gather the answers into a plan."""
 
+import math
 from concurrent.futures import Executor
+from dataclasses import replace
+from functools import partial
 
-from ...probability.errors import InputError
+from ...probability.arrays import Floats
+from ...probability.errors import InputError, NoSolutionError
+from ...probability.limits import MOST_TABLE_CELLS, require_room
 from ..feasibility import require_feasible
+from ..fleet import Fleet
 from ..plan import Plan, UnitPlan
+from ..policy import Policy
 from ..problem import Problem
-from ..stepped import step_unit
+from ..states import UnitStates
+from ..stepped import SteppedUnit, step_unit
+from ..workers import run_tasks
 from . import unramped
 from .values import IMPOSSIBLE
 
+# Each task carries the prices with it, so there are few of them.
+MOST_TASKS = 32
+GRID_NOTE = (
+    "with ramps, output is chosen from a grid: the plan earns this profit, and a finer "
+    "--output-step may find slightly more"
+)
+
 
 def solve_by_dp(problem: Problem, output_step: float | None, executor: Executor | None) -> Plan:
-    if problem.ramps or problem.blocks:
-        raise InputError(
-            "the DP cannot honour ramps or blocks yet; use --engine milp, or --no-ramps"
-        )
-    prices, plans = problem.prices, []
+    for block in problem.blocks or ():
+        if not vars(type(block)).get("_known_to_dp"):
+            raise InputError(
+                f"the DP cannot honour {block!r}; use the MILP engine "
+                '(--engine milp, or engine="milp")'
+            )
+    if output_step is not None and not 0 < output_step < math.inf:
+        raise InputError(f"output_step (--output-step) is {output_step}; give MW above 0")
+    model = 0 if problem.prices.is_known else problem.model
+    uses_grid = problem.ramps and model > 0
+    if uses_grid or model == 2:
+        _ = problem.chain  # Computed once here, and not again by every worker.
+
+    units, tasks = problem.fleet.units, [problem]
+    if executor is not None:
+        size = math.ceil(len(units) / MOST_TASKS)
+        groups = (Fleet(units[first : first + size]) for first in range(0, len(units), size))
+        tasks = [replace(problem, fleet=group, blocks=None) for group in groups]
+    solved = run_tasks(partial(_solve_units, model, output_step, len(units)), tasks, executor)
+    plans = tuple(plan for group in solved for plan in group)
+    return Plan(problem, "dp", plans, notes=(GRID_NOTE,) if uses_grid else ())
+
+
+def hindsight(unit: SteppedUnit, prices: Floats) -> Floats:
+    """The best profit on each of many known paths, given as paths by steps."""
+    if not unit.ramps_can_bind:
+        return unramped.hindsight(unit, prices)
+    from . import ramped_exact
+
+    return ramped_exact.hindsight(unit, prices)
+
+
+def _solve_units(
+    model: int, output_step: float | None, fleet_size: int, problem: Problem
+) -> list[UnitPlan]:
+    plans = []
     for unit in map(problem.as_solved, problem.fleet):
-        stepped = step_unit(unit, problem.conditions_of(unit), prices.step_hours)
-        model = 0 if prices.is_known else problem.model
-        recursion = (unramped.model_0, unramped.model_1, unramped.model_2)[model]
-        value, policy = recursion(stepped, prices)
+        stepped = step_unit(unit, problem.conditions_of(unit), problem.prices.step_hours)
+        value, policy = _solve_unit(stepped, problem, model, output_step, fleet_size)
         if value < IMPOSSIBLE / 2:
-            require_feasible(stepped, prices.times)
+            require_feasible(stepped, problem.prices.times)
+            raise NoSolutionError(f"{unit.label} has no feasible plan under its conditions")
         plans.append(UnitPlan(unit, value, policy))
-    return Plan(problem, "dp", tuple(plans))
+    return plans
+
+
+def _solve_unit(
+    unit: SteppedUnit, problem: Problem, model: int, output_step: float | None, fleet_size: int
+) -> tuple[float, Policy]:
+    prices = problem.prices
+    if model == 0 and problem.ramps:
+        from . import ramped_exact
+
+        return ramped_exact.model_0(unit, prices)
+    levels = sum(len(move.support) for move in problem.chain) if model == 2 else unit.steps
+    remedy = "use fewer steps or units at a time, or raise --output-step"
+    if not unit.ramps_can_bind:
+        require_room("the DP's decisions", levels * len(UnitStates(unit)), MOST_TABLE_CELLS, remedy)
+        return (unramped.model_0, unramped.model_1, unramped.model_2)[model](unit, prices)
+
+    from . import ramped_policy, ramped_schedule
+    from .grid import OutputGrid
+
+    grid = OutputGrid(unit, output_step)
+    cells = len(grid) * sum(len(move.support) for move in problem.chain)
+    # Every unit's tables are kept, so this one may take only its share.
+    cells *= (1 + min(unit.min_up, unit.steps) if model == 2 else 1) * fleet_size
+    require_room("the DP's decisions", cells, 10 * MOST_TABLE_CELLS, remedy)
+    return (ramped_schedule.model_1 if model == 1 else ramped_policy.model_2)(grid, prices)

@@ -1,8 +1,17 @@
 """Eqs. 3 to 9 for the whole fleet as one Pyomo model, solved by HiGHS."""
 
 from ..block import Block
-from .blocks import Ramps, SellLimit
+from .blocks import EnergyBudget, FuelBudget, Ramps, SellLimit, StartLimit
 from .build import build_milp
 from .solution import solve_milp
 
-__all__ = ["Block", "Ramps", "SellLimit", "build_milp", "solve_milp"]
+__all__ = [
+    "Block",
+    "EnergyBudget",
+    "FuelBudget",
+    "Ramps",
+    "SellLimit",
+    "StartLimit",
+    "build_milp",
+    "solve_milp",
+]

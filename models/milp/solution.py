@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -57,9 +58,10 @@ class Solution:
             except InfeasibleError:
                 raise explain_infeasible(model, options) from None
             self._values = outcome.values
-            self.objective = float(program.gains @ outcome.values) + program.offset
+            self._values = self._settle_faint_nodes()
+            self.objective = float(program.gains @ self._values) + program.offset
             self.gap = outcome.gap
-            program.load(self._settle_faint_nodes())
+            program.load(self._values)
             self.plan = self._read_plan(outcome)
         if violations := list(find_violations(self.plan)):
             listed = "\n".join(map(str, violations[:20]))
@@ -84,27 +86,32 @@ class Solution:
         )
 
     def _settle_faint_nodes(self) -> Floats:
-        """Choose output at faint nodes again, at full weight, with everything else held."""
+        """Choose output at faint nodes again, magnified, with all that is likelier held.
+
+        They are magnified alike, in bands, since ramps make their relative weights matter.
+        """
         model, values = self.model, self._values
-        faint = {
-            n: node.probability for n, node in enumerate(model.node) if node.probability < FAINT
-        }
-        if not faint or self._output_is_free or model.shape_of_nodes == "flow":
+        if self._output_is_free or model.shape_of_nodes == "flow":
             return values
         program = self._program.copy()
-        held = (variable for (_, n), variable in model.output.items() if n not in faint)
-        program.fix(np.union1d(program.integers, program.positions(held)), values)
-        boost = program.gains_of(
-            (variable, 1 / faint[n] - 1)
-            for family in (model.output, model.fuel_cost.filled, model.purchase)
-            for index, variable in family.items()
-            if (n := index[1] if isinstance(index, tuple) else index) in faint
-        )
-        try:
-            return program.solve(program.gains * (1 + boost)).values
-        except InfeasibleError:
-            # Holding outputs to the last digit can break a row that they met within tolerance.
-            return values
+        for band in (FAINT, FAINT**2):
+            faint = {n for n, node in enumerate(model.node) if node.probability < band}
+            if not faint:
+                break
+            held = (variable for (_, n), variable in model.output.items() if n not in faint)
+            program.fix(np.union1d(program.integers, program.positions(held)), values)
+            magnified = program.gains.copy()
+            magnified[program.positions(self._dispatch_variables(faint))] /= band
+            try:
+                values = program.solve(magnified).values
+            except InfeasibleError:
+                break  # Outputs held to the last digit can break a row met within tolerance.
+        return values
+
+    def _dispatch_variables(self, nodes: set[int]) -> Iterator[pyo.Var]:
+        yield from (self.model.purchase[n] for n in nodes)
+        for family in (self.model.output, self.model.fuel_cost.filled):
+            yield from (variable for index, variable in family.items() if index[1] in nodes)
 
     def _read_plan(self, outcome: Outcome) -> Plan:
         model = self.model

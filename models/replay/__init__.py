@@ -7,6 +7,14 @@ every result.
 
 from .ledger import TOTALS
 from .rules import Violation
-from .verdict import Replay, find_violations, outputs_by_branch, replay
+from .verdict import Replay, find_violations, outputs_by_branch, replay, sampled_operation
 
-__all__ = ["TOTALS", "Replay", "Violation", "find_violations", "outputs_by_branch", "replay"]
+__all__ = [
+    "TOTALS",
+    "Replay",
+    "Violation",
+    "find_violations",
+    "outputs_by_branch",
+    "replay",
+    "sampled_operation",
+]

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...probability.arrays import Floats
+from ...probability.arrays import Bools, Floats
+from ...probability.process import ChainPrices, PricePaths
 from ..policy import Policy
 from ..problem import Problem
 from ..unit import Unit
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
 
 MONEY_TOLERANCE = 0.005
 RELATIVE_TOLERANCE = 1e-8
+SAMPLED_PATHS = 2_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,3 +74,20 @@ def outputs_by_branch(problem: Problem, unit: Unit, policy: Policy) -> dict[tupl
         )
         outputs.update(zip(zip(step, branch, strict=True), output, strict=True))
     return outputs
+
+
+def sampled_operation(
+    plan: Plan, names: Sequence[str] | None
+) -> Iterator[tuple[Unit, Bools, Floats]]:
+    """Commitment and output of the named units on shared paths of the chain, paths by steps.
+
+    This is for rules over whole paths, which are too many to list unless output is fixed.
+    """
+    prices = plan.prices
+    if plan.model == 0 or prices.is_known:
+        paths = PricePaths(prices.expected_price[None], np.zeros((1, prices.steps), dtype=np.intp))
+    else:
+        paths = ChainPrices.following(prices, plan.problem.chain).sample(SAMPLED_PATHS)
+    for unit in plan.units:
+        if names is None or unit.name in names:
+            yield unit.unit, *unit.policy.follow(paths)

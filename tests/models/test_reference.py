@@ -41,3 +41,18 @@ def test_milp_by_segments(fleet, prices_a, segments, profit):
 def test_ramped_milp_matches_egret(fleet, prices_a):
     plan = solve(fleet, prices_a, 0, engine="milp")
     assert plan.expected_profit == pytest.approx(686_170.04, abs=0.006)
+
+
+@pytest.mark.parametrize("letter", "ab")
+@pytest.mark.parametrize("model", [0, 1, 2])
+def test_dp_with_ramps(request, fleet, letter, model):
+    plan = solve(fleet, request.getfixturevalue(f"prices_{letter}"), model)
+    expected = EXPECTED[f"system_{letter}"]["with_ramps"][f"model_{model}"]["profit"]
+    assert profits(plan) == pytest.approx(expected, abs=1 if model else 0.02)
+    assert audit(plan).violations == ()
+
+
+def test_a_finer_grid_is_within_cents_and_model_1_ignores_the_papers_chain(fleet):
+    prices = market_prices(*system_a(), marginal_unit=5, chain="paper")
+    expected = EXPECTED["system_a"]["with_ramps"]["model_1"]["profit"]
+    assert profits(solve(fleet, prices, output_step=1)) == pytest.approx(expected, abs=0.02)

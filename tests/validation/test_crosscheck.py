@@ -66,3 +66,12 @@ def test_a_week_of_real_prices(cli, tmp_path):
     result = cli("crosscheck", *arguments).json
     assert result["decomposes"]
     assert 0 <= result["dp_profit"] - result["milp_profit"] <= result["linearisation_bound"]
+
+
+@pytest.mark.parametrize("model", [0, 1, 2])
+def test_with_ramps_a_bound_is_labelled_and_a_tree_is_exact(fleet, prices_a, model):
+    result = crosscheck([fleet["G1"], fleet["G5"]], prices_a, model, segments=3)
+    assert result.decomposes
+    assert failures(result) == set()
+    assert result.milp.bound == ("lower" if model else None)
+    assert ("tree" in {check.name for check in result.checks}) == (model > 0)

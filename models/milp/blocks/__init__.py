@@ -1,6 +1,8 @@
 """Rules beyond the paper's eqs. 4 to 9. Each is written as a user's own block would be."""
 
+from .budget import EnergyBudget, FuelBudget
 from .ramps import Ramps
 from .sell_limit import SellLimit
+from .start_limit import StartLimit
 
-__all__ = ["Ramps", "SellLimit"]
+__all__ = ["EnergyBudget", "FuelBudget", "Ramps", "SellLimit", "StartLimit"]

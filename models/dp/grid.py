@@ -1,0 +1,105 @@
+"""The outputs that Models 1 and 2 choose among when ramps make output a state."""
+
+import math
+
+import numpy as np
+
+from ...probability.arrays import Floats, Ints
+from ...probability.limits import require_room
+from ..stepped import SteppedUnit
+from .kernels import window_maxima
+from .values import IMPOSSIBLE
+
+SLACK = 1e-7
+LEAST_DEFAULT_INTERVALS = 50
+MOST_EXTRA_POINTS = 200
+MOST_POINTS = 20_000
+
+
+class OutputGrid:
+    """An even grid, with the unit's limits and whatever lies whole ramps away from them."""
+
+    def __init__(self, unit: SteppedUnit, output_step: float | None) -> None:
+        self.unit = unit
+        self.points = points = _points(unit, output_step)
+        self._windows = self._between(points - unit.ramp_down, points + unit.ramp_up)
+        self._start_window = self._between(points[:1], np.array([unit.startup_limit]))
+        self.may_stop = points <= unit.shutdown_limit + SLACK
+
+        # Before step 1 every point stands for the initial output.
+        initial = np.full(len(points), unit.initial_output)
+        self._first_windows = self._between(
+            np.nan_to_num(initial - unit.ramp_down, nan=-np.inf),
+            np.nan_to_num(initial + unit.ramp_up, nan=np.inf),
+        )
+        self.may_stop_at_first = ~(initial > unit.shutdown_limit + SLACK)
+        self._fuel = unit.hourly_fuel(points)
+
+    def __len__(self) -> int:
+        return len(self.points)
+
+    def profits(self, step: int, prices: Floats) -> Floats:
+        """What running earns, prices by outputs."""
+        unit = self.unit
+        margin = prices[:, None] - unit.energy_cost[step]
+        profits = unit.step_hours * (margin * self.points - unit.fuel_scale[step] * self._fuel)
+        allowed = unit.can_run[step] & (self.points <= unit.p_max[step] + SLACK)
+        return np.asarray(np.where(allowed, profits, IMPOSSIBLE))
+
+    def best_move(self, step: int, values: Floats) -> tuple[Floats, Ints]:
+        """The best of ``values``, whose last axis is output, within a ramp of each last output."""
+        return _maxima(values, self._windows if step else self._first_windows)
+
+    def best_start(self, values: Floats) -> tuple[Floats, Ints]:
+        """The same for a unit that starts. The last axis comes back with one entry."""
+        return _maxima(values, self._start_window)
+
+    def _between(self, low: Floats, high: Floats) -> tuple[Ints, Ints]:
+        return self.points.searchsorted(low - SLACK), self.points.searchsorted(high + SLACK)
+
+
+def _maxima(values: Floats, windows: tuple[Ints, Ints]) -> tuple[Floats, Ints]:
+    best, place = window_maxima(
+        np.ascontiguousarray(values).reshape(-1, values.shape[-1]), *windows
+    )
+    return best.reshape(*values.shape[:-1], -1), place.reshape(*values.shape[:-1], -1)
+
+
+def _points(unit: SteppedUnit, output_step: float | None) -> Floats:
+    low, high = unit.p_min, float(unit.unit.p_max)
+    if high - low <= SLACK:
+        return np.array([low])
+    spacing = output_step or _round_step((high - low) / LEAST_DEFAULT_INTERVALS)
+    remedy = "raise --output-step"
+    require_room(f"{unit.unit.label}: output levels", (high - low) / spacing, MOST_POINTS, remedy)
+    ramps = np.array([ramp for ramp in (unit.ramp_up, unit.ramp_down) if 0 < ramp < high - low])
+
+    def inside(*candidates: Floats) -> Floats:
+        merged = np.sort(np.concatenate([points.ravel() for points in candidates]))
+        merged = merged[(low - SLACK <= merged) & (merged <= high + SLACK)].clip(low, high)
+        return merged[np.diff(merged, prepend=-np.inf) > SLACK / 10]
+
+    limits = inside(
+        np.array([low, high, unit.startup_limit, unit.shutdown_limit, unit.initial_output])
+    )
+    reach = min(unit.steps, math.ceil((high - low) / ramps.min(initial=np.inf)))
+    multiples = np.add.outer(limits, np.outer(np.arange(-reach, reach + 1), ramps))
+
+    # With piecewise-linear costs an optimum lies at sums of ramps from the limits and the kinks,
+    # so the grid is exact if this closure is reached.
+    kinks = inside(limits, unit.pieces[:, 0], unit.p_max)
+    kinks = kinks[:: math.ceil(len(kinks) / MOST_EXTRA_POINTS)]
+    for _ in range(unit.steps):
+        wider = inside(kinks, np.add.outer(kinks, ramps), np.subtract.outer(kinks, ramps))
+        if not len(kinks) < len(wider) <= MOST_EXTRA_POINTS:
+            break
+        kinks = wider
+    points = inside(np.arange(low, high, spacing), limits, multiples, kinks)
+    require_room(f"{unit.unit.label}: output levels", len(points), MOST_POINTS, "use fewer steps")
+    return points
+
+
+def _round_step(most: float) -> float:
+    """The largest of 1, 2 or 5 times a power of ten that is no more than ``most``."""
+    decade = 10.0 ** math.floor(math.log10(most))
+    return max(factor * decade for factor in (1, 2, 5) if factor * decade <= most * (1 + 1e-9))

@@ -1,0 +1,115 @@
+"""Model 1 with ramps: the schedule is fixed, and output adapts along the chain.
+
+Making output a state and maximising over commitment, as §2.5 suggests, would let commitment
+depend on prices. So each run is valued with its own adaptive dispatch, and the best path over
+runs is then found exactly as it is for known prices.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...probability.arrays import Bools, Floats, Ints
+from ...probability.chain import Chain, chain_probabilities
+from ...probability.process import PriceProcess
+from ..policy import Policy
+from .grid import OutputGrid
+from .kernels import RESTING, STARTING, close_step, new_tables, trace_schedule
+from .ramped_exact import limits_of
+from .values import IMPOSSIBLE, TIE
+
+
+class RampedSchedule(Policy):
+    """``moves[step]`` gives the output's place on the grid, by level and last place."""
+
+    schedule: Bools
+
+    def __init__(self, on: Bools, points: Floats, moves: Sequence[Ints], chain: Chain) -> None:
+        self.schedule = on
+        self._points = points
+        self._moves = moves
+        self._positions = [transition.position for transition in chain]
+
+    def commit(self, step: int, memory: Ints, last_level: Ints) -> Bools:
+        return np.full(len(memory), self.schedule[step])
+
+    def dispatch(
+        self, step: int, memory: Ints, on: Bools, level: Ints, price: Floats
+    ) -> tuple[Floats, Ints]:
+        if not self.schedule[step]:
+            return np.zeros(len(memory)), np.zeros_like(memory)
+        place = self._moves[step][self._positions[step][level], memory].astype(np.intp)
+        return self._points[place], place
+
+
+def model_1(grid: OutputGrid, prices: PriceProcess) -> tuple[float, Policy]:
+    value, on = _best_schedule(grid, prices)
+    chain, unit = prices.consistent_chain, grid.unit
+    moves: list[Ints] = [np.zeros(0, dtype=np.intp)] * unit.steps
+    later: Floats = np.zeros(1)
+    for step in map(int, np.flatnonzero(on)[::-1]):
+        if step + 1 == unit.steps or not on[step + 1]:
+            later = _run_end(grid, step, 0.0)
+        values = grid.profits(step, prices.levels[step, chain[step].support]) + later
+        if on[step - 1] if step else unit.initially_on:
+            best, moves[step] = grid.best_move(step, values)
+            later = chain[step].expect(best)
+        else:
+            moves[step] = grid.best_start(values)[1]
+    return value, RampedSchedule(on, grid.points, moves, chain)
+
+
+def _best_schedule(grid: OutputGrid, prices: PriceProcess) -> tuple[float, Bools]:
+    unit, chain = grid.unit, prices.consistent_chain
+    limits, chances = limits_of(unit), chain_probabilities(chain)
+    values, choices = new_tables(unit.steps)
+    # The runs in progress, longest first: their last steps, and levels by runs by outputs.
+    ends: Ints = np.zeros(0, dtype=np.intp)
+    later: Floats = np.zeros((len(chain[-1].support), 0, len(grid)))
+    for step in reversed(range(unit.steps)):
+        support = chain[step].support
+        if unit.can_run[step] and values[RESTING, step + 1] > IMPOSSIBLE / 2:
+            ending = _run_end(grid, step, values[RESTING, step + 1])
+            later = np.concatenate([later, np.tile(ending, (len(support), 1, 1))], axis=1)
+            ends = np.append(ends, step)
+        if unit.can_run[step] and len(ends):
+            runs = later + grid.profits(step, prices.levels[step, support])[:, None]
+            runs[runs < IMPOSSIBLE / 2] = IMPOSSIBLE
+            kept = _undominated(runs, ends - step + 1 >= unit.min_up)
+            runs, ends = runs[:, kept], ends[kept]
+            starting = chances[step, support] @ grid.best_start(runs)[0][..., 0]
+            long_enough = (ends - step + 1 >= unit.min_up) | (ends == unit.steps - 1)
+            values[STARTING, step], choices[STARTING, step] = _best_run(starting, ends, long_enough)
+            later = chain[step].expect(grid.best_move(step, runs)[0])
+        else:
+            ends, later = ends[:0], np.zeros((chain[step].matrix.shape[0], 0, len(grid)))
+        close_step(limits, values, choices, step, bool(unit.can_rest[step:].all()))
+    long_enough = ends + 1 >= min(unit.initial_hold, unit.steps)
+    value, on = trace_schedule(
+        limits, values, choices, *_best_run(later[0, :, 0], ends, long_enough)
+    )
+    return value, on
+
+
+def _run_end(grid: OutputGrid, step: int, resting: float) -> Floats:
+    if step + 1 == grid.unit.steps:
+        return np.zeros(len(grid))
+    return np.where(grid.may_stop, resting - grid.unit.stop_cost, IMPOSSIBLE)
+
+
+def _undominated(runs: Floats, long_enough: Bools) -> list[int]:
+    kept: list[int] = []
+    for run in range(runs.shape[1]):
+        while kept and long_enough[run] and (runs[:, run] >= runs[:, kept[-1]] + TIE).all():
+            kept.pop()
+        if not (kept and (runs[:, kept[-1]] >= runs[:, run] - TIE).all()):
+            kept.append(run)
+    return kept
+
+
+def _best_run(values: Floats, ends: Ints, allowed: Bools) -> tuple[float, int]:
+    """The best value, and the longest run that has it."""
+    if not allowed.any():
+        return IMPOSSIBLE, 0
+    run = np.argmax(allowed & (values >= values[allowed].max() - TIE))
+    return float(values[run]), int(ends[run])
