@@ -7,6 +7,7 @@ from .fleet import Fleet
 from .plan import Plan, UnitPlan
 from .problem import Contract
 from .replay import Violation
+from .rolling import solve_rolling
 from .solver_options import SolverOptions
 from .solving import solve
 from .unit import Unit
@@ -26,4 +27,5 @@ __all__ = [
     "UnitPlan",
     "Violation",
     "solve",
+    "solve_rolling",
 ]

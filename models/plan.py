@@ -15,7 +15,7 @@ from ..probability.process import PriceProcess
 from .fleet import Fleet
 from .policy import Policy, Schedule
 from .problem import Problem
-from .replay import Replay, replay
+from .replay import Replay, profit_along, replay
 from .unit import Unit
 
 if TYPE_CHECKING:
@@ -90,6 +90,11 @@ class Plan:
         """What the contract adds; with ``expected_profit`` it makes eq. 2."""
         return self.problem.contract.expected_profit(self.prices)
 
+    @property
+    def has_policy_table(self) -> bool:
+        """Whether `policy` and `thresholds` have anything to show."""
+        return self.units[0].policy.situations(0) is not None
+
     def dispatch(self) -> pd.DataFrame:
         """A row for each unit and step: the chance of being on, and expected output and money."""
         from .tables import dispatch_table
@@ -136,6 +141,17 @@ class Plan:
     @cached_property
     def _replays(self) -> tuple[Replay, ...]:
         return tuple(replay(self.problem, plan.unit, plan.policy) for plan in self.units)
+
+
+def priced_plan(problem: Problem, on: Bools, output: Floats, engine: str) -> Plan:
+    """A plan that claims whatever the given schedule, units by steps, earns at expected prices."""
+    units = []
+    for unit, running, megawatts in zip(
+        map(problem.as_solved, problem.fleet), on, output, strict=True
+    ):
+        profit = profit_along(problem, unit, running, megawatts, problem.prices.expected_price)
+        units.append(UnitPlan(unit, float(profit.sum()), Schedule(running, megawatts[:, None])))
+    return Plan(problem, engine, tuple(units))
 
 
 def unit_after(unit: Unit, on: Bools, output: Floats, step_hours: float) -> Unit:

@@ -1,6 +1,7 @@
 """What prices may do: the market, its load, and the price processes that solvers see."""
 
 from .errors import InputError, NoSolutionError, SelfCommitWarning
+from .history import history_prices
 from .load import Load
 from .load_model import LoadModel, fit_load_model
 from .market import Market, MarketUnit
@@ -22,6 +23,7 @@ __all__ = [
     "PriceProcess",
     "SelfCommitWarning",
     "fit_load_model",
+    "history_prices",
     "known_prices",
     "market_prices",
     "scenario_prices",

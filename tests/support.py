@@ -1,7 +1,10 @@
 import json
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pytest
+from scipy.signal import lfilter
 
 from selfcommit.models import QuadraticCost, Unit
 
@@ -31,3 +34,13 @@ def plain_unit(**changes):
 
 def profits(plan):
     return [unit.expected_profit for unit in plan.units]
+
+
+def made_up_prices(days, seed=0):
+    """A daily wave with cheaper weekends, persistent noise, and a few spikes both ways."""
+    rng = np.random.default_rng(seed)
+    time = pd.date_range("2024-01-01", periods=24 * days, freq="h", name="time")
+    noise = lfilter([1], [1, -0.85], rng.normal(0, 3, len(time)))
+    spikes = rng.choice([0, 300, -90], len(time), p=[0.98, 0.01, 0.01])
+    wave = 32 - 14 * np.cos(2 * np.pi * (time.hour - 3) / 24) - 8 * (time.day_of_week >= 5)
+    return pd.Series(np.round(wave + noise + spikes, 2), time, name="price")

@@ -1,17 +1,24 @@
-"""Whether to believe a plan: the audit and the cross-check."""
+"""Whether to believe a plan: audit, cross-check, accuracy, simulation and backtest."""
 
 from .accuracy import Accuracy, method_accuracy
 from .auditing import Audit, audit, audit_schedule
+from .backtesting import backtest
 from .crosschecking import crosscheck
-from .findings import Check, CrossCheck
+from .findings import CrossCheck
+from .outcomes import Simulation
+from .simulation import simulate
+from .track_record import Backtest
 
 __all__ = [
     "Accuracy",
     "Audit",
-    "Check",
+    "Backtest",
     "CrossCheck",
+    "Simulation",
     "audit",
     "audit_schedule",
+    "backtest",
     "crosscheck",
     "method_accuracy",
+    "simulate",
 ]

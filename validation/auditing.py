@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..models import Conditions, Plan, Unit, UnitPlan, Violation
-from ..models.policy import Schedule
-from ..models.problem import Problem, pose
-from ..models.replay import find_violations, replay
+from ..models import Conditions, Plan, Unit, Violation
+from ..models.plan import priced_plan
+from ..models.problem import pose
+from ..models.replay import find_violations
 from ..probability import InputError, PriceProcess
-from ..probability.arrays import Bools, Floats, finite_array
+from ..probability.arrays import finite_array
 
 
 @dataclass(frozen=True)
@@ -64,21 +64,9 @@ def audit_schedule(
     shape = (len(problem.fleet), problem.prices.steps)
     if megawatts.shape != shape or running.shape != shape:
         raise InputError(f"output and on must be units by steps, {shape}, not {megawatts.shape}")
-    found = audit(priced_plan(problem, running, megawatts))
+    found = audit(priced_plan(problem, running, megawatts, "given"))
     ghosts = [
         Violation(problem.fleet[int(k)].name, int(t) + 1, "output", "is not 0 while off")
         for k, t in np.argwhere(~running & (megawatts != 0))
     ]
     return replace(found, violations=(*ghosts, *found.violations))
-
-
-def priced_plan(problem: Problem, on: Bools, output: Floats) -> Plan:
-    """A plan that claims whatever the given schedule, units by steps, reprices at."""
-    units = []
-    for unit, running, megawatts in zip(
-        map(problem.as_solved, problem.fleet), on, output, strict=True
-    ):
-        policy = Schedule(running, megawatts[:, None])
-        profit = float(replay(problem, unit, policy).ledger["profit"].sum())
-        units.append(UnitPlan(unit, profit, policy))
-    return Plan(problem, "given", tuple(units))

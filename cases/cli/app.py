@@ -1,95 +1,16 @@
-"""The commands."""
+"""The command line's list of commands, and the two small ones."""
 
-import json
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated
 
-import typer
 from typer import Argument, Option
 
-from .options import (
-    AsJson,
-    FleetFile,
-    Model,
-    PriceSource,
-    Rules,
-    Segments,
-    Solver,
-    Trading,
-    with_option_groups,
-)
-from .session import NO_SOLUTION, new_app
-
-app = new_app("When to run thermal generators under uncertain spot prices, and what that earns.")
+from .evidence import backtest, simulate
+from .options import AsJson, PriceSource, Reading, with_option_groups
+from .planning import crosscheck, solve
+from .session import new_app
 
 
-@app.command()
-@with_option_groups
-def solve(
-    *,
-    fleet_file: FleetFile,
-    model: Model = 1,
-    engine: Annotated[Literal["dp", "milp"], Option(help="Unit by unit, or all at once.")] = "dp",
-    segments: Segments = None,
-    source: PriceSource,
-    rules: Rules,
-    trading: Trading,
-    solver: Solver,
-    as_json: AsJson = False,
-) -> None:
-    """Find the plan with the highest expected profit."""
-    from ... import models
-    from .. import files
-    from ..report import payloads, text
-    from . import inputs
-
-    fleet = files.read_fleet(fleet_file)
-    prices = inputs.price_process(source)
-    arguments = inputs.engine_arguments(fleet, rules, trading, solver)
-    arguments |= inputs.rule_arguments(rules, prices)
-    plan = models.solve(fleet, prices, model, engine=engine, segments=segments, **arguments)
-    if as_json:
-        print_json(payloads.plan_payload(plan))
-    else:
-        text.show_plan(plan)
-
-
-@app.command()
-@with_option_groups
-def crosscheck(
-    *,
-    fleet_file: FleetFile,
-    model: Model = 1,
-    segments: Segments = None,
-    source: PriceSource,
-    rules: Rules,
-    trading: Trading,
-    solver: Solver,
-    as_json: AsJson = False,
-) -> None:
-    """Compare the fleet's MILP with each unit's dynamic program."""
-    from ... import validation
-    from .. import files
-    from ..report import payloads, text
-    from . import inputs
-
-    fleet = files.read_fleet(fleet_file)
-    prices = inputs.price_process(source)
-    arguments = inputs.engine_arguments(fleet, rules, trading, solver)
-    arguments |= inputs.rule_arguments(rules, prices)
-    result = validation.crosscheck(
-        fleet, prices, model, **inputs.given(segments=segments), **arguments
-    )
-    if as_json:
-        print_json(payloads.crosscheck_payload(result))
-    else:
-        text.show_crosscheck(result)
-    if not result.agrees:
-        raise typer.Exit(NO_SOLUTION)
-
-
-@app.command()
-@with_option_groups
 def prices(
     *,
     pair: Annotated[
@@ -97,16 +18,18 @@ def prices(
         Option(metavar="R T", help="Also the marginal unit's joint table at two steps."),
     ] = None,
     source: PriceSource,
+    reading: Reading,
     as_json: AsJson = False,
 ) -> None:
     """Show the distribution of prices."""
     from ...probability import InputError, MarketPrices
     from ..report import payloads, text
     from . import inputs
+    from .delivery import print_json
 
     if pair and source.market is None:
         raise InputError("--pair is about the marginal unit, so it needs --market")
-    process = inputs.price_process(source)
+    process = inputs.price_process(source, reading)
     joint = process.joint(*pair) if pair and isinstance(process, MarketPrices) else None
     if as_json:
         extra = {} if joint is None else {"joint": joint.tolist()}
@@ -117,8 +40,6 @@ def prices(
         text.show_joint(joint, *pair)
 
 
-@app.command()
-@with_option_groups
 def example(
     *,
     folder: Annotated[Path, Argument(metavar="DIR", help="Where to write them.")],
@@ -126,6 +47,7 @@ def example(
 ) -> None:
     """Write example input files, and print commands to try on them."""
     from ..report.terminal import say
+    from .delivery import print_json
     from .starter import example_commands, write_examples
 
     written, commands = write_examples(folder), example_commands(folder)
@@ -135,5 +57,6 @@ def example(
         say(f"Wrote {len(written)} files to {folder}. Try:\n\n" + "\n".join(commands))
 
 
-def print_json(payload: dict[str, Any]) -> None:
-    print(json.dumps(payload, allow_nan=False))
+app = new_app("When to run thermal generators under uncertain spot prices, and what that earns.")
+for command in (solve, crosscheck, prices, simulate, backtest, example):
+    app.command()(with_option_groups(command))

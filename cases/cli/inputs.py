@@ -2,23 +2,33 @@
 
 import sys
 from collections.abc import Collection, Iterable
+from pathlib import Path
 from typing import Any
 
 from ...models import Contract, Fleet, SolverOptions
-from ...probability import InputError, Load, PriceProcess, market_prices
+from ...probability import (
+    InputError,
+    Load,
+    PriceProcess,
+    history_prices,
+    market_prices,
+    scenario_prices,
+)
+from ...probability.calendar import steps_in
 from ...probability.errors import refuse
 from .. import files
-from .options import PriceSource, Rules, Solver, Trading
+from .options import PriceSource, Reading, Rules, Solver, Trading
 from .session import progress_bar, tell
 
 # The flags that mean something for each source. Any other would be silently ignored.
 _FORECAST = ("load", "load_sigma", "load_phi")
 _HISTORY = ("load_history", "load_lag", "celsius")
-_MARKET = ("shortage_price", "marginal_unit", "method", "chain", "paths", "seed")
+_METHOD = ("marginal_unit", "method", "chain", "paths", "seed")
 _FLAGS = {
-    "market": {*_FORECAST, *_HISTORY, *_MARKET},
-    "prices": {"column"},
-    "scenarios": {"weights"},
+    "market": ("shortage_price", *_FORECAST, *_HISTORY, *_METHOD),
+    "prices": (),
+    "scenarios": ("weights",),
+    "price_history": (),
 }
 
 
@@ -30,48 +40,86 @@ def given(**values: Any) -> dict[str, Any]:
     return {name: value for name, value in values.items() if value is not None}
 
 
-def price_process(source: PriceSource) -> PriceProcess:
+def problem(
+    fleet: Path, source: PriceSource, reading: Reading, rules: Rules
+) -> tuple[Fleet, PriceProcess, dict[str, Any]]:
+    """The fleet, the prices, and the keyword arguments that every solver takes."""
+    units, prices = files.read_fleet(fleet), price_process(source, reading)
+    arguments = given(ramps=not rules.no_ramps, output_step=rules.output_step)
+    if rules.conditions is not None:
+        arguments["conditions"] = files.read_conditions(rules.conditions, prices)
+    return units, prices, arguments
+
+
+def price_process(source: PriceSource, reading: Reading) -> PriceProcess:
     used = given(**vars(source))
     kinds = [kind for kind in _FLAGS if kind in used]
     if len(kinds) != 1:
         raise InputError(f"give exactly one source of prices: {', '.join(map(flag, _FLAGS))}")
-    foreign = [name for name in used if name not in {kinds[0], *_FLAGS[kinds[0]]}]
+    foreign = [name for name in used if name not in (kinds[0], "hours", *_FLAGS[kinds[0]])]
     _refuse_unused(used, foreign, f"with {flag(kinds[0])}")
-    if source.prices is not None:
-        return files.read_prices(source.prices, source.column)
+    options = given(**vars(reading))
+    if source.price_history is not None:
+        history = files.read_prices(source.price_history, **options)
+        return history_prices(history, **given(hours=source.hours))
+    if source.market is not None:
+        if source.method != "montecarlo":
+            _refuse_unused(used, ["paths"], "without --method montecarlo")
+        market = files.read_market(source.market, **given(shortage_price=source.shortage_price))
+        choices = {name: used[name] for name in _METHOD if name in used}
+        load = _load(source, options)
+        if source.hours is not None:
+            kept = slice(1 + _steps(source.hours, load.step_hours, len(load) - 1))
+            load = Load(
+                load.mean[kept],
+                load.sigma,
+                load.phi,
+                step_hours=load.step_hours,
+                times=load.times[kept],
+            )
+        return market_prices(market, load, **choices, progress=progress_bar("Monte Carlo paths"))
+
     if source.scenarios is not None:
-        return files.read_scenarios(source.scenarios, _weights(source.weights))
-    assert source.market is not None
-    if source.method != "montecarlo":
-        _refuse_unused(used, ["paths"], "without --method montecarlo")
-    market = files.read_market(source.market, **given(shortage_price=source.shortage_price))
-    load = _load(source)
-    choices = {name: used[name] for name in _MARKET[1:] if name in used}
-    return market_prices(market, load, **choices, progress=progress_bar("Monte Carlo paths"))
+        prices = files.read_scenarios(source.scenarios, _weights(source.weights), **options)
+    else:
+        prices = files.read_prices(used["prices"], **options)
+    if source.hours is None:
+        return prices
+    kept = slice(_steps(source.hours, prices.step_hours, prices.steps))
+    return scenario_prices(
+        prices.levels[kept],
+        prices.probabilities[0],
+        step_hours=prices.step_hours,
+        times=prices.times[kept],
+    )
 
 
-def _load(source: PriceSource) -> Load:
+def _steps(hours: float, step_hours: float, available: int) -> int:
+    steps = steps_in(hours, step_hours, "--hours")
+    if not 1 <= steps <= available:
+        raise InputError(
+            f"--hours is {hours:g}; give from {step_hours:g} to {available * step_hours:g}"
+        )
+    return steps
+
+
+def _load(source: PriceSource, options: dict[str, Any]) -> Load:
     used = given(**vars(source))
     if source.load_history:
         _refuse_unused(used, _FORECAST, "with --load-history, which fits the load")
         model, load = files.read_load_history(
-            source.load_history[0], lag=source.load_lag, celsius=bool(source.celsius)
+            source.load_history[0], lag=source.load_lag, celsius=bool(source.celsius), **options
         )
         tell(f"Load model: {model}.")
         return load
     if source.load is None or source.load_sigma is None:
         raise InputError("--market needs --load FILE with --load-sigma MW, or --load-history FILE")
     _refuse_unused(used, _HISTORY, "without --load-history")
-    return files.read_load(source.load, source.load_sigma, **given(phi=source.load_phi))
+    return files.read_load(source.load, source.load_sigma, **given(phi=source.load_phi), **options)
 
 
 def _refuse_unused(used: Collection[str], names: Iterable[str], when: str) -> None:
     refuse(f"{flag(name)} has no meaning {when}; leave it out" for name in names if name in used)
-
-
-def rule_arguments(rules: Rules, prices: PriceProcess) -> dict[str, Any]:
-    conditions = rules.conditions and files.read_conditions(rules.conditions, prices)
-    return given(ramps=not rules.no_ramps, conditions=conditions, output_step=rules.output_step)
 
 
 def engine_arguments(

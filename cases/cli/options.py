@@ -30,6 +30,10 @@ class PriceSource:
     market: Annotated[Path | None, Option(help="Source: the market's units; needs a load.")] = None
     prices: Annotated[Path | None, Option(help="Source: known prices.")] = None
     scenarios: Annotated[Path | None, Option(help="Source: a column for each scenario.")] = None
+    price_history: Annotated[Path | None, Option(help="Source: past prices to fit.")] = None
+    hours: Annotated[
+        float | None, Option(help="The horizon. [default: all; 24 for a price history]")
+    ] = None
     load: Annotated[Path | None, Option(help="The load forecast, from step 0.")] = None
     load_sigma: Annotated[float | None, Option(help="The load's hourly innovation, MW.")] = None
     load_phi: Annotated[float | None, Option(help="Its autocorrelation. [default: 0.879]")] = None
@@ -44,12 +48,24 @@ class PriceSource:
     chain: Annotated[
         Literal["conditioned", "paper"] | None, Option(help="For Model 2. [default: conditioned]")
     ] = None
-    paths: Annotated[int | None, Option(help="Paths to sample. [Monte Carlo default: 200000]")] = (
-        None
-    )
+    paths: Annotated[
+        int | None, Option(help="Paths to sample. [Monte Carlo: 200000; simulate: 20000]")
+    ] = None
     weights: Annotated[str | None, Option(help="Scenario weights, such as 2,1,1.")] = None
-    column: Annotated[str | None, Option(help="The series to read.")] = None
     seed: Annotated[int | None, Option(help="For whatever is sampled. [default: 0]")] = None
+
+
+@dataclass(frozen=True)
+class Reading:
+    column: Annotated[str | None, Option(help="The series to read.")] = None
+
+
+@dataclass(frozen=True)
+class Output:
+    as_json: AsJson = False
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="Write tables, JSON and report.html here.")
+    ] = None
 
 
 @dataclass(frozen=True)

@@ -39,6 +39,7 @@ def example_commands(folder: Path) -> list[str]:
         ["crosscheck", file("fleet"), *market, "--no-ramps"],
         ["solve", file("fleet"), "--prices", file("prices"), "--conditions", file("conditions")],
         ["solve", file("fleet"), "--scenarios", file("scenarios"), "--no-ramps"],
+        ["simulate", file("fleet"), *market, "--no-ramps", "--out", str(folder / "results")],
     ]
     # A venv that was never activated leaves the command off the PATH.
     program = ["selfcommit"] if shutil.which("selfcommit") else [sys.executable, "-m", "selfcommit"]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections import defaultdict
 from collections.abc import Callable, Collection, Mapping
 from typing import Any, TypeVar
@@ -28,6 +29,9 @@ def build_records(
         name: table.columns[column] if name in text else table.numbers(column, faults).tolist()
         for name, column in columns.items()
     }
+    for name in {"name", "unit"} & values.keys():
+        # Our own CSVs escape names that a spreadsheet would run as formulas.
+        values[name] = [re.sub(r"^'(?='*[=+\-@])", "", cell) for cell in values[name]]
     built, messages = [], []
     for row in range(len(table)):
         place = table.place(row)

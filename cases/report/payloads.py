@@ -1,17 +1,25 @@
 """Each kind of result, as JSON. Keys are only ever added."""
 
+from functools import singledispatch
 from typing import Any
 
 import numpy as np
 
 from ...models import Plan
 from ...probability import MarketPrices, PriceProcess
-from ...validation import CrossCheck
+from ...validation import Backtest, CrossCheck, Simulation
+from ...validation.outcomes import Outcome
 
 Payload = dict[str, Any]
 
 
-def plan_payload(plan: Plan) -> Payload:
+@singledispatch
+def payload(result: object) -> Payload:
+    raise TypeError(f"there is no report for {type(result).__name__}")
+
+
+@payload.register
+def _plan(plan: Plan) -> Payload:
     summary = plan.summary().drop(columns="unit")
     units = []
     for unit, totals, replayed in zip(
@@ -35,7 +43,8 @@ def plan_payload(plan: Plan) -> Payload:
     }
 
 
-def crosscheck_payload(result: CrossCheck) -> Payload:
+@payload.register
+def _crosscheck(result: CrossCheck) -> Payload:
     return {
         "model": result.milp.model,
         "segments": result.milp.problem.segments,
@@ -56,11 +65,41 @@ def crosscheck_payload(result: CrossCheck) -> Payload:
     }
 
 
+@payload.register
+def _simulation(result: Simulation) -> Payload:
+    def figures(outcome: Outcome) -> Payload:
+        shown = {name: value for name, value in vars(outcome).items() if name != "profits"}
+        quantiles = {f"{share:g}": value for share, value in outcome.quantiles.items()}
+        return shown | {"quantiles": quantiles, "paths": len(outcome.profits)}
+
+    return {
+        "paths": len(result.models[0].profits),
+        "seed": result.seed,
+        "ramps": result.plans[0].problem.ramps,
+        "models": {
+            str(model): figures(outcome) | {"bound": result.plans[model].bound}
+            for model, outcome in result.models.items()
+        },
+        "perfect_foresight": figures(result.perfect_foresight),
+        "option_values": {name: vars(gain) for name, gain in result.option_values.items()},
+    }
+
+
+@payload.register
+def _backtest(result: Backtest) -> Payload:
+    strategies = result.table().set_index("strategy").replace(np.nan, None).to_dict("index")
+    for name, days in result.daily().groupby("strategy"):
+        strategies[name] |= {
+            f"daily_{entry}": days[entry].tolist() for entry in ("profit", "energy")
+        }
+    return {"days": result.days, "gap_closed": result.gap_closed, "strategies": strategies}
+
+
 def prices_payload(prices: PriceProcess) -> Payload:
-    payload = _steps(prices)
+    content = _steps(prices)
     if isinstance(prices, MarketPrices):
         load, error = prices.load, prices.expected_price_error
-        payload |= {
+        content |= {
             "method": prices.method,
             "repaired_mass": prices.repaired_mass,
             "standard_error": None if error is None else error.tolist(),
@@ -68,7 +107,7 @@ def prices_payload(prices: PriceProcess) -> Payload:
             "probabilities": prices.probabilities.tolist(),
             "load": {"mean": load.mean.tolist(), "sigma": load.sigma, "phi": load.phi},
         }
-    return payload
+    return content
 
 
 def _steps(prices: PriceProcess) -> Payload:

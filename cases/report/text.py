@@ -1,36 +1,45 @@
 """Each kind of result, as printed."""
 
-from __future__ import annotations
+from functools import singledispatch
 
 import numpy as np
 
 from ...models import Plan
 from ...probability import MarketPrices, PriceProcess
 from ...probability.arrays import Floats
-from ...validation import CrossCheck
+from ...validation import Backtest, CrossCheck, Simulation
 from .terminal import heading, money, say, schedule_bar, show_table, step_ruler
-from .wording import MONEY_PARTS, bounded, headline, next_action
+from .wording import (
+    backtest_headline,
+    backtest_rows,
+    crosscheck_rows,
+    headline,
+    next_action,
+    option_rows,
+    parts_rows,
+    plan_notes,
+    simulation_headline,
+    simulation_notes,
+    simulation_rows,
+)
 
 LONGEST_BAR = 96
 
 
-def show_plan(plan: Plan) -> None:
+@singledispatch
+def show(result: object) -> None:
+    raise TypeError(f"there is no report for {type(result).__name__}")
+
+
+@show.register
+def _plan(plan: Plan) -> None:
     heading(headline(plan))
-    if np.any(plan.problem.contract.load):
-        total = money(plan.expected_profit + plan.contract_profit)
-        say(f"The contract adds {money(plan.contract_profit)}, which makes {total} in all.")
-    for note in plan.notes:
+    for note in plan_notes(plan):
         say(f"Note: {note}.")
     say()
     show_schedules(plan)
     say()
-    summary = plan.summary().set_index("unit")
-    shown = [name for name in (*MONEY_PARTS, "energy", "emissions") if summary[name].any()]
-    if shown:
-        labels = {**MONEY_PARTS, "energy": "MWh", "emissions": "t CO2"}
-        rows = [[name, *map(money, row)] for name, *row in summary[shown].itertuples()]
-        total_row = ["Total", *map(money, summary[shown].sum())]
-        show_table(["Unit", *(labels[name] for name in shown)], [*rows, total_row])
+    show_table(*parts_rows(plan))
 
 
 def show_schedules(plan: Plan) -> None:
@@ -46,24 +55,32 @@ def show_schedules(plan: Plan) -> None:
         say(f"The first {steps} of {plan.prices.steps:,} steps are shown.")
 
 
-def show_crosscheck(result: CrossCheck) -> None:
-    table = result.table().set_index("unit")
+@show.register
+def _crosscheck(result: CrossCheck) -> None:
     heading(f"Model {result.milp.model}, {result.milp.problem.segments} segments")
-    rows = [[name, *map(money, row)] for name, *row in table.itertuples()]
-    headers = [
-        bounded("Joint MILP", result.milp),
-        "One-unit MILP",
-        "DP, piecewise",
-        bounded("DP", result.dp),
-        "Chord bound",
-    ]
-    show_table(["Unit", *headers], [*rows, ["Total", *map(money, table.sum())]])
+    show_table(*crosscheck_rows(result))
     say()
     for check in result.checks:
         say(f"{'ok    ' if check.passed else 'FAILED'} {check.name}: {check.detail}")
     for note in (*result.milp.notes, *result.dp.notes):
         say(f"Note: {note}.")
     heading(result.verdict)
+
+
+@show.register
+def _simulation(result: Simulation) -> None:
+    heading(simulation_headline(result))
+    show_table(*simulation_rows(result))
+    heading("What each step in flexibility adds, path by path")
+    show_table(*option_rows(result))
+    for note in simulation_notes(result):
+        say(f"Note: {note}.")
+
+
+@show.register
+def _backtest(result: Backtest) -> None:
+    heading(backtest_headline(result))
+    show_table(*backtest_rows(result))
 
 
 def show_prices(prices: PriceProcess) -> None:

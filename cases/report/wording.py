@@ -1,7 +1,21 @@
-"""Phrases that every form of report shares."""
+"""Phrases and tables that every form of report shares."""
+
+import numpy as np
+import pandas as pd
 
 from ...models import Plan, UnitPlan
+from ...validation import Backtest, CrossCheck, Simulation
+from .terminal import money
 
+Rows = tuple[list[str], list[list[str]]]
+
+STRATEGIES = {
+    "model_0": "Model 0",
+    "model_1": "Model 1",
+    "model_2": "Model 2",
+    "yesterday": "Yesterday's prices",
+    "perfect_foresight": "Perfect foresight",
+}
 MONEY_PARTS = {
     "revenue": "Revenue",
     "fuel_cost": "Fuel",
@@ -29,3 +43,95 @@ def headline(plan: Plan) -> str:
         f"{plan.prices.steps:,} step(s): Model {plan.model} by the {plan.engine.upper()}, "
         f"{ramps} ramps"
     )
+
+
+def plan_notes(plan: Plan) -> list[str]:
+    if not np.any(plan.problem.contract.load):
+        return list(plan.notes)
+    total = money(plan.expected_profit + plan.contract_profit)
+    return [
+        f"the contract adds {money(plan.contract_profit)}, which makes {total} in all",
+        *plan.notes,
+    ]
+
+
+def parts_rows(plan: Plan) -> Rows:
+    summary = plan.summary().set_index("unit")
+    labels = {**MONEY_PARTS, "expected_profit": "Profit", "energy": "MWh", "emissions": "t CO2"}
+    shown = [name for name in labels if name == "expected_profit" or summary[name].any()]
+    return ["Unit", *(labels[name] for name in shown)], _with_total(summary[shown])
+
+
+def crosscheck_rows(result: CrossCheck) -> Rows:
+    milp, dp = bounded("Joint MILP", result.milp), bounded("DP", result.dp)
+    headers = ["Unit", milp, "One-unit MILP", "DP, same chords", dp, "Chord bound"]
+    return headers, _with_total(result.table().set_index("unit"))
+
+
+def simulation_headline(result: Simulation) -> str:
+    policy = result.models[2]
+    return (
+        f"Over {len(policy.profits):,} paths Model 2 earns {money(policy.mean)} "
+        f"± {money(policy.standard_error)}, against its claim of {money(policy.claimed or 0)}"
+    )
+
+
+def simulation_rows(result: Simulation) -> Rows:
+    rows = [
+        [
+            STRATEGIES[name],
+            "" if found.claimed is None else f"{found.claimed:z,.0f}",
+            f"{found.mean:z,.0f} ± {found.standard_error:,.0f}",
+            *(f"{found.quantiles[share]:z,.0f}" for share in (0.05, 0.5, 0.95)),
+            f"{found.chance_of_loss:.2%}",
+            f"{found.cvar:z,.0f}",
+        ]
+        for name, found in result.strategies.items()
+    ]
+    return ["", "Claims", "Earns", "5%", "Median", "95%", "Chance of loss", "CVaR 5%"], rows
+
+
+def option_rows(result: Simulation) -> Rows:
+    rows = [
+        [name.replace("_", " ").capitalize(), f"{money(gain.mean)} ± {money(gain.standard_error)}"]
+        for name, gain in result.option_values.items()
+    ]
+    return ["", "Option value"], rows
+
+
+def simulation_notes(result: Simulation) -> list[str]:
+    notes = list(dict.fromkeys(note for plan in result.plans.values() for note in plan.notes))
+    foreseen = len(result.perfect_foresight.profits)
+    if foreseen < len(result.models[0].profits):
+        notes.append(f"perfect foresight was solved on the first {foreseen:,} paths only")
+    return ["± is one standard error, and CVaR is the mean of the worst 5% of paths", *notes]
+
+
+def backtest_headline(result: Backtest) -> str:
+    days = result.days
+    text = f"Over {len(days):,} day(s), {days[0]} to {days[-1]}, Model 2 earns "
+    text += money(result.plans["model_2"].expected_profit)
+    if result.gap_closed is not None:
+        text += f", closing {result.gap_closed:.0%} of the gap from yesterday's prices"
+        text += " to perfect foresight"
+    return text
+
+
+def backtest_rows(result: Backtest) -> Rows:
+    rows = [
+        [
+            STRATEGIES[name],
+            money(profit),
+            "" if np.isnan(share) else f"{share:.1%}",
+            f"{starts:,}",
+            day,
+            money(worst),
+        ]
+        for name, profit, share, starts, day, worst in result.table().itertuples(index=False)
+    ]
+    return ["", "Profit", "Of perfect foresight", "Starts", "Worst day", "Its profit"], rows
+
+
+def _with_total(table: pd.DataFrame) -> list[list[str]]:
+    rows = [[name, *map(money, row)] for name, *row in table.itertuples()]
+    return [*rows, ["Total", *map(money, table.sum())]]

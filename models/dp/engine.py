@@ -27,7 +27,9 @@ GRID_NOTE = (
 )
 
 
-def solve_by_dp(problem: Problem, output_step: float | None, executor: Executor | None) -> Plan:
+def solve_by_dp(
+    problem: Problem, output_step: float | None = None, executor: Executor | None = None
+) -> Plan:
     for block in problem.blocks or ():
         if not vars(type(block)).get("_known_to_dp"):
             raise InputError(

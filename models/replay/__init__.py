@@ -7,7 +7,14 @@ every result.
 
 from .ledger import TOTALS
 from .rules import Violation
-from .verdict import Replay, find_violations, outputs_by_branch, replay, sampled_operation
+from .verdict import (
+    Replay,
+    find_violations,
+    outputs_by_branch,
+    profit_along,
+    replay,
+    sampled_operation,
+)
 
 __all__ = [
     "TOTALS",
@@ -15,6 +22,7 @@ __all__ = [
     "Violation",
     "find_violations",
     "outputs_by_branch",
+    "profit_along",
     "replay",
     "sampled_operation",
 ]

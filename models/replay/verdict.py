@@ -15,7 +15,7 @@ from ..policy import Policy
 from ..problem import Problem
 from ..unit import Unit
 from .ledger import price_moves
-from .moves import all_moves
+from .moves import all_moves, moves_along
 from .rules import UNLIKELY, Violation, broken_rules
 
 if TYPE_CHECKING:
@@ -47,6 +47,13 @@ def replay(problem: Problem, unit: Unit, policy: Policy) -> Replay:
             totals = np.bincount(step - first, (values * moves.probability).ravel())
             ledger[name][first : first + len(totals)] += totals
     return Replay(dict(ledger), tuple(sorted(violations, key=lambda found: found.step or 0)))
+
+
+def profit_along(problem: Problem, unit: Unit, on: Bools, output: Floats, price: Floats) -> Floats:
+    """Each step's profit on given paths, with steps along the last axis."""
+    step_hours = problem.prices.step_hours
+    moves = moves_along(unit, step_hours, on, output, price)
+    return price_moves(unit, problem.conditions_of(unit), step_hours, moves)["profit"]
 
 
 def find_violations(plan: Plan) -> Iterator[Violation]:

@@ -1,0 +1,70 @@
+"""Handing a result over: on the terminal or as JSON, and to the ``--out`` folder."""
+
+import hashlib
+import json
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict, is_dataclass
+from pathlib import Path
+from typing import Any
+
+from ..report.folder import check_folder
+from ..report.payloads import payload
+from ..report.text import show
+from ..report.writing import Result, write_report
+from .options import Output
+from .session import tell
+
+
+class Delivery:
+    """Made before the work starts, so that a bad ``--out`` is refused at once."""
+
+    def __init__(self, command: str, output: Output, **flags: Any) -> None:
+        self._output, self._command = output, command
+        self._options = dict(_flattened(flags))
+        self.inputs = [
+            path
+            for value in self._options.values()
+            for path in (value if isinstance(value, list) else [value])
+            if isinstance(path, Path)
+        ]
+        if output.out is not None:
+            check_folder(output.out, self.inputs)
+
+    def __call__(self, result: Result) -> None:
+        if self._output.as_json:
+            print_json(payload(result))
+        else:
+            show(result)
+        self.save(result)
+
+    def save(self, result: Result) -> None:
+        if self._output.out is None:
+            return
+        run = {
+            "command": self._command,
+            "inputs": [{"path": str(path), "sha256": _digest(path)} for path in self.inputs],
+            "options": self._options,
+            "seed": self._options.get("seed", 0),
+        }
+        write_report(result, self._output.out, run)
+        tell(f"Wrote {self._output.out / 'report.html'} and its tables.")
+
+
+def print_json(content: Mapping[str, Any]) -> None:
+    print(json.dumps(content, allow_nan=False))
+
+
+def _flattened(flags: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
+    for name, value in flags.items():
+        if is_dataclass(value) and not isinstance(value, type):
+            yield from _flattened(asdict(value))
+        elif value is not None:
+            yield name, value
+
+
+def _digest(path: Path) -> str | None:
+    """None for a pipe, which cannot be read twice."""
+    if not path.is_file():
+        return None
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()

@@ -1,0 +1,73 @@
+"""The commands that make a plan: ``solve`` and ``crosscheck``."""
+
+from typing import Annotated, Literal
+
+import typer
+from typer import Option
+
+from .options import (
+    FleetFile,
+    Model,
+    Output,
+    PriceSource,
+    Reading,
+    Rules,
+    Segments,
+    Solver,
+    Trading,
+)
+from .session import NO_SOLUTION
+
+
+def solve(
+    *,
+    fleet: FleetFile,
+    model: Model = 1,
+    engine: Annotated[Literal["dp", "milp"], Option(help="Unit by unit, or all at once.")] = "dp",
+    segments: Segments = None,
+    source: PriceSource,
+    reading: Reading,
+    rules: Rules,
+    trading: Trading,
+    solver: Solver,
+    output: Output,
+) -> None:
+    """Find the plan with the highest expected profit."""
+    flags = dict(locals())
+    from ... import models
+    from . import inputs
+    from .delivery import Delivery
+
+    deliver = Delivery("solve", **flags)
+    units, prices, arguments = inputs.problem(fleet, source, reading, rules)
+    arguments |= inputs.engine_arguments(units, rules, trading, solver)
+    deliver(models.solve(units, prices, model, engine=engine, segments=segments, **arguments))
+
+
+def crosscheck(
+    *,
+    fleet: FleetFile,
+    model: Model = 1,
+    segments: Segments = None,
+    source: PriceSource,
+    reading: Reading,
+    rules: Rules,
+    trading: Trading,
+    solver: Solver,
+    output: Output,
+) -> None:
+    """Compare the fleet's MILP with each unit's dynamic program."""
+    flags = dict(locals())
+    from ... import validation
+    from . import inputs
+    from .delivery import Delivery
+
+    deliver = Delivery("crosscheck", **flags)
+    units, prices, arguments = inputs.problem(fleet, source, reading, rules)
+    arguments |= inputs.engine_arguments(units, rules, trading, solver)
+    result = validation.crosscheck(
+        units, prices, model, **inputs.given(segments=segments), **arguments
+    )
+    deliver(result)
+    if not result.agrees:
+        raise typer.Exit(NO_SOLUTION)

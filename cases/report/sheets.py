@@ -1,0 +1,98 @@
+"""Each kind of result, as tidy tables for a spreadsheet."""
+
+from functools import singledispatch
+
+import pandas as pd
+
+from ...models import Fleet, Plan
+from ...models.plan import unit_after
+from ...probability import PriceProcess
+from ...probability.errors import warn
+from ...validation import Backtest, CrossCheck, Simulation
+from ..files.fleet_writer import fleet_table
+
+Sheets = dict[str, pd.DataFrame]
+
+
+@singledispatch
+def sheets(result: object) -> Sheets:
+    raise TypeError(f"there is no report for {type(result).__name__}")
+
+
+@sheets.register
+def _plan(plan: Plan) -> Sheets:
+    tables = {
+        "summary": plan.summary(),
+        "dispatch": plan.dispatch(),
+        "price_forecast": _prices(plan.prices),
+    }
+    if plan.has_policy_table:
+        tables["policy"] = plan.thresholds()
+    if (fleet := _end_fleet(plan)) is not None:
+        tables["end_fleet"] = fleet_table(fleet)
+    return tables
+
+
+@sheets.register
+def _crosscheck(result: CrossCheck) -> Sheets:
+    dispatch = (plan.dispatch().assign(engine=plan.engine) for plan in (result.milp, result.dp))
+    return {
+        "summary": result.table(),
+        "checks": pd.DataFrame(map(vars, result.checks)),
+        "dispatch": pd.concat(dispatch),
+        "price_forecast": _prices(result.dp.prices),
+    }
+
+
+@sheets.register
+def _simulation(result: Simulation) -> Sheets:
+    gains = ({"step": name, **vars(gain)} for name, gain in result.option_values.items())
+    return {
+        "summary": result.table(),
+        "option_values": pd.DataFrame(gains),
+        "price_forecast": _prices(result.plans[0].prices),
+    }
+
+
+@sheets.register
+def _backtest(result: Backtest) -> Sheets:
+    columns = ["unit", "step", "time", "expected_price", "on", "output", "profit"]
+    dispatch = (
+        plan.dispatch()[columns].assign(strategy=name) for name, plan in result.plans.items()
+    )
+    return {
+        "summary": result.table(),
+        "daily": result.daily(),
+        "dispatch": pd.concat(dispatch).rename(columns={"expected_price": "price"}),
+    }
+
+
+def as_csv(table: pd.DataFrame) -> str:
+    """Names that a spreadsheet would run as formulas get a leading apostrophe."""
+    names = [column for column in ("unit", "name", "detail") if column in table]
+    escaped = {c: table[c].str.replace(r"^(?='*[=+\-@\t\r])", "'", regex=True) for c in names}
+    return table.assign(**escaped).to_csv(index=False, lineterminator="\n")
+
+
+def _prices(prices: PriceProcess) -> pd.DataFrame:
+    quantiles = dict(zip(("p5", "p50", "p95"), prices.quantiles([0.05, 0.5, 0.95]), strict=True))
+    steps = range(1, prices.steps + 1)
+    return pd.DataFrame(
+        {"step": steps, "time": prices.times, "expected_price": prices.expected_price, **quantiles}
+    )
+
+
+def _end_fleet(plan: Plan) -> Fleet | None:
+    if plan.model == 0 or plan.prices.is_known:
+        return plan.fleet_after()
+    if plan.model == 2:
+        warn("no end_fleet.csv is written: under Model 2 the end state depends on prices to come")
+        return None
+    if plan.problem.fleet.has_ramps:
+        warn("end_fleet.csv has each unit's expected last output; correct it once it is known")
+    return Fleet(
+        unit_after(
+            unit, replayed.ledger["on"] > 0.5, replayed.ledger["output"], plan.prices.step_hours
+        )
+        for unit, replayed in zip(plan.problem.fleet, plan._replays, strict=True)
+    )

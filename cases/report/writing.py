@@ -1,0 +1,37 @@
+"""Everything that ``--out`` writes."""
+
+import json
+import os
+from collections.abc import Mapping
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from ...models import Plan
+from ...validation import Backtest, CrossCheck, Simulation
+from .folder import MANIFEST, check_folder, write_folder
+from .payloads import payload
+from .sheets import as_csv, sheets
+
+Result: TypeAlias = Plan | CrossCheck | Simulation | Backtest
+FORMAT_VERSION = 1
+
+
+def write_report(
+    result: Result, folder: str | os.PathLike[str], run: Mapping[str, Any] | None = None
+) -> None:
+    """Write CSV tables, ``results.json`` and ``report.html`` in place of any earlier run's.
+
+    ``run`` is whatever else the JSON should record, such as the inputs and options.
+    """
+    check_folder(Path(folder))
+    contents = {f"{name}.csv": as_csv(table) for name, table in sheets(result).items()}
+    record = {
+        "version": version("selfcommit"),
+        "format": FORMAT_VERSION,
+        **(run or {}),
+        "files": [*contents, MANIFEST],
+        **payload(result),
+    }
+    contents[MANIFEST] = json.dumps(record, indent=1, allow_nan=False, default=str)
+    write_folder(Path(folder), contents)

@@ -1,0 +1,163 @@
+"""What each model's plan really earns, on paths of the true price process."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from concurrent.futures import Executor
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..models import Conditions, Plan, Unit, UnitPlan
+from ..models.dp import hindsight, solve_by_dp
+from ..models.policy import Schedule
+from ..models.problem import MODELS, Problem, pose
+from ..models.replay import profit_along
+from ..models.solving import flag_hindsight
+from ..models.stepped import SteppedUnit, step_unit
+from ..models.workers import run_tasks
+from ..probability import PricePaths, PriceProcess
+from ..probability.arrays import Floats
+from ..probability.limits import MOST_PATHS, require_count
+from ..probability.process import Progress
+from .outcomes import Estimate, Outcome, Simulation, describe
+
+DEFAULT_PATHS = 20_000
+RAMPED_HINDSIGHT_PATHS = 5_000
+CELLS_PER_BATCH = 50_000
+# Each task carries the plans with it, so workers get few. Batches, and so results, stay the same.
+MOST_TASKS = 32
+
+
+def simulate(
+    fleet: Iterable[Unit],
+    prices: PriceProcess | ArrayLike,
+    paths: int = DEFAULT_PATHS,
+    *,
+    seed: int = 0,
+    ramps: bool = True,
+    conditions: Conditions | None = None,
+    output_step: float | None = None,
+    hindsight_paths: int | None = None,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> Simulation:
+    """Run Models 0, 1 and 2 and perfect foresight on the same sampled paths.
+
+    Parameters
+    ----------
+    hindsight_paths
+        How many of the paths perfect foresight is solved on: by default all, or 5,000 with ramps.
+    executor
+        Shares batches of paths among workers. The result does not depend on it.
+    progress
+        Called with the paths done and their total.
+
+    Examples
+    --------
+    >>> from selfcommit.cases import example_fleet, system_a
+    >>> from selfcommit.probability import market_prices
+    >>> result = simulate(example_fleet(), market_prices(*system_a(), marginal_unit=5), ramps=False)
+    >>> result.models[1].mean < result.models[2].mean < result.perfect_foresight.mean
+    True
+    """
+    require_count("paths (--paths)", paths, MOST_PATHS, least=2)
+    require_count("seed (--seed)", seed, 2**63, least=0)
+    problem = pose(fleet, prices, 2, ramps=ramps, conditions=conditions)
+    if hindsight_paths is None:
+        hindsight_paths = min(paths, RAMPED_HINDSIGHT_PATHS) if problem.ramps else paths
+    require_count("hindsight_paths", hindsight_paths, paths, least=2)
+    plans = [
+        flag_hindsight(solve_by_dp(replace(problem, model=m), output_step, executor))
+        for m in MODELS
+    ]
+    experiment = _Experiment(plans, seed, hindsight_paths)
+
+    size = max(1, CELLS_PER_BATCH // problem.prices.steps)
+    batches = [range(first, min(first + size, paths)) for first in range(0, paths, size)]
+    share = 1 if executor is None else math.ceil(len(batches) / MOST_TASKS)
+    tasks = [batches[first : first + share] for first in range(0, len(batches), share)]
+    results, done = np.empty((len(MODELS) + 2, paths)), 0
+    for columns in run_tasks(partial(_run_batches, experiment), tasks, executor):
+        results[:, done : done + columns.shape[1]] = columns
+        done += columns.shape[1]
+        if progress is not None:
+            progress(done, paths)
+
+    *earned, foreseen, control = results
+    foreseen = foreseen[:hindsight_paths]
+    models: dict[int, Outcome] = {
+        m: describe(earned[m], control, plans[m].expected_profit) for m in MODELS
+    }
+    gains = {
+        "model_0_to_1": earned[1] - earned[0],
+        "model_1_to_2": earned[2] - earned[1],
+        "model_2_to_perfect_foresight": foreseen - earned[2][:hindsight_paths],
+    }
+    return Simulation(
+        plans=dict(zip(MODELS, plans, strict=True)),
+        models=models,
+        perfect_foresight=describe(foreseen, control[:hindsight_paths], None),
+        option_values={name: Estimate.of(gain) for name, gain in gains.items()},
+        seed=seed,
+    )
+
+
+class _Experiment:
+    """All that a batch of paths needs."""
+
+    def __init__(self, plans: list[Plan], seed: int, hindsight_paths: int) -> None:
+        self.problem, self.plans = plans[0].problem, [plan.units for plan in plans]
+        self.seed, self.hindsight_paths = seed, hindsight_paths
+        self.stepped = [
+            step_unit(
+                plan.unit, self.problem.conditions_of(plan.unit), self.problem.prices.step_hours
+            )
+            for plan in self.plans[0]
+        ]
+        self.control = _control(self.problem.prices, self.stepped, self.plans[1])
+
+    def run(self, batch: range) -> Floats:
+        """Rows of each model's profit, hindsight's and the control variate, by path."""
+        prices = self.problem.prices
+        sample = prices.sample(
+            len(batch), np.random.SeedSequence(self.seed, spawn_key=[batch.start])
+        )
+        rows = np.zeros((len(self.plans) + 2, len(batch)))
+        for model, units in enumerate(self.plans):
+            rows[model] = sum(_earned(self.problem, unit, sample) for unit in units)
+        if count := min(len(batch), max(self.hindsight_paths - batch.start, 0)):
+            rows[-2, :count] = sum(hindsight(unit, sample.prices[:count]) for unit in self.stepped)
+        rows[-1] = self.control[np.arange(prices.steps), sample.levels].sum(axis=1)
+        return rows
+
+
+def _run_batches(experiment: _Experiment, batches: list[range]) -> Floats:
+    return np.concatenate([experiment.run(batch) for batch in batches], axis=1)
+
+
+def _earned(problem: Problem, plan: UnitPlan, sample: PricePaths) -> Floats:
+    if isinstance(plan.policy, Schedule) and plan.policy.outputs.shape[1] == 1:
+        on, output = plan.policy.schedule, plan.policy.outputs[:, 0]
+    else:
+        on, output = plan.policy.follow(sample)
+        on = on if plan.schedule is None else plan.schedule
+    return np.asarray(profit_along(problem, plan.unit, on, output, sample.prices).sum(axis=-1))
+
+
+def _control(prices: PriceProcess, units: list[SteppedUnit], plans: Iterable[UnitPlan]) -> Floats:
+    """What Model 1's schedule earns without ramps at each step and level, less its true mean.
+
+    The mean must be that of the process sampled, not of an approximation to it. Where that is
+    not known the control is 0, and errors are simply larger.
+    """
+    table, truth = np.zeros(prices.levels.shape), prices.true_probabilities()
+    if truth is None:
+        return table
+    steps = np.arange(prices.steps)[:, None]
+    for unit, plan in zip(units, plans, strict=True):
+        table += np.asarray(plan.schedule)[:, None] * unit.best_profit(steps, prices.levels)
+    return np.asarray(table - (table * truth).sum(axis=1, keepdims=True))
