@@ -9,7 +9,8 @@ from typing import Annotated
 import typer
 
 from selfcommit.cases import example_fleet, system_a
-from selfcommit.cases.cli.options import MethodName
+from selfcommit.cases.cli.delivery import Delivery
+from selfcommit.cases.cli.options import MethodName, OutFolder, Output
 from selfcommit.cases.cli.session import run_script
 from selfcommit.cases.report.terminal import heading, money, say, show_money
 from selfcommit.cases.report.text import show_schedules
@@ -25,8 +26,12 @@ def main(
     method: Annotated[MethodName, typer.Option(help="How probabilities are computed.")] = "exact",
     segments: Annotated[int, typer.Option(help="Chords for each quadratic fuel cost.")] = 8,
     marginal_unit: Annotated[int, typer.Option(help="j0, the unit that sets the price now.")] = 5,
+    out: OutFolder = None,
 ) -> None:
     """Compare the fleet's MILP with each unit's DP in the paper's eight-unit market."""
+    deliver = Delivery(
+        "eight_unit", Output(out=out), method=method, segments=segments, marginal_unit=marginal_unit
+    )
     fleet = example_fleet()
     prices = {
         name: market_prices(*system_a(), marginal_unit=marginal_unit, method=name)
@@ -74,6 +79,8 @@ def main(
     lattice, adaptive = (profit(engine, 1, segments, method, True) for engine in ("milp", "dp"))
     say(f"DP {money(adaptive)}; MILP on a lattice of prices {money(lattice)} (lower bound).")
 
+    if out is not None:
+        deliver.save(crosscheck(fleet, prices[method], 1, ramps=False, segments=segments))
     gaps = [abs(milp - dp) for milp, dp, *_ in (*by_model.values(), *by_method.values())]
     heading("Verdict")
     if max(*gaps, lattice - adaptive) >= CENT or not (ramped.agrees and coupled.agrees):

@@ -15,7 +15,7 @@ import pandas as pd
 from ..models import Fleet
 from ..probability import Load, Market
 from ..probability.arrays import Floats
-from .files import read_fleet, read_load, read_market
+from .files import read_fleet, read_market
 
 DATA = Path(__file__).parent / "data"
 PAPER_SIGMA = math.sqrt(2032.55)
@@ -71,4 +71,4 @@ def _wandering(rng: np.random.Generator, count: int, phi: float) -> Floats:
 
 def _system(letter: str, sigma: float) -> tuple[Market, Load]:
     market = read_market(DATA / f"system_{letter}.csv")
-    return market, read_load(DATA / f"system_{letter}_load.csv", sigma)
+    return market, Load(pd.read_csv(DATA / f"system_{letter}_load.csv")["load"], sigma)

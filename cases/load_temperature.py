@@ -1,18 +1,18 @@
 """Figure 1: load against temperature at noon, and the fit of eqs. 58 to 60.
 
-Give it ISO New England's hourly files. With none, it makes up a history to show the method.
+Give it load histories, such as ISO New England's hourly files. With none, it makes one up.
 """
 
 from pathlib import Path
 from typing import Annotated
 
 import numpy as np
-import pandas as pd
 import typer
 
 from selfcommit.cases.cli.options import FigureFolder
 from selfcommit.cases.cli.session import run_script
 from selfcommit.cases.examples import made_up_load_history
+from selfcommit.cases.files.load_history import read_history_table
 from selfcommit.cases.report.figures import ORANGE, new_chart, save_figure
 from selfcommit.cases.report.terminal import heading, say, show_table
 from selfcommit.probability import fit_load_model
@@ -25,9 +25,7 @@ def main(
     """Fit the paper's load model on weekdays."""
     history = made_up_load_history(weeks=52)
     if histories:
-        raw = pd.concat(pd.read_csv(path) for path in histories)
-        time = pd.to_datetime(raw["Date"]) + pd.to_timedelta(raw["Hour"] - 1, unit="h")
-        history = pd.DataFrame({"time": time, "load": raw["DEMAND"], "temperature": raw["DryBulb"]})
+        history = read_history_table(histories, False, {}).reset_index(names="time")
     model = fit_load_model(history["time"], history["load"], history["temperature"])
 
     heading("Eq. 58 by hour ending" + ("" if histories else ", on a made-up history"))

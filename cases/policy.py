@@ -8,8 +8,8 @@ import typer
 from selfcommit.cases import example_fleet, system_a
 from selfcommit.cases.cli.options import FigureFolder
 from selfcommit.cases.cli.session import run_script
+from selfcommit.cases.report import policy_chart
 from selfcommit.cases.report.figures import save_figure
-from selfcommit.cases.report.policy_chart import policy_chart
 from selfcommit.cases.report.terminal import heading, say, show_table
 from selfcommit.cases.report.wording import headline
 from selfcommit.models import solve

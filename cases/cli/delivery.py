@@ -7,28 +7,39 @@ from dataclasses import asdict, is_dataclass
 from pathlib import Path
 from typing import Any
 
-from ..report.folder import check_folder
+from ...models import Fleet
+from ...probability import PriceProcess
+from ..report.folder import check_folder, check_target
+from ..report.model_file import check_model_path, write_model
 from ..report.payloads import payload
 from ..report.text import show
 from ..report.writing import Result, write_report
 from .options import Output
 from .session import tell
 
+_SOLVING = ("solver", "output_step")
+
 
 class Delivery:
     """Made before the work starts, so that a bad ``--out`` is refused at once."""
 
-    def __init__(self, command: str, output: Output, **flags: Any) -> None:
+    def __init__(
+        self, command: str, output: Output, model_file: Path | None = None, **flags: Any
+    ) -> None:
         self._output, self._command = output, command
         self._options = dict(_flattened(flags))
-        self.inputs = [
+        self._inputs = [
             path
             for value in self._options.values()
             for path in (value if isinstance(value, list) else [value])
             if isinstance(path, Path)
         ]
+        self._model_file = model_file
+        if model_file is not None:
+            check_model_path(model_file)
+            check_target(model_file, self._inputs)
         if output.out is not None:
-            check_folder(output.out, self.inputs)
+            check_folder(output.out, self._inputs)
 
     def __call__(self, result: Result) -> None:
         if self._output.as_json:
@@ -37,12 +48,26 @@ class Delivery:
             show(result)
         self.save(result)
 
+    def export(
+        self, fleet: Fleet, prices: PriceProcess, model: int, arguments: dict[str, Any]
+    ) -> None:
+        """Write the MILP before it is solved, since it is most wanted when there is no solution."""
+        if self._model_file is not None:
+            from ...models.milp import build_milp
+
+            posed = {name: value for name, value in arguments.items() if name not in _SOLVING}
+            write_model(build_milp(fleet, prices, model, **posed), self._model_file)
+            tell(f"Wrote {self._model_file}.")
+
     def save(self, result: Result) -> None:
         if self._output.out is None:
             return
         run = {
             "command": self._command,
-            "inputs": [{"path": str(path), "sha256": _digest(path)} for path in self.inputs],
+            "inputs": [
+                {"name": path.name, "path": str(path), "sha256": _digest(path)}
+                for path in self._inputs
+            ],
             "options": self._options,
             "seed": self._options.get("seed", 0),
         }

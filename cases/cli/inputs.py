@@ -44,10 +44,11 @@ def problem(
     fleet: Path, source: PriceSource, reading: Reading, rules: Rules
 ) -> tuple[Fleet, PriceProcess, dict[str, Any]]:
     """The fleet, the prices, and the keyword arguments that every solver takes."""
-    units, prices = files.read_fleet(fleet), price_process(source, reading)
+    options = given(**vars(reading))
+    units, prices = files.read_fleet(fleet, **options), price_process(source, reading)
     arguments = given(ramps=not rules.no_ramps, output_step=rules.output_step)
     if rules.conditions is not None:
-        arguments["conditions"] = files.read_conditions(rules.conditions, prices)
+        arguments["conditions"] = files.read_conditions(rules.conditions, prices, **options)
     return units, prices, arguments
 
 
@@ -65,7 +66,9 @@ def price_process(source: PriceSource, reading: Reading) -> PriceProcess:
     if source.market is not None:
         if source.method != "montecarlo":
             _refuse_unused(used, ["paths"], "without --method montecarlo")
-        market = files.read_market(source.market, **given(shortage_price=source.shortage_price))
+        market = files.read_market(
+            source.market, **given(shortage_price=source.shortage_price), **options
+        )
         choices = {name: used[name] for name in _METHOD if name in used}
         load = _load(source, options)
         if source.hours is not None:
@@ -108,7 +111,7 @@ def _load(source: PriceSource, options: dict[str, Any]) -> Load:
     if source.load_history:
         _refuse_unused(used, _FORECAST, "with --load-history, which fits the load")
         model, load = files.read_load_history(
-            source.load_history[0], lag=source.load_lag, celsius=bool(source.celsius), **options
+            source.load_history, lag=source.load_lag, celsius=bool(source.celsius), **options
         )
         tell(f"Load model: {model}.")
         return load

@@ -21,6 +21,10 @@ Model = Annotated[
     Option(min=0, max=2, help="0: all is fixed ahead. 1: output adapts. 2: commitment adapts too."),
 ]
 FigureFolder = Annotated[Path | None, Option(metavar="DIR", help="Save figures here.")]
+ModelFile = Annotated[Path | None, Option("--write-model", help="Write the MILP as .lp or .mps.")]
+OutFolder = Annotated[
+    Path | None, Option(metavar="DIR", help="Write tables, JSON and report.html.")
+]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object.")]
 Segments = Annotated[int | None, Option(help="Chords for each quadratic cost. [MILP default: 8]")]
 
@@ -57,15 +61,27 @@ class PriceSource:
 
 @dataclass(frozen=True)
 class Reading:
-    column: Annotated[str | None, Option(help="The series to read.")] = None
+    column: Annotated[list[str] | None, Option(help="The series: a column, zone or node.")] = None
+    start: Annotated[str | None, Option("--from", help="The first date, time or hour.")] = None
+    end: Annotated[str | None, Option("--to", help="The last date, time or hour.")] = None
+    fill_gaps: Annotated[bool | None, Option("--fill-gaps", help="Interpolate over gaps.")] = None
+    resample: Annotated[str | None, Option(metavar="MINUTES", help="Change the step.")] = None
+    duplicates: Annotated[
+        Literal["first", "last", "mean"] | None, Option(help="Of two values for one time.")
+    ] = None
+    time_column: Annotated[str | None, Option(help="If several could be the time.")] = None
+    date_order: Annotated[Literal["dmy", "mdy"] | None, Option(help="For 01/02/2024.")] = None
+    timezone: Annotated[str | None, Option(help="Whose clock the times are on.")] = None
+    decimal: Annotated[Literal[".", ","] | None, Option(help="For 1.234.")] = None
+    encoding: Annotated[str | None, Option(help="For a file that is not Unicode.")] = None
+    sheet: Annotated[list[str] | None, Option(help="The workbook's sheet(s) to read.")] = None
+    ignore_column: Annotated[list[str] | None, Option(help="A column to leave out.")] = None
 
 
 @dataclass(frozen=True)
 class Output:
     as_json: AsJson = False
-    out: Annotated[
-        Path | None, Option(metavar="DIR", help="Write tables, JSON and report.html here.")
-    ] = None
+    out: OutFolder = None
 
 
 @dataclass(frozen=True)

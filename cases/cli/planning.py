@@ -8,6 +8,7 @@ from typer import Option
 from .options import (
     FleetFile,
     Model,
+    ModelFile,
     Output,
     PriceSource,
     Reading,
@@ -31,6 +32,7 @@ def solve(
     trading: Trading,
     solver: Solver,
     output: Output,
+    model_file: ModelFile = None,
 ) -> None:
     """Find the plan with the highest expected profit."""
     flags = dict(locals())
@@ -41,7 +43,9 @@ def solve(
     deliver = Delivery("solve", **flags)
     units, prices, arguments = inputs.problem(fleet, source, reading, rules)
     arguments |= inputs.engine_arguments(units, rules, trading, solver)
-    deliver(models.solve(units, prices, model, engine=engine, segments=segments, **arguments))
+    arguments |= inputs.given(segments=segments)
+    deliver.export(units, prices, model, arguments)
+    deliver(models.solve(units, prices, model, engine=engine, **arguments))
 
 
 def crosscheck(
@@ -55,6 +59,7 @@ def crosscheck(
     trading: Trading,
     solver: Solver,
     output: Output,
+    model_file: ModelFile = None,
 ) -> None:
     """Compare the fleet's MILP with each unit's dynamic program."""
     flags = dict(locals())
@@ -65,9 +70,9 @@ def crosscheck(
     deliver = Delivery("crosscheck", **flags)
     units, prices, arguments = inputs.problem(fleet, source, reading, rules)
     arguments |= inputs.engine_arguments(units, rules, trading, solver)
-    result = validation.crosscheck(
-        units, prices, model, **inputs.given(segments=segments), **arguments
-    )
+    arguments |= inputs.given(segments=segments)
+    deliver.export(units, prices, model, arguments)
+    result = validation.crosscheck(units, prices, model, **arguments)
     deliver(result)
     if not result.agrees:
         raise typer.Exit(NO_SOLUTION)

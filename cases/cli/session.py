@@ -1,5 +1,6 @@
 """How a command meets the terminal: exit codes, warnings and progress, and no tracebacks."""
 
+import logging
 import os
 import sys
 import warnings
@@ -59,7 +60,7 @@ def guarded() -> Iterator[None]:
             told.add(str(message))
             tell(f"warning: {message}")
 
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), _reading_shown():
         warnings.simplefilter("always", SelfCommitWarning)
         warnings.showwarning = show
         try:
@@ -71,6 +72,23 @@ def guarded() -> Iterator[None]:
         except MemoryError:
             tell("error: this machine ran out of memory; use fewer steps, units or paths")
             raise typer.Exit(NO_SOLUTION) from None
+
+
+@contextmanager
+def _reading_shown() -> Iterator[None]:
+    """The readers log one line for each series that they read."""
+    log, handler = logging.getLogger("selfcommit"), _Teller()
+    log.setLevel(logging.INFO)
+    log.addHandler(handler)
+    try:
+        yield
+    finally:
+        log.removeHandler(handler)
+
+
+class _Teller(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        tell(record.getMessage())
 
 
 def progress_bar(label: str) -> Callable[[int, int], None]:

@@ -4,9 +4,11 @@ from .conditions import read_conditions
 from .fleets import read_fleet
 from .load_history import read_load_history
 from .markets import read_market
+from .options import ReadOptions
 from .series import read_load, read_prices, read_scenarios
 
 __all__ = [
+    "ReadOptions",
     "read_conditions",
     "read_fleet",
     "read_load",

@@ -1,17 +1,21 @@
 """The fleet table."""
 
+import math
+import os
 import re
 from collections.abc import Iterator
-from pathlib import Path
+from typing import Unpack
 
 from ...models import Fleet, PiecewiseCost, QuadraticCost, StartTier, Unit
 from ...models.costs import Cost, number_faults
 from ...models.unit import RAMP_FIELDS
 from ...probability.errors import InputError, refuse, warn
+from .decoding import decode, read_bytes
+from .options import ReadOptions, check_options
 from .pglib import pglib_fleet
 from .records import Record, build_records
 from .rts_gmlc import is_rts_gmlc, rts_fleet
-from .table import Source, match_columns, read_table
+from .table import Source, match_columns, parse_table, read_table
 
 REQUIRED = ("name", "p_min", "p_max", "min_up", "min_down", "initial_hours")
 POLYNOMIAL = ("no_load_cost", "linear_cost", "quadratic_cost")
@@ -32,14 +36,19 @@ _TRUTH = {
 }
 
 
-def read_fleet(source: Source) -> Fleet:
+def read_fleet(source: Source, **options: Unpack[ReadOptions]) -> Fleet:
     """Read a fleet table, a pglib-uc JSON file or RTS-GMLC's ``gen.csv``.
 
     Every fault is reported at once.
     """
-    if isinstance(source, str | Path) and Path(source).suffix.lower() == ".json":
-        return pglib_fleet(str(source), Path(source).read_text())
-    table = read_table(source, (*REQUIRED, *OPTIONAL))
+    if isinstance(source, str | os.PathLike):
+        check_options(options)
+        name, data = str(source), read_bytes(source)
+        if re.match(rb"[\s\0\xef\xbb\xbf\xfe\xff]*\{", data) or name.lower().endswith(".json"):
+            return pglib_fleet(name, decode(name, data, options.get("encoding")))
+        table = parse_table(name, data, (*REQUIRED, *OPTIONAL), options)
+    else:
+        table = read_table(source, (*REQUIRED, *OPTIONAL), options)
     if is_rts_gmlc(table):
         return rts_fleet(table)
     columns = match_columns(table, REQUIRED, OPTIONAL)
@@ -82,6 +91,7 @@ def unit_from_record(record: Record, place: str) -> Unit:
     faults = [f"{place}, unit {record['name']}: {fault}" for fault in faults]
 
     fields = {name: record[name] for name in (*REQUIRED, *DIRECT) if name in record}
+    fields |= {name: None for name in RAMP_FIELDS if fields.get(name) == math.inf}
     try:
         unit = Unit(
             **fields, cost=cost, start_costs=start_costs, must_run=bool(must_run), source=place

@@ -1,7 +1,10 @@
 """The market table."""
 
+from typing import Unpack
+
 from ...probability import Market, MarketUnit
 from ...probability.market import DEFAULT_SHORTAGE_PRICE
+from .options import ReadOptions
 from .records import build_records
 from .rts_gmlc import is_rts_gmlc, rts_market_units
 from .table import Source, match_columns, read_table
@@ -9,9 +12,11 @@ from .table import Source, match_columns, read_table
 COLUMNS = ("name", "capacity", "mttf", "mttr", "marginal_cost")
 
 
-def read_market(source: Source, shortage_price: float = DEFAULT_SHORTAGE_PRICE) -> Market:
+def read_market(
+    source: Source, shortage_price: float = DEFAULT_SHORTAGE_PRICE, **options: Unpack[ReadOptions]
+) -> Market:
     """Read the market's units, in any order, from a market table or RTS-GMLC's ``gen.csv``."""
-    table = read_table(source, COLUMNS)
+    table = read_table(source, COLUMNS, options)
     if is_rts_gmlc(table):
         return Market(rts_market_units(table), shortage_price)
     columns = match_columns(table, COLUMNS, ())

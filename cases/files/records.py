@@ -26,7 +26,9 @@ def build_records(
     """Call ``build`` with each row's filled cells and its place. All but ``text`` are numbers."""
     faults: dict[int, list[str]] = defaultdict(list)
     values = {
-        name: table.columns[column] if name in text else table.numbers(column, faults).tolist()
+        name: table.columns[column]
+        if name in text
+        else table.numbers(column, name, faults).tolist()
         for name, column in columns.items()
     }
     for name in {"name", "unit"} & values.keys():
@@ -62,7 +64,7 @@ def _is_faulted(header: str, faults: list[str] | None) -> bool:
 def _repeated_names(table: Table, columns: Mapping[str, int]) -> list[str]:
     first_row: dict[str, int] = {}
     return [
-        f"{table.place(row)}: name {name!r} is also in row {table.rows[first_row[name]]}; "
+        f"{table.place(row)}: name {name!r} is also in row {table.rows[first_row[name]][1]}; "
         "give each unit its own"
         for row, name in enumerate(table.columns[columns["name"]] if "name" in columns else ())
         if name and first_row.setdefault(name, row) != row

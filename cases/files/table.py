@@ -1,73 +1,197 @@
-"""A table of text cells that remembers where each came from."""
+"""The one table reader: any file or DataFrame, as columns of text that remember their place."""
 
 from __future__ import annotations
 
-import csv
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass
-from pathlib import Path
-from typing import TypeAlias
+from dataclasses import dataclass, replace
+from itertools import chain
+from typing import SupportsIndex, TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from ...probability.arrays import Floats
-from ...probability.errors import InputError, refuse
+from ...probability.arrays import Floats, Ints
+from ...probability.errors import InputError, refuse, warn
+from .cells import decimal_mark, is_missing, readings
+from .decoding import decode, read_bytes
+from .grids import Grid, frame_grid, text_grid, workbook_grids
+from .headers import keys, letters, means, misspelling_of, unit_factor
+from .layout import Layout, find_layout, tidy
+from .options import ReadOptions, check_options, listed
 
-Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
+Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame | pd.Series
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
+    """``rows`` holds each row's sheet and number. The marks settle numbers like 1.234."""
+
     name: str
     headers: list[str]
-    columns: list[list[str]]
-    rows: list[int]
+    columns: list[Sequence[str]]
+    rows: list[tuple[str, int]]
+    separator: str | None = None
+    decimal: str | None = None
 
     def __len__(self) -> int:
         return len(self.rows)
 
-    def place(self, row: int) -> str:
-        return f"{self.name}, row {self.rows[row]}"
+    def place(self, row: SupportsIndex) -> str:
+        sheet, number = self.rows[row]
+        return f"{_sheet_place(self.name, sheet)}, row {number}"
 
-    def select(self, rows: Sequence[int]) -> Table:
-        columns = [[cells[row] for row in rows] for cells in self.columns]
-        return Table(self.name, self.headers, columns, [self.rows[row] for row in rows])
+    def select(self, rows: Sequence[int] | Ints) -> Table:
+        columns: list[Sequence[str]] = [[cells[row] for row in rows] for cells in self.columns]
+        return replace(self, columns=columns, rows=[self.rows[row] for row in rows])
 
-    def numbers(self, column: int, faults: dict[int, list[str]]) -> Floats:
-        values = np.full(len(self), np.nan)
-        for row, cell in enumerate(self.columns[column]):
+    def numbers(self, column: int, field: str, faults: dict[int, list[str]]) -> Floats:
+        """A column in our units, NaN where it is blank. What cannot be read goes in ``faults``."""
+        cells, header = self.columns[column], self.headers[column]
+        if (factor := unit_factor(header, field)) is None:
+            raise InputError(f"{self.name}: {header} is a share; give {field} in absolute terms")
+        mark = decimal_mark(cells)
+        if mark == "." and "_" not in "".join(cells):
             try:
-                values[row] = float("nan" if cell in ("", "NA") else cell)
+                return np.asarray(factor * np.array(cells, dtype=float))
             except ValueError:
-                faults[row].append(f"{self.headers[column]} is {cell!r}; give a number")
-        return values
+                pass
+        values = np.full(len(self), np.nan)
+        for row, cell in enumerate(cells):
+            if is_missing(cell):
+                continue
+            either = readings(cell)
+            if either.point != either.comma:
+                mark = mark or self._mark_elsewhere(row, column)
+            if (value := either.given(mark or ".")) is not None:
+                values[row] = value
+            else:
+                spelt = (
+                    "" if either == (None, None) else f" with the decimal mark {mark!r}, as above"
+                )
+                faults[row].append(f"{header} is {cell[:40]!r}; give a number{spelt}")
+        return np.asarray(factor * values)
+
+    def _mark_elsewhere(self, row: int, column: int) -> str:
+        cell = self.columns[column][row]
+        if self.separator == "," and "." in cell:
+            return "."
+        mark = decimal_mark(chain(*self.columns)) or self.decimal
+        if mark is None and self.separator != ",":
+            raise InputError(
+                f"{self.place(row)}: {self.headers[column]} is {cell!r}, which could be "
+                f"{' or '.join(f'{x:g}' for x in readings(cell))}; give --decimal . or --decimal ,"
+            )
+        return mark or "."
 
 
-def match_columns(table: Table, required: Sequence[str], optional: Sequence[str]) -> dict[str, int]:
-    refuse(f"{table.name}: add a column {name}" for name in required if name not in table.headers)
-    known = [*required, *optional]
-    refuse(f"{table.name}: remove the unknown column {h}" for h in table.headers if h not in known)
-    return {name: column for column, name in enumerate(table.headers)}
+def read_table(source: Source, vocabulary: Sequence[str], options: ReadOptions) -> Table:
+    """``vocabulary`` is the column names expected, which help to find the header and the sheet."""
+    check_options(options)
+    if isinstance(source, pd.DataFrame | pd.Series):
+        grid = frame_grid(source)
+        if not grid.rows or grid.rows[0][0]:
+            raise InputError("the DataFrame has no named columns")
+        return _assemble(
+            "the DataFrame", [(grid, Layout(0, grid.rows[0][1], grid.rows[1:]))], options
+        )
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"give a path, a DataFrame or a Series, not {type(source).__name__}")
+    return parse_table(str(source), read_bytes(source), vocabulary, options)
 
 
-def read_table(source: Source, vocabulary: Sequence[str] = ()) -> Table:
-    if isinstance(source, pd.DataFrame):
-        cells = [["" if pd.isna(x) else str(x) for x in source[name]] for name in source.columns]
-        return Table("the DataFrame", list(source.columns), cells, list(range(1, len(source) + 1)))
-    try:
-        with Path(source).open(encoding="utf-8-sig", newline="") as file:
-            lines = [(n, row) for n, row in enumerate(csv.reader(file), 1) if any(row)]
-    except (OSError, UnicodeError, csv.Error) as error:
-        raise InputError(f"{source} cannot be read as CSV: {error}") from error
-    if len(lines) < 2:
-        raise InputError(f"{source} has no data; give a header row and at least one more")
-    (_, headers), *body = lines
-    refuse(
-        f"{source}, row {n}: has {len(row)} fields; give {len(headers)}"
-        for n, row in body
-        if len(row) != len(headers)
+def parse_table(name: str, data: bytes, vocabulary: Sequence[str], options: ReadOptions) -> Table:
+    if data.startswith(b"PK\x03\x04"):
+        grids = _chosen_sheets(name, workbook_grids(name, data), listed(options.get("sheet")))
+    else:
+        grids = [text_grid(name, decode(name, data, options.get("encoding")))]
+    found = [(grid, layout) for grid in grids if (layout := find_layout(grid, vocabulary))]
+    if not found:
+        raise InputError(
+            f"{name} has no header row; begin with one, such as: {', '.join(vocabulary[:6])}"
+        )
+    best = max(layout.known_headers for _, layout in found)
+    parts = [(grid, layout) for grid, layout in found if layout.known_headers == best]
+    if len({tuple(letters(h) for h in layout.headers if h) for _, layout in parts}) > 1:
+        titles = ", ".join(grid.sheet for grid, _ in parts)
+        raise InputError(
+            f"{name} has sheets with different columns ({titles}); pick one with --sheet"
+        )
+    used = {grid.sheet for grid, _ in parts}
+    if skipped := [grid.sheet for grid in grids if grid.rows and grid.sheet not in used]:
+        warn(f"{name}: left out the sheet(s) {', '.join(skipped)}, which have other columns")
+    return _assemble(name, parts, options)
+
+
+def match_columns(
+    table: Table, required: Sequence[str], optional: Sequence[str], taken: Sequence[int] = ()
+) -> dict[str, int]:
+    """The column of each name. One that is unknown is refused if it looks misspelt."""
+    names, columns, faults, unknown = [*required, *optional], dict[str, int](), [], []
+    for column, header in enumerate(table.headers):
+        if column in taken:
+            continue
+        exact = [name for name in names if letters(name) in keys(header)]
+        name = next(iter(exact or [name for name in names if means(header, name)]), None)
+        if name is None:
+            unknown.append(header)
+        elif columns.setdefault(name, column) != column:
+            faults.append(
+                f"the columns {table.headers[columns[name]]!r} and {header!r} both mean {name}; "
+                "remove one, or name it with --ignore-column"
+            )
+    absent = [name for name in names if name not in columns]
+    for header in unknown:
+        if name := misspelling_of(header, absent):
+            absent.remove(name)
+            faults.append(
+                f"the column {header!r} is unknown, and looks like {name}; rename it, "
+                f"or give --ignore-column {header!r}"
+            )
+    faults += [f"there is no {name} column; add it" for name in required if name in absent]
+    refuse(f"{table.name}: {fault}" for fault in faults)
+    if unknown:
+        warn(f"{table.name}: left out the unknown column(s) {', '.join(map(repr, unknown[:20]))}")
+    return columns
+
+
+def _chosen_sheets(name: str, grids: list[Grid], wanted: list[str]) -> list[Grid]:
+    chosen = [grid for grid in grids if grid.sheet.lower() in map(str.lower, wanted)]
+    if wanted and not chosen and len(grids) > 1:
+        titles = ", ".join(grid.sheet for grid in grids)
+        raise InputError(f"{name} has no sheet {wanted[0]!r}; give --sheet one of {titles}")
+    return chosen or grids
+
+
+def _assemble(name: str, parts: list[tuple[Grid, Layout]], options: ReadOptions) -> Table:
+    ignored = set(map(letters, listed(options.get("ignore_column"))))
+    columns: dict[tuple[str, int], list[str]] = {}
+    headers: dict[tuple[str, int], str] = {}
+    rows: list[tuple[str, int]] = []
+    for grid, found in parts:
+        layout = tidy(_sheet_place(name, grid.sheet), found, is_text=grid.separator is not None)
+        seen: list[str] = []
+        for header, *cells in zip(
+            layout.headers, *(cells for _, cells in layout.body), strict=True
+        ):
+            key = (letters(header), seen.count(letters(header)))
+            seen.append(key[0])
+            if header or any(cells):
+                headers.setdefault(key, " ".join(header.split()))
+                columns.setdefault(key, [""] * len(rows)).extend(cells)
+        rows += [(grid.sheet, number) for number, _ in layout.body]
+    if not rows:
+        raise InputError(f"{name} has a header but no data; add at least one row")
+    kept = [key for key in columns if key[0] not in ignored and len(columns[key]) == len(rows)]
+    return Table(
+        name,
+        [headers[key] for key in kept],
+        [columns[key] for key in kept],
+        rows,
+        parts[0][0].separator,
+        options.get("decimal"),
     )
-    columns = [[row[column].strip() for _, row in body] for column in range(len(headers))]
-    return Table(str(source), [h.strip() for h in headers], columns, [n for n, _ in body])
+
+
+def _sheet_place(name: str, sheet: str) -> str:
+    return f"{name}, sheet {sheet}" if sheet else name

@@ -1,1 +1,36 @@
-"""Results for people and programs to read."""
+"""Results for people and programs to read. Each chart returns a matplotlib figure."""
+
+from typing import TYPE_CHECKING
+
+from ..lazy import lazy_exports
+
+if TYPE_CHECKING:
+    from .evidence_charts import crosscheck_chart, cumulative_profit, profit_distribution
+    from .model_file import write_model
+    from .plan_charts import commitment_chart, dispatch_chart, price_fan, profit_chart
+    from .threshold_chart import policy_chart
+    from .writing import write_report
+
+__all__ = [
+    "commitment_chart",
+    "crosscheck_chart",
+    "cumulative_profit",
+    "dispatch_chart",
+    "policy_chart",
+    "price_fan",
+    "profit_chart",
+    "profit_distribution",
+    "write_model",
+    "write_report",
+]
+
+__getattr__ = lazy_exports(
+    __name__,
+    {
+        ".evidence_charts": ["crosscheck_chart", "cumulative_profit", "profit_distribution"],
+        ".model_file": ["write_model"],
+        ".plan_charts": ["commitment_chart", "dispatch_chart", "price_fan", "profit_chart"],
+        ".threshold_chart": ["policy_chart"],
+        ".writing": ["write_report"],
+    },
+)

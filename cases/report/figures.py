@@ -1,11 +1,19 @@
 """What every chart shares. Figures are made without pyplot, so no window or backend is needed."""
 
 from pathlib import Path
+from typing import Any
 
+import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+from numpy.typing import NDArray
 
-from ...probability import InputError
+from ...probability import InputError, PriceProcess
+from ...probability.calendar import has_dates
 from .terminal import plain
 
 BLUE, ORANGE, GREEN, RED, GREY = "#2166ac", "#e08214", "#1b7837", "#b2182b", "#737373"
@@ -18,6 +26,25 @@ def new_chart(x_label: str, y_label: str, height: float = 3.4) -> tuple[Figure, 
     axes.set(xlabel=x_label, ylabel=y_label)
     axes.spines[["top", "right"]].set_visible(False)
     return figure, axes
+
+
+def step_edges(axes: Axes, prices: PriceProcess) -> NDArray[Any]:
+    """Where each step begins and the last one ends, on an x-axis of times or of steps."""
+    if not has_dates(prices.times):
+        axes.set(xlabel="Step", xlim=(0.5, prices.steps + 0.5))
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+        return np.arange(prices.steps + 1) + 0.5
+    starts = pd.DatetimeIndex(prices.times).tz_localize(None).to_numpy()
+    edges = np.append(starts, starts[-1] + np.timedelta64(round(3600 * prices.step_hours), "s"))
+    locator = AutoDateLocator()  # type: ignore[no-untyped-call]
+    axes.set_xlim(edges[0], edges[-1])
+    axes.xaxis.set(major_locator=locator, major_formatter=ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
+    return edges
+
+
+def thousands(axis: Axis) -> None:
+    axis.set_major_locator(MaxNLocator(6, integer=True))
+    axis.set_major_formatter("{x:z,.0f}")
 
 
 def literal(name: str) -> str:

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from ...probability import InputError
 
-MANIFEST = "results.json"
+MANIFEST, PAGE = "results.json", "report.html"
 TABLES = (
     "summary",
     "dispatch",
@@ -22,7 +22,7 @@ TABLES = (
     "option_values",
     "daily",
 )
-FILE_NAMES = (MANIFEST, "report.html", *(f"{name}.csv" for name in TABLES))
+FILE_NAMES = (MANIFEST, PAGE, *(f"{name}.csv" for name in TABLES))
 
 
 def check_folder(folder: Path, inputs: Iterable[Path] = ()) -> None:

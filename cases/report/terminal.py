@@ -9,8 +9,8 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
-_FIGURE = re.compile(r"[≥≤]? ?[-+]?\d[\d,.e+%±\- ]*[a-zA-Z]{0,2}|-?")
+_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+_FIGURE = re.compile(r"[-+]?\d[\d,.e+%±\- ]*|")
 
 
 def plain(text: object, encoding: str | None = None) -> str:
@@ -32,13 +32,17 @@ def heading(text: str) -> None:
     Console().print(Text(plain(text), style="bold"), soft_wrap=True)
 
 
+def is_figures(rows: Sequence[Sequence[str]], width: int) -> list[bool]:
+    """Which columns hold figures only. The first holds names, whatever they look like."""
+    return [c > 0 and all(_FIGURE.fullmatch(row[c]) for row in rows) for c in range(width)]
+
+
 def show_table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """Columns of figures are set to the right. Lines are never wrapped, so no figure is cut."""
     cells = [[plain(cell) for cell in row] for row in rows]
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for column, header in enumerate(headers):
-        is_figures = column > 0 and all(_FIGURE.fullmatch(row[column]) for row in cells)
-        table.add_column(Text(plain(header)), justify="right" if is_figures else "left")
+    for header, is_right in zip(headers, is_figures(cells, len(headers)), strict=True):
+        table.add_column(Text(plain(header)), justify="right" if is_right else "left")
     for row in cells:
         table.add_row(*map(Text, row))
     Console(width=10_000).print(table)

@@ -9,6 +9,7 @@ from .terminal import money
 
 Rows = tuple[list[str], list[list[str]]]
 
+MOST_ROWS_AT_A_GLANCE = 14
 STRATEGIES = {
     "model_0": "Model 0",
     "model_1": "Model 1",
@@ -36,13 +37,23 @@ def bounded(label: str, plan: Plan) -> str:
     return f"{label} ({plan.bound} bound)" if plan.bound else label
 
 
-def headline(plan: Plan) -> str:
-    ramps = "with" if plan.problem.ramps else "without"
-    return (
-        f"{bounded('Expected profit', plan)} {plan.expected_profit:z,.2f} over "
-        f"{plan.prices.steps:,} step(s): Model {plan.model} by the {plan.engine.upper()}, "
-        f"{ramps} ramps"
+def answer(plan: Plan) -> str:
+    return f"{bounded('Expected profit', plan)} {money(plan.expected_profit)}"
+
+
+def scope(plan: Plan) -> str:
+    hours, ramps = (
+        plan.prices.steps * plan.prices.step_hours,
+        "with" if plan.problem.ramps else "without",
     )
+    return (
+        f"Model {plan.model} by the {plan.engine.upper()}, {len(plan.units):,} unit(s) "
+        f"{ramps} ramps, over {hours:,g} h"
+    )
+
+
+def headline(plan: Plan) -> str:
+    return f"{answer(plan)}: {scope(plan)}"
 
 
 def plan_notes(plan: Plan) -> list[str]:
@@ -134,4 +145,5 @@ def backtest_rows(result: Backtest) -> Rows:
 
 def _with_total(table: pd.DataFrame) -> list[list[str]]:
     rows = [[name, *map(money, row)] for name, *row in table.itertuples()]
-    return [*rows, ["Total", *map(money, table.sum())]]
+    total = ["Total", *map(money, table.sum())]
+    return [*rows, total] if len(rows) <= MOST_ROWS_AT_A_GLANCE else [total, *rows]

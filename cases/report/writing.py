@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 
 from ...models import Plan
 from ...validation import Backtest, CrossCheck, Simulation
-from .folder import MANIFEST, check_folder, write_folder
+from .folder import MANIFEST, PAGE, check_folder, write_folder
 from .payloads import payload
 from .sheets import as_csv, sheets
 
@@ -24,14 +24,17 @@ def write_report(
 
     ``run`` is whatever else the JSON should record, such as the inputs and options.
     """
+    from .page import render  # It loads matplotlib.
+
     check_folder(Path(folder))
     contents = {f"{name}.csv": as_csv(table) for name, table in sheets(result).items()}
     record = {
         "version": version("selfcommit"),
         "format": FORMAT_VERSION,
         **(run or {}),
-        "files": [*contents, MANIFEST],
+        "files": [*contents, PAGE, MANIFEST],
         **payload(result),
     }
+    contents[PAGE] = render(result, record)
     contents[MANIFEST] = json.dumps(record, indent=1, allow_nan=False, default=str)
     write_folder(Path(folder), contents)

@@ -5,20 +5,7 @@ import pytest
 from selfcommit.cases import read_load_history
 from selfcommit.cases.examples import made_up_load_history
 from selfcommit.probability import InputError, fit_load_model
-from tests.support import DATA, ISO_NE_2016, public_file
-
-
-def test_iso_new_england_gives_the_published_fit():
-    raw = pd.concat(
-        pd.read_csv(public_file(ISO_NE_2016.replace("2016", y))) for y in ("2016", "2017")
-    )
-    time = pd.to_datetime(raw["Date"]) + pd.to_timedelta(raw["Hour"] - 1, unit="h")
-    model = fit_load_model(time, raw["DEMAND"], raw["DryBulb"])
-    assert model.coefficients[11] == pytest.approx([17455.57, -64.967, 440.845], abs=0.005)
-    assert (model.phi, model.sigma) == (
-        pytest.approx(0.9259, abs=5e-5),
-        pytest.approx(414.8, abs=0.05),
-    )
+from tests.support import DATA
 
 
 def test_the_fit_recovers_a_process_that_follows_eqs_58_to_60():

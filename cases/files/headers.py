@@ -1,0 +1,122 @@
+"""What a column's header means, however it is spelt, and what unit it is in."""
+
+import difflib
+import re
+import unicodedata
+from collections.abc import Iterable
+from functools import lru_cache
+
+SYNONYMS = {
+    "name": "unit, unit name, unit id, generator, gen, plant, id",
+    "unit": "name, unit name, generator, plant",
+    "p_min": "min output, minimum output, min power, min capacity, min mw, min load",
+    "p_max": "max output, maximum output, max power, max capacity, max mw, capacity",
+    "min_up": "min up time, minimum up time, t min up, up time, mut, t up",
+    "min_down": "min down time, minimum down time, t min down, down time, mdt, t dn",
+    "initial_hours": "initial state, initial status, x0",
+    "no_load_cost": "no load, a0",
+    "linear_cost": "marginal cost, incremental cost, a1",
+    "quadratic_cost": "a2",
+    "hot_start_cost": "hot cost, hot start, start cost, startup cost",
+    "warm_start_cost": "warm cost, warm start",
+    "cold_start_cost": "cold cost, cold start",
+    "cold_after": "cold hrs, cold hours, t cold",
+    "shutdown_cost": "stop cost",
+    "ramp_up": "ramp up limit, ramp up rate",
+    "ramp_down": "ramp down limit, ramp down rate",
+    "initial_output": "initial power, p0",
+    "variable_cost": "vom",
+    "emission_rate": "co2 rate, emission factor",
+    "capacity": "p max, size, max output",
+    "mttf": "mean time to failure",
+    "mttr": "mean time to repair",
+    "marginal_cost": "cost, price, variable cost",
+    "carbon_price": "co2 price",
+    "available": "availability, available capacity",
+    "price": "prices, lmp, lbmp, spp, rrp, mcp, spot, spot price, preis, prix, precio",
+    "load": "demand, net load, total load, load forecast",
+    "temperature": "temp, dry bulb, air temperature",
+}
+TIME_WORDS = re.compile(
+    r"time|date|datum|zeit|hour|stunde|heure|hora|period|interval|mtu|^(he|hb|hr|day|ds|step|t|year|month)$"
+)
+
+_BRACKETS = re.compile(r"[(\[{]([^)\]}]*)[)\]}]")
+_UNIT_WORD = r"(?:[kmg]wh?r?|[$€£]|eur|usd|gbp|°?[cf]|deg[cf]|h|hrs?|hours)"
+_TRAILING_UNIT = re.compile(rf"[ _]({_UNIT_WORD}(?:(?:/|_per_| per |_)(?:{_UNIT_WORD}|min))?)$")
+_FACTORS = {
+    **dict.fromkeys(("kw", "kwh", "kg"), 1e-3),
+    **dict.fromkeys(("gw", "gwh", "k$", "k€", "keur", "kusd"), 1e3),
+    **dict.fromkeys(("c", "ct", "cent", "cents", "p", "ore", "¢"), 1e-2),
+    **dict.fromkeys(("lb", "lbs"), 1 / 2204.62262),
+    "w": 1e-6,
+    "g": 1e-6,
+}
+_DURATIONS = {
+    "min": 1 / 60,
+    "mins": 1 / 60,
+    "minutes": 1 / 60,
+    "d": 24.0,
+    "day": 24.0,
+    "days": 24.0,
+}
+_HOURS_FIELDS = {"min_up", "min_down", "initial_hours", "warm_after", "cold_after", "mttf", "mttr"}
+
+
+def letters(text: str) -> str:
+    """``text`` with no case, accents, spaces or punctuation."""
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", text).casefold())
+
+
+@lru_cache(maxsize=4096)
+def keys(header: str) -> tuple[str, ...]:
+    """The header without its brackets, and also without a unit at its end."""
+    bare = _BRACKETS.sub("", header[:200]).strip().lower()
+    return letters(bare), letters(_TRAILING_UNIT.sub("", bare))
+
+
+def means(header: str, name: str) -> bool:
+    return not _spellings(name).isdisjoint(keys(header))
+
+
+def is_about_time(header: str) -> bool:
+    return TIME_WORDS.search(keys(header)[0]) is not None
+
+
+def misspelling_of(header: str, names: Iterable[str]) -> str | None:
+    spelt = {letters(name): name for name in names}
+    close = difflib.get_close_matches(keys(header)[-1], spelt, n=1, cutoff=0.75)
+    return spelt[close[0]] if close else None
+
+
+def unit_of(header: str) -> str:
+    trailing = _TRAILING_UNIT.search(header.strip().lower())
+    unit = " ".join(_BRACKETS.findall(header.lower())) or (trailing[1] if trailing else "")
+    return re.sub(r"[_ ]per[_ ]|_", "/", unit).replace("ø", "o").replace("ö", "o")
+
+
+def unit_factor(header: str, field: str) -> float | None:
+    """What turns the header's unit into MW, hours and tonnes. None if it is a share.
+
+    Examples
+    --------
+    >>> unit_factor("Price [ct/kWh]", "price"), unit_factor("Ramp up (MW/min)", "ramp_up")
+    (10.0, 60.0)
+    """
+    unit = unit_of(header)
+    if field in ("temperature", "fuel_price"):
+        return 1.0
+    if "%" in unit or unit in ("pu", "p.u."):
+        return None
+    above, *below = (part.split() for part in unit.split("/"))
+    factor = 1.0
+    if above:
+        factor = (_DURATIONS if field in _HOURS_FIELDS else _FACTORS).get(above[-1], 1.0)
+    for words in filter(None, below):
+        factor /= (_FACTORS | _DURATIONS).get(words[0], 1.0)
+    return factor
+
+
+@lru_cache
+def _spellings(name: str) -> frozenset[str]:
+    return frozenset(map(letters, [name, *SYNONYMS.get(name, name).split(",")]))

@@ -1,0 +1,106 @@
+"""Find the table in a grid: its header among the titles, and its end before the footers."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ...probability.errors import refuse, warn
+from .cells import has_date, is_number, is_value
+from .grids import Grid
+from .headers import is_about_time, means
+
+SEARCHED_ROWS = 60
+_TOTAL = re.compile(r"(grand )?totals?|sum(me)?|gesamt", re.IGNORECASE)
+_SUMMARY = re.compile(
+    r"(?:grand |sub)?(total|sum|gesamt|average|avg|mean|mittel|min|max|count|rows|source|note|page"
+    r"|generated|exported|created|printed|downloaded|copyright|©|end of)",
+    re.IGNORECASE,
+)
+_UNIT = re.compile(r"[(\[].*[)\]]|.{0,6}/.{1,8}|[kMG]Wh?|h|hrs?|hours|min|[$€£%-]|°[CF]|EUR|USD|")
+
+
+class Layout(NamedTuple):
+    known_headers: int
+    headers: list[str]
+    body: list[tuple[int, list[str]]]
+
+
+def find_layout(grid: Grid, vocabulary: Sequence[str]) -> Layout | None:
+    """The header is the row with the most words that we know, or else the last before the data."""
+    found, seen_data = None, False
+    for at, (_, cells) in enumerate(grid.rows[:SEARCHED_ROWS]):
+        filled = [cell for cell in cells if cell]
+        labels = [cell for cell in filled if not is_value(cell)]
+        known = sum(
+            len(cell) < 60
+            and (is_about_time(cell) or any(means(cell, name) for name in vocabulary))
+            for cell in labels
+        )
+        is_wide = any(cells[1:])
+        if is_wide and not any(has_date(cell) and is_value(cell) for cell in filled):
+            # Figures make a header only beside a word about time, as with hours across columns.
+            is_header = len(labels) == len(filled) or (bool(labels) and is_about_time(labels[0]))
+            score = (known, len(filled))
+            if is_header and (known or not seen_data) and (found is None or score >= found[0]):
+                found = (score, at)
+        seen_data |= is_wide and len(labels) < len(filled) and found is not None
+        if seen_data and found and found[0][0] and len(filled) >= found[0][1] and at > found[1] + 8:
+            break
+    if found is None:
+        return None
+    (known, _), at = found
+    return Layout(known, grid.rows[at][1], grid.rows[at + 1 :])
+
+
+def tidy(place: str, layout: Layout, is_text: bool) -> Layout:
+    """Fold in a row of units, drop repeated headers and footers, and make the rows equally long."""
+    headers, body = layout.headers, [row for row in layout.body if row[1] != layout.headers]
+    if body and not any(map(is_number, body[0][1])) and all(map(_UNIT.fullmatch, body[0][1])):
+        units = [*body.pop(0)[1], *[""] * len(headers)]
+        headers = [
+            f"{h} ({u.strip('()[]')})" if u else h for h, u in zip(headers, units, strict=False)
+        ]
+    body = [
+        (n, cells)
+        for n, cells in body
+        if not (cells[0][:1] == "#" and not any(map(is_value, cells)))
+    ]
+
+    footers = []
+    while body and _is_footer(body[-1][1], body[0][1]):
+        footers.append(body.pop())
+    if footers:
+        numbers = ", ".join(str(number) for number, _ in footers[::-1][:10])
+        text = next(filter(None, footers[-1][1]))[:40]
+        warn(f"{place}: left out row(s) {numbers} as a footer ({text!r})")
+
+    width = len(headers)
+    if not is_text:
+        width = max([width, *(len(cells) for _, cells in body)])
+    uneven = [(number, cells) for number, cells in body if len(cells) != width]
+    refuse(
+        f"{place}, row {number}: has {len(cells)} fields, but the header has {width}; "
+        "quote any value that contains the separator"
+        for number, cells in uneven
+        if any(cells[width:])
+    )
+    named = max(column for column, header in enumerate(headers) if header) + 1
+    if is_text and (short := [number for number, cells in uneven if len(cells) < named]):
+        warn(
+            f"{place}: {len(short)} row(s) end early, first row {short[0]}; the rest is taken as "
+            "blank"
+        )
+    for _, cells in uneven:
+        cells[:] = (cells + [""] * width)[:width]
+    return Layout(layout.known_headers, (headers + [""] * width)[:width], body)
+
+
+def _is_footer(cells: list[str], first_row: list[str]) -> bool:
+    label = next(filter(None, cells))
+    if is_value(label):
+        return False
+    if _TOTAL.fullmatch(label.rstrip(":")) or not any(map(is_value, cells)):
+        return True
+    # Where rows begin with names, "Maxwell" may be a unit, unless its row is nearly empty.
+    is_sparse = 2 * sum(map(bool, cells)) < sum(map(bool, first_row))
+    return bool(_SUMMARY.match(label)) and (is_sparse or is_value(next(filter(None, first_row))))

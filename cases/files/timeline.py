@@ -1,0 +1,257 @@
+"""A table's series on an even grid of time. Gaps are filled, and steps changed, only on request."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from ...probability.arrays import Bools, Floats, Ints
+from ...probability.errors import InputError, refuse
+from ...probability.limits import LARGEST_NUMBER, MOST_STEPS, require_room
+from .cells import is_missing, readings
+from .clock import Clock, ambiguous_order, resolve_clock, usual_step
+from .options import ReadOptions, listed, log
+from .readout import read_clocks
+from .selection import select_series
+from .stamps import DAY, HOUR, NO_DATE, parse_stamp
+from .table import Source, Table, read_table
+from .time_columns import find_time_columns, unstack_hours
+
+ABSENT = -1
+
+
+@dataclass(frozen=True, eq=False)
+class Timeline:
+    """``values`` is steps by series, NaN where missing; ``rows`` is each step's row or `ABSENT`."""
+
+    table: Table
+    names: list[str]
+    clock: Clock
+    instants: Ints
+    step: int
+    values: Floats
+    rows: Ints
+    notes: tuple[str, ...]
+
+    @property
+    def times(self) -> pd.Index:
+        return self.clock.labels(self.instants)
+
+    def complete(self, options: ReadOptions, excused: Bools | None = None) -> Timeline:
+        """With no value missing but the ``excused`` ones, and at the step length asked for."""
+        missing = np.isnan(self.values) & (True if excused is None else ~excused)
+        whole = self
+        if missing.any():
+            whole = self._filled(missing, options.get("fill_gaps", False))
+        return whole._resampled(_step_asked(options)) if "resample" in options else whole
+
+    def announce(self, is_mixed: bool = False) -> None:
+        """Say what was read. If the series are of mixed kinds, the mean is the first one's."""
+        times, minutes = self.times, self.step / 60
+        names = self.names if len(self.names) <= 3 else [f"{len(self.names)} series"]
+        shown = self.values[:, :1] if is_mixed else self.values
+        log.info(
+            f"Read {', '.join(names)} from {self.table.name}: {len(times):,} step(s) of "
+            f"{minutes:g} min, "
+            f"{times[0]} to {times[-1]}, mean {np.nanmean(shown):.4f}"
+            + "".join(f"; {note}" for note in (*self.notes, *self.clock.notes))
+            + "."
+        )
+
+    def _filled(self, missing: Bools, allowed: bool) -> Timeline:
+        known = ~np.isnan(self.values)
+        inside = np.maximum.accumulate(known) & np.maximum.accumulate(known[::-1])[::-1]
+        for step, series in np.argwhere(missing & ~inside if allowed else missing)[:1]:
+            remedy = (
+                "give --fill-gaps to interpolate"
+                if inside[step, series]
+                else "cut it off with --from or --to"
+            )
+            count = f" ({missing.any(axis=1).sum():,} step(s) in all)"
+            if self.rows[step] == ABSENT:
+                before = self.rows[:step][self.rows[:step] != ABSENT][-1]
+                problem = (
+                    f"{self.table.place(before)}: a gap follows, with no row for {self.times[step]}"
+                )
+            else:
+                place = self.table.place(self.rows[step])
+                problem = f"{place}: {self.names[series]} is blank at {self.times[step]}"
+            raise InputError(f"{problem}{count}; add what is missing, or {remedy}")
+        values = np.where(missing, pd.DataFrame(self.values).interpolate().to_numpy(), self.values)
+        note = f"{missing.any(axis=1).sum():,} missing step(s) interpolated"
+        return replace(self, values=values, notes=(*self.notes, note))
+
+    def _resampled(self, step: int) -> Timeline:
+        """Means over whole new steps, which begin at multiples of their length on the clock."""
+        size = step // self.step
+        origin = self.clock.wall(self.instants[:1])[0] if self.clock.has_dates else 0
+        first = -origin % step // self.step
+        count = (len(self.instants) - first) // size
+        if count < 1:
+            raise InputError(f"{self.table.name} does not cover one whole step of --resample")
+        kept = slice(first, first + count * size)
+        note = "resampled" + (
+            " and cut to whole steps" if count * size < len(self.instants) else ""
+        )
+        return replace(
+            self,
+            instants=self.instants[kept][::size],
+            step=step,
+            values=self.values[kept].reshape(count, size, -1).mean(axis=1),
+            rows=self.rows[kept][::size],
+            notes=(*self.notes, note),
+        )
+
+
+def read_timeline(source: Source, fields: Sequence[str] | None, options: ReadOptions) -> Timeline:
+    """``fields`` is what the series are, such as price, or None to take all that there are."""
+    table = unstack_hours(read_table(source, ["time", *(fields or ())], options))
+    time = find_time_columns(table, options.get("time_column"))
+    table, columns, zones = select_series(table, time, fields, listed(options.get("column")))
+    if not columns:
+        raise InputError(f"{table.name} has no column of numbers; add one for each scenario")
+    blank = np.all([[is_missing(cell) for cell in table.columns[c]] for c in columns], axis=0)
+    first_cell = f"{table.place(0)}: {table.columns[time.read[0]][0]!r}"
+    clock = resolve_clock(read_clocks(table, time), blank, options, first_cell)
+
+    rows = np.flatnonzero(clock.real)
+    rows = rows[_in_period(table.name, clock, clock.instants[rows], options)]
+    rows = rows[np.argsort(clock.instants[rows], kind="stable")]
+    faults: dict[int, list[str]] = defaultdict(list)
+    kinds = fields or ["price"] * len(columns)
+    values = np.column_stack(
+        [table.numbers(c, kind, faults) for c, kind in zip(columns, kinds, strict=True)]
+    )
+    for row, series in np.argwhere(np.abs(values) > LARGEST_NUMBER):
+        faults[row].append(
+            f"{table.headers[columns[series]]} is {values[row, series]:g}; give a number within "
+            f"±{LARGEST_NUMBER:g}"
+        )
+    refuse(
+        f"{table.place(row)}: {fault}"
+        for row in sorted(faults.keys() & set(rows.tolist()))
+        for fault in faults[row]
+    )
+
+    names = [" ".join([*zones, table.headers[c]]) for c in columns]
+    line = Timeline(table, names, clock, clock.instants[rows], HOUR, values[rows], rows, ())
+    return _on_grid(_without_repeats(line, options.get("duplicates")), options)
+
+
+def _in_period(name: str, clock: Clock, instants: Ints, options: ReadOptions) -> Bools:
+    kept = np.ones(len(instants), dtype=bool)
+    if "start" in options:
+        kept &= _bound(clock, instants, options["start"], "--from", options) >= 0
+    if "end" in options:
+        kept &= _bound(clock, instants, options["end"], "--to", options) <= 0
+    if not kept.any():
+        first, last = clock.labels(np.array([instants.min(), instants.max()]))
+        raise InputError(f"{name} runs from {first} to {last}; give --from and --to within that")
+    return kept
+
+
+def _bound(clock: Clock, instants: Ints, given: object, flag: str, options: ReadOptions) -> Ints:
+    """How far each instant is past the bound. All of a bare date counts as being on it."""
+    text = str(given).strip()
+    if not clock.has_dates:
+        if (hours := readings(text).point) is None or math.isinf(hours):
+            raise InputError(f"{flag} is {text!r}; the file has no dates, so give an hour's number")
+        return instants - round(hours * HOUR)
+    if (stamp := parse_stamp(text)) is None:
+        raise InputError(
+            f"{flag} is {text!r}; give a date such as 2024-03-31, with or without a time"
+        )
+    days = {"dmy": stamp.day_first, "mdy": stamp.month_first}
+    possible = set(days.values()) - {NO_DATE}
+    if len(possible) > 1 and "date_order" not in options:
+        raise ambiguous_order(f"{flag} {text!r}")
+    day = possible.pop() if len(possible) == 1 else days[options["date_order"]]
+    if stamp.seconds is None:
+        return clock.wall(instants) // DAY - day
+    if stamp.offset is not None and clock.shows_zone:
+        return instants - (day * DAY + stamp.seconds - stamp.offset)
+    return clock.wall(instants) - (day * DAY + stamp.seconds)
+
+
+def _without_repeats(line: Timeline, rule: str | None) -> Timeline:
+    repeats = np.flatnonzero(np.diff(line.instants) == 0) + 1
+    if not len(repeats):
+        return line
+    differ = ~np.isclose(line.values[repeats], line.values[repeats - 1], 0, 0, equal_nan=True)
+    if rule is None and differ.any():
+        at = repeats[differ.any(axis=1)][0]
+        (sheet, number), here = (
+            line.table.rows[line.rows[at - 1]],
+            line.table.rows[line.rows[at]][0],
+        )
+        other, flag = (
+            (f"sheet {sheet}", "--sheet")
+            if sheet != here
+            else (f"row {number}", "--timezone for a clock change")
+        )
+        raise InputError(
+            f"{line.table.place(line.rows[at])}: {line.times[at]} is also in {other}, with another "
+            f"value; remove one, or give --duplicates first, last or mean (or {flag})"
+        )
+    values = pd.DataFrame(line.values).groupby(line.instants).agg(rule or "first").to_numpy()
+    instants, first = np.unique(line.instants, return_index=True)
+    note = f"{len(repeats):,} repeated row(s) merged"
+    return replace(line, instants=instants, values=values, rows=line.rows[first], notes=(note,))
+
+
+def _on_grid(line: Timeline, options: ReadOptions) -> Timeline:
+    usual, gaps = usual_step(line.instants), np.diff(line.instants)
+    # A gap that comes three times running, or is no multiple of the usual one, is a step length.
+    triple = np.flatnonzero((gaps[2:] == gaps[1:-1]) & (gaps[1:-1] == gaps[:-2]))
+    is_step = gaps % usual != 0
+    is_step[np.add.outer(triple, [0, 1, 2])] = True
+    is_step |= gaps == usual
+    if "resample" not in options:
+        for at in np.flatnonzero(is_step & (gaps != usual))[:1]:
+            raise InputError(
+                f"{line.table.place(line.rows[at])}: step lengths are mixed, {gaps[at] / 60:g} min "
+                f"after {line.times[at]} but mostly {usual / 60:g}; give --resample MINUTES, "
+                "or keep to one part with --from and --to"
+            )
+    lengths = pd.Series(np.append(np.where(is_step, gaps, np.nan), np.nan)).ffill().fillna(usual)
+    lasts = np.minimum(lengths.to_numpy(dtype=np.int64), np.append(gaps, 10**12))
+    step = math.gcd(int(np.gcd.reduce(np.append(gaps, lasts))), _step_asked(options))
+
+    span = line.instants[-1] + lasts[-1] - line.instants[0]
+    remedy = f"check the times from {line.times[0]} to {line.times[-1]}, or give --from and --to"
+    require_room(f"{line.table.name}: steps", span // step, MOST_STEPS, remedy)
+    require_room(
+        f"{line.table.name}: values", span // step * len(line.names), 50 * MOST_STEPS, remedy
+    )
+    instants = line.instants[0] + np.arange(0, span, step)
+    source = np.searchsorted(line.instants, instants, side="right") - 1
+    covered = instants < (line.instants + lasts)[source]
+    values = np.where(covered[:, None], line.values[source], np.nan)
+    return replace(
+        line,
+        instants=instants,
+        step=step,
+        values=values,
+        rows=np.where(covered, line.rows[source], ABSENT),
+    )
+
+
+def _step_asked(options: ReadOptions) -> int:
+    """In seconds; 0 if none was."""
+    if "resample" not in options:
+        return 0
+    match = re.fullmatch(r"(\d+\.?\d*|) ?(min|m|h|)", str(options["resample"]).lower())
+    seconds = (
+        0 if not match or not match[0] else float(match[1] or 1) * (HOUR if match[2] == "h" else 60)
+    )
+    if not 1 <= seconds <= 366 * DAY:
+        raise InputError(
+            f"--resample is {options['resample']!r}; give minutes, such as 60 or 15min"
+        )
+    return round(seconds)

@@ -1,0 +1,67 @@
+"""Charts of a cross-check, a simulation and a backtest."""
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from ...validation import Backtest, CrossCheck, Simulation
+from .figures import BLUE, GREEN, GREY, ORANGE, RED, literal, new_chart, step_edges, thousands
+from .wording import STRATEGIES, bounded
+
+MOST_BARS = 20
+COLOURS = {
+    "model_0": ORANGE,
+    "model_1": GREEN,
+    "model_2": BLUE,
+    "yesterday": RED,
+    "perfect_foresight": GREY,
+}
+
+
+def crosscheck_chart(result: CrossCheck) -> Figure:
+    """Each unit's profit from the joint MILP, beside its own DP's."""
+    table = result.table()
+    shown = (
+        table if len(table) <= MOST_BARS else table.loc[table["dp"].abs().nlargest(MOST_BARS).index]
+    )
+    figure, axes = new_chart("Expected profit", "", height=1.4 + 0.32 * max(len(shown), 3))
+    rows = np.arange(len(shown))
+    axes.barh(
+        rows - 0.2, shown["joint_milp"], 0.4, color=BLUE, label=bounded("Joint MILP", result.milp)
+    )
+    axes.barh(rows + 0.2, shown["dp"], 0.4, color=ORANGE, label=bounded("DP", result.dp))
+    axes.set_yticks(rows, list(map(literal, shown["unit"])))
+    axes.invert_yaxis()
+    if len(shown) < len(table):
+        axes.set_title(f"The {len(shown)} largest of {len(table):,} units", loc="left", fontsize=9)
+    thousands(axes.xaxis)
+    figure.legend(loc="outside upper right", ncols=2, frameon=False)
+    return figure
+
+
+def profit_distribution(result: Simulation) -> Figure:
+    """For each strategy, the chance of earning no more than each amount."""
+    figure, axes = new_chart("Profit", "Chance of no more (%)")
+    shares = np.linspace(0.001, 0.999, 500)
+    for name, outcome in result.strategies.items():
+        axes.plot(
+            np.quantile(outcome.profits, shares),
+            100 * shares,
+            COLOURS[name],
+            label=STRATEGIES[name],
+        )
+    axes.grid(alpha=0.3)
+    thousands(axes.xaxis)
+    figure.legend(loc="outside upper right", ncols=4, frameon=False)
+    return figure
+
+
+def cumulative_profit(result: Backtest) -> Figure:
+    """Each strategy's profit so far, through the backtest."""
+    figure, axes = new_chart("", "Profit so far")
+    edges = step_edges(axes, result.plans["perfect_foresight"].prices)
+    for name, plan in result.plans.items():
+        by_step = np.sum([replayed.ledger["profit"] for replayed in plan._replays], axis=0)
+        axes.plot(edges, np.append(0, by_step.cumsum()), COLOURS[name], label=STRATEGIES[name])
+    thousands(axes.yaxis)
+    axes.legend(frameon=False)
+    return figure

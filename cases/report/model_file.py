@@ -1,0 +1,37 @@
+"""The MILP as an LP or MPS file, for another solver or for reading."""
+
+import os
+import re
+from pathlib import Path
+from typing import Any
+
+from ...probability import InputError
+from .folder import staged
+
+LONGEST_LABEL = 200
+
+
+def check_model_path(path: Path) -> None:
+    if path.suffix.lower() not in (".lp", ".mps"):
+        raise InputError(f"--write-model is {path}; give a name that ends in .lp or .mps")
+
+
+def write_model(milp: Any, path: str | os.PathLike[str]) -> None:
+    """Write a model from `build_milp`, with names such as ``output(G1_3)``."""
+    path = Path(path)
+    check_model_path(path)
+    taken: set[str] = set()
+
+    def label(component: Any) -> str:
+        # Units whose names differ only in characters that the formats forbid must stay apart.
+        name = component.name.replace("[", "(").replace("]", ")").replace("'", "")
+        unique = name = re.sub(r"[^A-Za-z0-9()]", "_", name)[:LONGEST_LABEL]
+        if unique in taken:
+            unique = f"{name}_{len(taken)}"
+        taken.add(unique)
+        return str(unique)
+
+    with staged(path.parent, [path.name]) as scratch:
+        milp.write(
+            str(scratch / path.name), format=path.suffix[1:].lower(), io_options={"labeler": label}
+        )

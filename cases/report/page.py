@@ -1,0 +1,198 @@
+"""One self-contained HTML page for each kind of result. It leads with the answer."""
+
+import base64
+import io
+import warnings
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import singledispatch
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, FileSystemLoader
+from matplotlib.figure import Figure
+
+from ...models import Plan
+from ...probability.calendar import has_dates
+from ...validation import Backtest, CrossCheck, Simulation
+from . import wording
+from .evidence_charts import crosscheck_chart, cumulative_profit, profit_distribution
+from .plan_charts import commitment_chart, dispatch_chart, price_fan, profit_chart
+from .terminal import is_figures, money, plain
+from .threshold_chart import policy_chart
+from .wording import Rows
+
+MOST_POLICIES = 8
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    text: str = ""
+    table: Rows | None = None
+    figures: Sequence[Figure] = ()
+
+
+@dataclass(frozen=True)
+class Page:
+    answer: str
+    detail: str
+    notes: Sequence[str]
+    sections: Sequence[Section]
+
+
+def render(result: object, record: Mapping[str, Any]) -> str:
+    templates = Environment(
+        loader=FileSystemLoader(Path(__file__).parent),
+        autoescape=True,
+        finalize=lambda value: plain(value, "utf-8"),
+    )
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from")  # The tables have the name.
+        return templates.get_template("page.html").render(
+            page=_page(result), record=record, as_image=_as_image, is_figures=is_figures
+        )
+
+
+@singledispatch
+def _page(result: object) -> Page:
+    raise TypeError(f"there is no report for {type(result).__name__}")
+
+
+@_page.register
+def _plan(plan: Plan) -> Page:
+    sections = [_next_actions(plan), *_operation(plan)]
+    sections.append(
+        Section("Profit and its parts", "", wording.parts_rows(plan), [profit_chart(plan)])
+    )
+    return Page(
+        wording.answer(plan),
+        wording.scope(plan),
+        wording.plan_notes(plan),
+        sections + _policies(plan),
+    )
+
+
+@_page.register
+def _crosscheck(result: CrossCheck) -> Page:
+    checks = [
+        [check.name, "passed" if check.passed else "FAILED", check.detail]
+        for check in result.checks
+    ]
+    # The DP's plan is the better one, unless it leaves out a block.
+    plan = result.dp if result.coupling_cost is None else result.milp
+    sections = [
+        _next_actions(plan),
+        Section("MILP against DP", "", wording.crosscheck_rows(result), [crosscheck_chart(result)]),
+        Section("Checks", "", (["Check", "Result", "Evidence"], checks)),
+        *_operation(plan),
+    ]
+    notes = [*result.milp.notes, *result.dp.notes]
+    return Page(result.verdict, f"{wording.answer(plan)}. {wording.scope(plan)}", notes, sections)
+
+
+@_page.register
+def _simulation(result: Simulation) -> Page:
+    plan = result.plans[2]
+    sections = [
+        _next_actions(plan),
+        Section(
+            "What each model earns",
+            "",
+            wording.simulation_rows(result),
+            [profit_distribution(result)],
+        ),
+        Section(
+            "What flexibility is worth",
+            "Each gain is measured path by path.",
+            wording.option_rows(result),
+        ),
+        *_operation(plan),
+        *_policies(plan),
+    ]
+    return Page(
+        wording.simulation_headline(result),
+        wording.scope(plan),
+        wording.simulation_notes(result),
+        sections,
+    )
+
+
+@_page.register
+def _backtest(result: Backtest) -> Page:
+    plan = result.plans["model_2"]
+    earned = [
+        [unit.name, *(money(other.units[k].expected_profit) for other in result.plans.values())]
+        for k, unit in enumerate(plan.units)
+    ]
+    sections = [
+        Section("Strategies", "", wording.backtest_rows(result), [cumulative_profit(result)]),
+        Section(
+            "Profit by unit",
+            "",
+            (["Unit", *map(wording.STRATEGIES.__getitem__, result.plans)], earned),
+        ),
+        Section("Real prices", figures=[price_fan(plan.prices)]),
+        Section("When Model 2 ran each unit", figures=[commitment_chart(plan)]),
+    ]
+    detail = "Each day is planned on the past alone, and settled at the real prices"
+    return Page(wording.backtest_headline(result), detail, (), sections)
+
+
+def _next_actions(plan: Plan) -> Section:
+    rows = [
+        [
+            unit.name,
+            wording.next_action(unit),
+            f"{replayed.ledger['output'][0]:,.1f}",
+            money(unit.expected_profit),
+        ]
+        for unit, replayed in zip(plan.units, plan._replays, strict=True)
+    ]
+    if len(rows) > wording.MOST_ROWS_AT_A_GLANCE:
+        rows.sort(key=lambda row: row[1].startswith("stay"))
+    counts = ", ".join(
+        f"{count:,} to {action}" for action, count in Counter(row[1] for row in rows).items()
+    )
+    when = f"the step from {plan.prices.times[0]}" if has_dates(plan.prices.times) else "step 1"
+    text = f"For {when}: {counts}."
+    return Section(
+        "What to do next", text, (["Unit", "Action", "Expected MW", "Expected profit"], rows)
+    )
+
+
+def _operation(plan: Plan) -> list[Section]:
+    return [
+        Section("Prices", figures=[price_fan(plan.prices)]),
+        Section("Commitment", figures=[commitment_chart(plan)]),
+        Section("Expected dispatch", figures=[dispatch_chart(plan)]),
+    ]
+
+
+def _policies(plan: Plan) -> list[Section]:
+    if not plan.has_policy_table:
+        return []
+    doubt = {
+        unit.name: (replayed.ledger["on"] * (1 - replayed.ledger["on"])).sum()
+        for unit, replayed in zip(plan.units, plan._replays, strict=True)
+    }
+    shown = set(sorted(doubt, key=doubt.__getitem__, reverse=True)[:MOST_POLICIES])
+    text = (
+        "Find the step and the unit's state: it should be on if the last price reaches the figure."
+    )
+    if plan.problem.ramps:
+        text += " A running unit's figures are for its lowest output."
+    if len(shown) < len(doubt):
+        text += f" These are the {len(shown)} units whose commitment depends most on prices."
+    return [
+        Section(
+            "Policy", text, figures=[policy_chart(plan, name) for name in doubt if name in shown]
+        )
+    ]
+
+
+def _as_image(figure: Figure) -> str:
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format="png", dpi=170, metadata={"Software": None})
+    return "data:image/png;base64," + base64.b64encode(buffer.getvalue()).decode()

@@ -1,0 +1,125 @@
+"""Charts of prices and of a plan. With many units, the largest are shown and the rest summed."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib import colormaps
+from matplotlib.colors import LinearSegmentedColormap
+from matplotlib.figure import Figure
+
+from ...models import Plan
+from ...probability import PriceProcess
+from ...probability.arrays import Floats
+from .figures import BLUE, GREY, literal, new_chart, step_edges, thousands
+from .wording import MONEY_PARTS
+
+MOST_NAMED = 40
+MOST_COLOURED = 9
+MOST_BARS = 20
+
+
+def price_fan(prices: PriceProcess) -> Figure:
+    """The expected price, within its 50% and 90% bands."""
+    figure, axes = new_chart("", "Price a MWh")
+    edges = step_edges(axes, prices)
+    if not prices.is_known:
+        for share, alpha in ((0.05, 0.15), (0.25, 0.3)):
+            low, high = prices.quantiles([share, 1 - share])
+            label = f"{1 - 2 * share:.0%} band"
+            axes.fill_between(
+                edges,
+                _held(low),
+                _held(high),
+                step="post",
+                color=BLUE,
+                alpha=alpha,
+                lw=0,
+                label=label,
+            )
+    axes.step(edges, _held(prices.expected_price), BLUE, where="post", label="Expected")
+    if not prices.is_known:
+        figure.legend(loc="outside upper right", ncols=3, frameon=False)
+    return figure
+
+
+def commitment_chart(plan: Plan) -> Figure:
+    """When each unit is on. Under Model 2, the shade is the chance of that."""
+    on, names = _by_unit(plan, "on"), plan.problem.fleet.names
+    height = 4.0 if len(names) > MOST_NAMED else 1.2 + 0.22 * max(len(names), 3)
+    figure, axes = new_chart("", "", height)
+    edges = axes.xaxis.convert_units(step_edges(axes, plan.prices))  # type: ignore[no-untyped-call]
+    if len(names) > MOST_NAMED:
+        on = on[np.argsort(-on.mean(axis=1), kind="stable")]
+        axes.set_ylabel("Units, by hours on")
+    else:
+        axes.set_yticks(range(len(names)), list(map(literal, names)))
+        axes.hlines(np.arange(len(names) - 1) + 0.5, edges[0], edges[-1], "white", lw=2)
+    shades = LinearSegmentedColormap.from_list("on", ["#f0f0f0", BLUE])
+    extent = (edges[0], edges[-1], len(names) - 0.5, -0.5)
+    image = axes.imshow(on, shades, vmin=0, vmax=1, aspect="auto", extent=extent)
+    if any(unit.schedule is None for unit in plan.units):
+        figure.colorbar(image, label="Chance of being on")
+    return figure
+
+
+def dispatch_chart(plan: Plan) -> Figure:
+    """Expected output, stacked by unit."""
+    output = pd.DataFrame(_by_unit(plan, "output"), plan.problem.fleet.names)
+    shown = _largest(output, output.sum(axis=1), MOST_COLOURED)
+    figure, axes = new_chart("", "MW")
+    colours: list[Any] = [colormaps["tab10"](n) for n in (0, 1, 2, 3, 4, 5, 6, 8, 9)]
+    axes.stackplot(
+        step_edges(axes, plan.prices),
+        [_held(row) for row in shown.to_numpy()],
+        labels=list(map(literal, shown.index)),
+        colors=[*colours, "#c7c7c7"],
+        step="post",
+        lw=0,
+    )
+    thousands(axes.yaxis)
+    figure.legend(loc="outside right upper", frameon=False, reverse=True)
+    return figure
+
+
+def profit_chart(plan: Plan) -> Figure:
+    """Each unit's revenue, the costs that come out of it, and the profit left."""
+    summary = plan.summary().set_index("unit")
+    order = summary["expected_profit"].abs().nlargest(MOST_BARS).index
+    shown = summary if len(summary) <= MOST_BARS else summary.loc[order]
+    figure, axes = new_chart("", "", height=1.4 + 0.28 * max(len(shown), 3))
+    axes.use_sticky_edges = False
+    rows, spent = np.arange(len(shown)), np.zeros(len(shown))
+    axes.barh(rows, shown["revenue"], color="#b9d3ea", label="Revenue")
+    for n, (part, label) in enumerate(list(MONEY_PARTS.items())[1:]):
+        if shown[part].any():
+            axes.barh(rows, -shown[part], left=-spent, color=colormaps["Set2"](n + 1), label=label)
+            spent += shown[part].to_numpy()
+    axes.plot(shown["expected_profit"], rows, "D", color="black", ms=5, label="Profit")
+    axes.axvline(0, color=GREY, lw=0.8)
+    axes.set_yticks(rows, list(map(literal, shown.index)))
+    axes.invert_yaxis()
+    if len(shown) < len(summary):
+        axes.set_title(
+            f"The {len(shown)} largest of {len(summary):,} units", loc="left", fontsize=9
+        )
+    thousands(axes.xaxis)
+    figure.legend(loc="outside upper right", ncols=7, frameon=False)
+    return figure
+
+
+def _by_unit(plan: Plan, entry: str) -> Floats:
+    return np.array([replayed.ledger[entry] for replayed in plan._replays])
+
+
+def _largest(table: pd.DataFrame, size: pd.Series, count: int) -> pd.DataFrame:
+    if len(table) <= count:
+        return table
+    kept = size.nlargest(count).index
+    rest = table.drop(kept).sum().to_frame(f"{len(table) - count:,} others").T
+    return pd.concat([table.loc[kept], rest])
+
+
+def _held(values: Floats) -> Floats:
+    """With the last value repeated, so that the last step is drawn at full width."""
+    return np.append(values, values[-1])
