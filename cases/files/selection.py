@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from ...probability.errors import InputError
+from ...probability.errors import InputError, warn
 from .cells import is_missing, is_number
 from .headers import keys, letters, means, misspelling_of, unit_of
 from .table import Table
@@ -78,8 +78,9 @@ def select_series(
         table, picked = table.select(_rows_with(table, splitting, values[0])), [*picked, values[0]]
 
     if fields is None:
-        others = [c for c in labels if means(table.headers[c], "price")]
-        return table, named or figures or others, picked
+        if not named and (left_out := [repr(table.headers[c]) for c in labels if table.headers[c]]):
+            warn(f"{table.name}: left out {_list(left_out)}, which hold no prices")
+        return table, named or figures, picked
     if len(named) > len(fields):
         raise InputError(
             f"--column names {len(named)} columns of {table.name}; it takes {len(fields)}"

@@ -108,7 +108,8 @@ def parse_table(name: str, data: bytes, vocabulary: Sequence[str], options: Read
     found = [(grid, layout) for grid in grids if (layout := find_layout(grid, vocabulary))]
     if not found:
         raise InputError(
-            f"{name} has no header row; begin with one, such as: {', '.join(vocabulary[:6])}"
+            f"{name} has no header row of two columns or more; begin with one, such as: "
+            f"{', '.join(vocabulary[:6])}"
         )
     best = max(layout.known_headers for _, layout in found)
     parts = [(grid, layout) for grid, layout in found if layout.known_headers == best]

@@ -234,6 +234,11 @@ def test_fleet_columns_misspelt_unknown_and_in_other_units(write):
     assert (unit.ramp_up, unit.min_up) == (4800, pytest.approx(5 / 60))
 
 
+def test_a_scenario_with_no_prices_is_not_dropped_silently(write):
+    with pytest.warns(match="left out 'high'"):
+        read_scenarios(write("s.csv", "hour,low,high\n1,5,\n2,6,\n"))
+
+
 def test_series_and_frames():
     series = pd.Series([1.5, 2.125], pd.date_range("2024-05-01", periods=2, freq="30min", tz="UTC"))
     assert read_prices(series).times.equals(series.index)
