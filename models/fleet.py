@@ -17,6 +17,8 @@ class Fleet:
     units: tuple[Unit, ...]
 
     def __init__(self, units: Iterable[Unit]) -> None:
+        if isinstance(units, str) or hasattr(units, "iloc") or not isinstance(units, Iterable):
+            raise InputError("a fleet is a list of Unit objects; read_fleet makes one from a table")
         object.__setattr__(self, "units", tuple(units))
         require_count("the number of units", len(self.units), MOST_UNITS)
         refuse(self._faults())

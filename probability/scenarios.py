@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -49,7 +49,7 @@ def known_prices(
 ) -> PriceProcess:
     """A price series with no uncertainty; its first entry is step 1.
 
-    A pandas Series with a ``DatetimeIndex`` brings its own times and step length. Otherwise
+    A pandas Series indexed by time brings its own times and step length. Otherwise
     steps are an hour long unless ``step_hours`` says differently.
 
     Examples
@@ -94,8 +94,7 @@ def _process(
     step_hours: float | None,
     times: ArrayLike | pd.Index | None,
 ) -> PriceProcess:
-    index = getattr(source, "index", None)
-    if times is None and index is not None and hasattr(index, "tz"):
+    if times is None and (index := _time_index(source)) is not None:
         times, spacing = index, _spacing(index)
         if step_hours is not None and spacing is not None and not np.isclose(step_hours, spacing):
             raise InputError(f"step_hours is {step_hours:g}, but the index steps by {spacing:g} h")
@@ -104,11 +103,32 @@ def _process(
     return ScenarioPrices(levels, probabilities, 1.0 if step_hours is None else step_hours, times)
 
 
+def _time_index(source: Any) -> Labels | None:
+    """A pandas index that says when the steps are. Whole numbers only count them."""
+    if not hasattr(source, "iloc") or source.index.dtype.kind in "iu":
+        return None
+    import pandas as pd
+
+    index: pd.Index = source.index
+    if isinstance(index, pd.PeriodIndex):
+        return index.to_timestamp()
+    if index.dtype.kind in "fM":
+        return index
+    try:
+        return pd.DatetimeIndex(pd.to_datetime(index, format="ISO8601"))
+    except (TypeError, ValueError):
+        raise InputError(
+            "the prices' index is not one of times or hours; read them with "
+            "selfcommit.cases.read_prices, or pass their values with step_hours"
+        ) from None
+
+
 def _spacing(index: Labels) -> float | None:
     if len(index) < 2:
         return None
-    hours = np.asarray(index[1:] - index[:-1]) / np.timedelta64(1, "h")
-    uneven = np.flatnonzero((hours != hours[0]) | (hours <= 0))
+    gaps = np.asarray(index[1:] - index[:-1])
+    hours = gaps if gaps.dtype.kind == "f" else gaps / np.timedelta64(1, "h")
+    uneven = np.flatnonzero(~np.isclose(hours, hours[0]) | (hours <= 0))
     if len(uneven):
         raise InputError(
             f"the index does not advance evenly after {index[uneven[0]]}; "

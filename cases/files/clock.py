@@ -107,7 +107,7 @@ def _candidates(
     lead = usual_step(wall) if readout.lead is None else readout.lead
     notes = ("times mark the end of a step, and results its beginning",) if lead else ()
     plain = Clock(wall - lead, np.ones(len(wall), dtype=bool), readout.has_dates, notes=notes)
-    chosen = _named_zone(options.get("timezone"))
+    chosen = named_zone(options.get("timezone"))
     if readout.offsets is not None:
         zone = chosen or _zone_with(wall - readout.offsets, readout.offsets)
         yield replace(plain, instants=plain.instants - readout.offsets, zone=zone, shows_zone=True)
@@ -145,7 +145,7 @@ def _irregularities(clock: Clock, blank: Bools) -> int:
     return int((np.diff(instants) != usual_step(instants)).sum() + (blank & clock.real).sum())
 
 
-def _named_zone(name: str | None) -> tzinfo | None:
+def named_zone(name: str | None) -> tzinfo | None:
     try:
         return None if name is None else zoneinfo.ZoneInfo(name)
     except (KeyError, ValueError, OSError):

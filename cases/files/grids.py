@@ -17,7 +17,7 @@ import pandas as pd
 
 from ...probability.errors import InputError
 from .cells import is_number, spell
-from .stamps import parse_stamp
+from .stamps import parse_stamp, parse_time_of_day
 
 MOST_UNPACKED_BYTES = 500_000_000
 MOST_CELLS = 30_000_000
@@ -95,7 +95,9 @@ def _separator(text: str) -> str:
         except csv.Error:
             return False, 0.0
         cells = [cell.strip() for row in rows[-20:] for cell in row[:30] if cell.strip()]
-        values = sum(is_number(cell) or parse_stamp(cell) is not None for cell in cells)
+        values = sum(
+            bool(is_number(cell) or parse_stamp(cell) or parse_time_of_day(cell)) for cell in cells
+        )
         return len(rows) > min(1, sample.strip().count("\n")), values / max(len(cells), 1)
 
     best = max(SEPARATORS, key=score)

@@ -32,7 +32,7 @@ SYNONYMS = {
     "mttr": "mean time to repair",
     "marginal_cost": "cost, price, variable cost",
     "carbon_price": "co2 price",
-    "available": "availability, available capacity",
+    "available": "available capacity",
     "price": "prices, lmp, lbmp, spp, rrp, mcp, spot, spot price, preis, prix, precio",
     "load": "demand, net load, total load, load forecast",
     "temperature": "temp, dry bulb, air temperature",
@@ -42,25 +42,13 @@ TIME_WORDS = re.compile(
 )
 
 _BRACKETS = re.compile(r"[(\[{]([^)\]}]*)[)\]}]")
-_UNIT_WORD = r"(?:[kmg]wh?r?|[$€£]|eur|usd|gbp|°?[cf]|deg[cf]|h|hrs?|hours)"
-_TRAILING_UNIT = re.compile(rf"[ _]({_UNIT_WORD}(?:(?:/|_per_| per |_)(?:{_UNIT_WORD}|min))?)$")
-_FACTORS = {
-    **dict.fromkeys(("kw", "kwh", "kg"), 1e-3),
-    **dict.fromkeys(("gw", "gwh", "k$", "k€", "keur", "kusd"), 1e3),
-    **dict.fromkeys(("c", "ct", "cent", "cents", "p", "ore", "¢"), 1e-2),
-    **dict.fromkeys(("lb", "lbs"), 1 / 2204.62262),
-    "w": 1e-6,
-    "g": 1e-6,
-}
-_DURATIONS = {
-    "min": 1 / 60,
-    "mins": 1 / 60,
-    "minutes": 1 / 60,
-    "d": 24.0,
-    "day": 24.0,
-    "days": 24.0,
-}
-_HOURS_FIELDS = {"min_up", "min_down", "initial_hours", "warm_after", "cold_after", "mttf", "mttr"}
+_UNIT_WORD = (
+    r"(?:[kmg]wh?r?|[ck]?[$€£]|eur|usd|gbp|ct|cents?|per"
+    r"|°?[cf]|deg[cf]|h|hrs?|hours|days|weeks|years)"
+)
+_TRAILING_UNIT = re.compile(
+    rf"[ _]((?:{_UNIT_WORD}[ _/]+)*{_UNIT_WORD}(?:[ _/]+\d* ?min)?|\S{{1,5}}/\S*[wW]h)$"
+)
 
 
 def letters(text: str) -> str:
@@ -90,31 +78,9 @@ def misspelling_of(header: str, names: Iterable[str]) -> str | None:
 
 
 def unit_of(header: str) -> str:
-    trailing = _TRAILING_UNIT.search(header.strip().lower())
+    trailing = _TRAILING_UNIT.search(header[:200].strip().lower())
     unit = " ".join(_BRACKETS.findall(header.lower())) or (trailing[1] if trailing else "")
-    return re.sub(r"[_ ]per[_ ]|_", "/", unit).replace("ø", "o").replace("ö", "o")
-
-
-def unit_factor(header: str, field: str) -> float | None:
-    """What turns the header's unit into MW, hours and tonnes. None if it is a share.
-
-    Examples
-    --------
-    >>> unit_factor("Price [ct/kWh]", "price"), unit_factor("Ramp up (MW/min)", "ramp_up")
-    (10.0, 60.0)
-    """
-    unit = unit_of(header)
-    if field in ("temperature", "fuel_price"):
-        return 1.0
-    if "%" in unit or unit in ("pu", "p.u."):
-        return None
-    above, *below = (part.split() for part in unit.split("/"))
-    factor = 1.0
-    if above:
-        factor = (_DURATIONS if field in _HOURS_FIELDS else _FACTORS).get(above[-1], 1.0)
-    for words in filter(None, below):
-        factor /= (_FACTORS | _DURATIONS).get(words[0], 1.0)
-    return factor
+    return re.sub(r"(^|[_ ])per[_ ]|_", "/", unit).replace("ø", "o").replace("ö", "o")
 
 
 @lru_cache

@@ -17,6 +17,7 @@ from .table import Source
 from .timeline import ABSENT, read_timeline
 
 STAND_IN_HOURS = 25
+HOTTEST_CELSIUS = 45
 
 
 def read_load_history(
@@ -90,6 +91,11 @@ def _read(source: Source, celsius: bool, options: ReadOptions) -> pd.DataFrame:
     load, degrees = line.values.T
     if celsius or re.search(r"(^|°|º|deg(rees)? ?)c$|℃|celsius", unit):
         degrees = degrees * 1.8 + 32
+    elif np.nanmax(degrees) < HOTTEST_CELSIUS and not unit.endswith("f"):
+        warn(
+            f"{line.table.name}: temperatures are taken as °F, yet none is above "
+            f"{np.nanmax(degrees):g}; if they are °C, give --celsius"
+        )
     wall = pd.DatetimeIndex(line.clock.wall(line.instants).astype("datetime64[s]"))
     frame = pd.DataFrame({"load": load, "temperature": degrees}, wall)
     # The weekly lag counts clock hours: autumn's extra one is dropped, and spring's is repeated.

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
@@ -22,9 +23,14 @@ from .stamps import (
     parse_time_of_day,
 )
 from .table import Table
-from .time_columns import ENDING, TimeColumns, is_utc_header, sample_of, stamp_or_serial
+from .time_columns import ENDING, TimeColumns, is_utc_header, stamp_or_serial
 
 Parsed = TypeVar("Parsed")
+
+# Seconds in a period, by how many a day has: usually, and at the two clock changes.
+PERIOD_LENGTHS = {
+    hours * HOUR // length: length for length in (1800, 900, 300) for hours in (23, 24, 25)
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +45,8 @@ class Readout:
     has_dates: bool = True
     #: Seconds since midnight, if they come from a count that may run on through a clock change.
     counted: Ints | None = None
+    #: Whether nothing shows if counted hours mark a step's beginning or its end.
+    is_unsure: bool = False
 
 
 def read_clocks(table: Table, columns: TimeColumns) -> Readout:
@@ -95,6 +103,16 @@ def _time_of_day(
 
     says_end = ENDING.search(header) or cells[0].lower().startswith("he")
     says_start = re.search("begin|start|anfang|^hb$", header) or is_range(cells[0])
+    # Midnight comes straight after its own date's last hour, and not first, if it ends the day.
+    midnights = np.flatnonzero(seconds == 0)
+    if len(midnights) and midnights[0] and not says_start:
+        before = midnights - 1
+        says_end = (
+            says_end or ((day[before] == day[midnights]) & (seconds[before] >= 23 * HOUR)).all()
+        )
+    is_unsure = (
+        is_counted and not (says_end or says_start) and 0 < seconds.min() <= seconds.max() < DAY
+    )
     looks_like_end = seconds.min() > 0 and (
         seconds.max() >= DAY or (is_counted and seconds.min() == HOUR)
     )
@@ -104,25 +122,14 @@ def _time_of_day(
     lead: int | None = (HOUR if is_counted else None) if ends else 0
 
     if is_counted and seconds.max() > 25 * HOUR:
-        lengths = {
-            46: 1800,
-            48: 1800,
-            50: 1800,
-            92: 900,
-            96: 900,
-            100: 900,
-            276: 300,
-            288: 300,
-            300: 300,
-        }
         count = int(seconds.max()) // HOUR + (not ends)
-        if count not in lengths:
+        if count not in PERIOD_LENGTHS:
             row = int(seconds.argmax())
             raise InputError(
                 f"{table.place(row)}: {table.headers[columns.clock]} is {cells[row]!r}; give an "
                 "hour of the day"
             )
-        seconds, lead = seconds // HOUR * lengths[count], lengths[count] * ends
+        seconds, lead = seconds // HOUR * PERIOD_LENGTHS[count], PERIOD_LENGTHS[count] * ends
     elif is_counted:
         # An hour 25 that is listed among the early hours is the repeat of the one before it.
         for row in (np.flatnonzero(seconds[1:] == 25 * HOUR) + 1).tolist():
@@ -134,28 +141,38 @@ def _time_of_day(
             seconds = seconds + 60 * part
         elif part.min() >= 1:
             seconds = seconds + (part - 1) * HOUR // part.max()
-    return seconds, Readout({}, folds, lead=lead, counted=seconds if is_counted else None)
+    return seconds, Readout(
+        {}, folds, lead=lead, counted=seconds if is_counted else None, is_unsure=bool(is_unsure)
+    )
 
 
 def _elapsed(table: Table, column: int) -> Readout:
     """Hours with no date."""
-    if all(map(is_number, sample_of(table.columns[column]))) or ":" not in "".join(
-        table.columns[column]
-    ):
-        faults: dict[int, list[str]] = {row: [] for row in range(len(table))}
-        hours = table.numbers(column, "hour", faults)
-        if (np.abs(hours) < 1e7).all():
-            minutes = hours * 60  # Five minutes may be written 0.083.
-            seconds = (
-                np.where(np.abs(minutes - minutes.round()) < 0.04, minutes.round(), minutes) * 60
+    cells, header = table.columns[column], table.headers[column]
+    is_military = all(re.fullmatch(r"\d{4}", cell) for cell in cells) and min(cells)[0] == "0"
+    if is_military or not any(map(is_number, cells)):
+        parsed = _parse_all(table, column, parse_time_of_day, "a number of hours")
+        seconds = np.array(parsed)[:, 0]
+    else:
+        hours = table.numbers(column, "hour", defaultdict(list))
+        refuse(
+            f"{table.place(row)}: {header} is {cells[row]!r}; give a number of hours"
+            for row in np.flatnonzero(~(np.abs(hours) < 1e7)).tolist()
+        )
+        if "period" in header.lower() and hours.max() in PERIOD_LENGTHS:
+            raise InputError(
+                f"{table.name}: {header} may count hours or parts of one day; "
+                "call it hour, or add a date column"
             )
-            return Readout(
-                {"": seconds.round().astype(np.int64)}, np.full(len(table), -1), has_dates=False
-            )
-        if any(map(is_number, table.columns[column])):
-            _parse_all(table, column, lambda cell: is_number(cell) or None, "a number of hours")
-    seconds, folds = np.array(_parse_all(table, column, parse_time_of_day, "a number of hours")).T
-    return Readout({"": seconds}, folds, has_dates=False)
+        minutes = hours * 60  # Five minutes may be written 0.083.
+        minutes = np.where(np.abs(minutes - minutes.round()) < 0.04, minutes.round(), minutes)
+        seconds = (minutes * 60).round().astype(np.int64)
+
+    gaps = np.diff(seconds) % DAY
+    if 0 <= seconds.min() <= seconds.max() <= DAY and len(set(seconds)) == len(seconds) > 2:
+        runs_past_midnight = (gaps == gaps[0]).all() and gaps.sum() < DAY
+        seconds = seconds[0] + np.append(0, gaps.cumsum()) if runs_past_midnight else seconds
+    return Readout({"": seconds}, np.full(len(table), -1), has_dates=False)
 
 
 def _days(table: Table, column: int, stamps: list[Stamp]) -> dict[str, Ints]:

@@ -107,8 +107,8 @@ def _unit(row: Record, place: str) -> Unit:
         initial_output=row["MW Inj"],
         start_costs=[StartTier(0.0, start_cost("Hot")), *colder],
         shutdown_cost=row["Non Fuel Shutdown Cost $"],
-        ramp_up=row["Ramp Rate MW/Min"],  # The reader has made it MW/h, as for any such header.
-        ramp_down=row["Ramp Rate MW/Min"],
+        ramp_up=60 * row["Ramp Rate MW/Min"],
+        ramp_down=60 * row["Ramp Rate MW/Min"],
         fuel_price=row[FUEL_PRICE] or None,
         variable_cost=row["VOM"],
         emission_rate=row[CO2] * _full_load_heat_rate(row) / POUNDS_A_TONNE,

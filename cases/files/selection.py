@@ -11,7 +11,7 @@ from .time_columns import TimeColumns, sample_of
 
 MOST_LISTED = 25
 _IDENTIFIER = re.compile(
-    r"(node|zone|bus|location|loc|pt|run|area)?id|ptid|pos|group|index|version.*|.*(nbr|interval)|sequence|voltage|unnamed\d*|"
+    r"(node|zone|bus|location|loc|pt|run|area)?id|ptid|pos|group|index|version.*|.*(nbr|interval)|sequence|voltage|weekday|dayofweek|week|month|year|unnamed\d*|"
 )
 _PLACE = re.compile(
     r"zone|node|area|region|location|hub|point$|country|^bus|^name$|^ptid$|scenario"
@@ -44,6 +44,8 @@ def select_series(
     """
     figures = series_columns(table, time)
     labels = [c for c in range(len(table.headers)) if c not in figures and c not in time.used]
+    if fields is None and "scenario" in (keys(header)[0] for header in table.headers):
+        raise InputError(f"{table.name} lists scenarios in rows; give each a column of its own")
     named: list[int] = []
     picked: list[str] = []
     for token in _tokens(table, labels, wanted):
@@ -80,6 +82,17 @@ def select_series(
     if fields is None:
         if not named and (left_out := [repr(table.headers[c]) for c in labels if table.headers[c]]):
             warn(f"{table.name}: left out {_list(left_out)}, which hold no prices")
+        if not named and (
+            summaries := [
+                table.headers[c]
+                for c in figures
+                if keys(table.headers[c])[0] in ("mean", "average", "avg")
+            ]
+        ):
+            warn(
+                f"{table.name}: {summaries[0]!r} counts as a scenario; if it is none, give "
+                "--ignore-column"
+            )
         return table, named or figures, picked
     if len(named) > len(fields):
         raise InputError(
@@ -112,13 +125,12 @@ def _column_for(table: Table, candidates: list[int], figures: list[int], field: 
         return exact[0]
     if len(synonyms) == 1 and (field != "price" or set(alike) <= set(synonyms)):
         return synonyms[0]
-    if len(alike) == 1 and not synonyms:
+    rivals = [c for c in figures if c not in alike and not _is_other_quantity(headers[c], field)]
+    if len(alike) == 1 and not synonyms and not (rivals and field == "price"):
         return alike[0]
     if len(figures) == 1 and not alike:
         header = headers[figures[0]]
-        if misspelling_of(header, [field]) is None and not any(
-            _looks_like(header, f) for f in _LOOKS_LIKE
-        ):
+        if misspelling_of(header, [field]) is None and not _is_other_quantity(header, field):
             return figures[0]
         raise InputError(
             f"{table.name} has no {field} column, only {header!r}; rename it, or give --column "
@@ -126,11 +138,17 @@ def _column_for(table: Table, candidates: list[int], figures: list[int], field: 
         )
     if not figures:
         raise InputError(f"{table.name} has no column of numbers for the {field}; add one")
-    choices = sorted({*alike, *synonyms}) or figures
+    choices = sorted({*alike, *synonyms}) if len({*alike, *synonyms}) > 1 else figures
     raise InputError(
         f"{table.name} has several columns that could be the {field}: "
         f"{_list([headers[c] for c in choices])}; pick one with --column"
     )
+
+
+def _is_other_quantity(header: str, field: str) -> bool:
+    others = (other for other in _LOOKS_LIKE if other != field)
+    is_aside = re.search("volume|quantity|congestion|loss", keys(header)[0]) is not None
+    return is_aside or any(_looks_like(header, other) for other in others)
 
 
 def _looks_like(header: str, field: str) -> bool:

@@ -33,7 +33,7 @@ _STAMP = re.compile(
 )
 _TIME_OF_DAY = re.compile(
     rf"(?:(?:he|hb|hr|h|hour(?: ending| beginning)?)[ _]?)?{_CLOCK}"
-    r"(?P<zone>[abx])?(?P<star>\*)?(?P<range>\s*(?:[-–]|to)\s*\d.*)?",
+    r"(?P<zone>[abx])?(?P<star>\*)?(?P<range>\s*(?:[-–]|to)\s*\d[\w :.]*)?",
     re.IGNORECASE,
 )
 

@@ -16,9 +16,10 @@ from ...probability.errors import InputError, refuse, warn
 from .cells import decimal_mark, is_missing, readings
 from .decoding import decode, read_bytes
 from .grids import Grid, frame_grid, text_grid, workbook_grids
-from .headers import keys, letters, means, misspelling_of, unit_factor
+from .headers import keys, letters, means, misspelling_of
 from .layout import Layout, find_layout, tidy
-from .options import ReadOptions, check_options, listed
+from .measures import unit_factor
+from .options import ReadOptions, check_options, listed, log
 
 Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame | pd.Series
 
@@ -49,7 +50,12 @@ class Table:
         """A column in our units, NaN where it is blank. What cannot be read goes in ``faults``."""
         cells, header = self.columns[column], self.headers[column]
         if (factor := unit_factor(header, field)) is None:
-            raise InputError(f"{self.name}: {header} is a share; give {field} in absolute terms")
+            raise InputError(
+                f"{self.name}: the unit of {header!r} cannot be converted; give {field} in MW, "
+                "MWh, hours and whole amounts"
+            )
+        if factor != 1:
+            log.info(f"{self.name}: {header!r} is multiplied by {factor:g} to convert its unit.")
         mark = decimal_mark(cells)
         if mark == "." and "_" not in "".join(cells):
             try:
@@ -108,7 +114,7 @@ def parse_table(name: str, data: bytes, vocabulary: Sequence[str], options: Read
     found = [(grid, layout) for grid in grids if (layout := find_layout(grid, vocabulary))]
     if not found:
         raise InputError(
-            f"{name} has no header row of two columns or more; begin with one, such as: "
+            f"{name} has no header row that names two columns or more; give one, such as: "
             f"{', '.join(vocabulary[:6])}"
         )
     best = max(layout.known_headers for _, layout in found)
@@ -121,6 +127,17 @@ def parse_table(name: str, data: bytes, vocabulary: Sequence[str], options: Read
     used = {grid.sheet for grid, _ in parts}
     if skipped := [grid.sheet for grid in grids if grid.rows and grid.sheet not in used]:
         warn(f"{name}: left out the sheet(s) {', '.join(skipped)}, which have other columns")
+    for grid, layout in parts[:1]:
+        nearby = [
+            cell
+            for _, cells in grid.rows[: len(grid.rows) - len(layout.body) + 1]
+            for cell in cells
+        ]
+        if "/kwh" in " ".join(nearby).lower() and "kwh" not in " ".join(layout.headers).lower():
+            warn(
+                f"{name} mentions kWh outside its header, which is not acted on; put the unit in "
+                "the header, as in price [EUR/kWh]"
+            )
     return _assemble(name, parts, options)
 
 

@@ -117,7 +117,10 @@ def unstack_hours(table: Table) -> Table:
         for c, text in enumerate(table.headers)
         if (t := parse_time_of_day(text)) and t[0] <= 100 * HOUR
     ]
-    others = [c for c in range(len(table.headers)) if c not in hours]
+    daily = ("avg", "average", "mean", "min", "max", "minimum", "maximum", "total", "sum")
+    others = [
+        c for c, text in enumerate(table.headers) if c not in hours and keys(text)[0] not in daily
+    ]
     stamps = [parse_stamp(cell) for c in others for cell in sample_of(table.columns[c])]
     has_clock = any(_HOUR.fullmatch(keys(table.headers[c])[0]) for c in others)
     if (

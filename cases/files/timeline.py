@@ -16,6 +16,7 @@ from ...probability.errors import InputError, refuse
 from ...probability.limits import LARGEST_NUMBER, MOST_STEPS, require_room
 from .cells import is_missing, readings
 from .clock import Clock, ambiguous_order, resolve_clock, usual_step
+from .measures import is_energy
 from .options import ReadOptions, listed, log
 from .readout import read_clocks
 from .selection import select_series
@@ -138,6 +139,10 @@ def read_timeline(source: Source, fields: Sequence[str] | None, options: ReadOpt
         for row in sorted(faults.keys() & set(rows.tolist()))
         for fault in faults[row]
     )
+
+    for series, kind in enumerate(kinds):
+        if kind == "load" and is_energy(table.headers[columns[series]]):
+            values[:, series] *= HOUR / usual_step(clock.instants[rows])
 
     names = [" ".join([*zones, table.headers[c]]) for c in columns]
     line = Timeline(table, names, clock, clock.instants[rows], HOUR, values[rows], rows, ())

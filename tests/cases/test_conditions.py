@@ -61,3 +61,39 @@ def test_conditions_that_cannot_be_met_name_unit_step_and_rule(cli, write, engin
 def test_bad_conditions_are_refused(cli, write, rows, message):
     path = write("conditions.csv", f"hour,unit,available,status\n{rows}\n")
     assert message in cli(*SOLVE, path, code=2).err
+
+
+DATED = known_prices(pd.Series(30.0, pd.date_range("2024-01-15 06:00", periods=24, freq="h")))
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "steps"),
+    [
+        ("date,hour ending,available\n2024-01-15,8,0", {}, [2]),
+        ("date,hour beginning,available\n2024-01-15,8,0", {}, [3]),
+        ("time,available\n15/01/2024 08:00,0", {}, [3]),
+        ("hour,available\n8,0", {}, [8]),
+        ("date,fuel_price\n2024-01-16,3", {}, [19, 20, 21, 22, 23, 24]),
+        ("time,available\n2024-01-15T07:00Z,0", {"timezone": "Europe/Berlin"}, [3]),
+    ],
+)
+def test_rows_find_their_steps(write, text, options, steps):
+    assert [
+        row.step for row in read_conditions(write("c.csv", text), DATED, **options).rows
+    ] == steps
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("date,hour,available\n2024-01-15,8,0", "hour ending or hour beginning"),
+        ("time,available\n08:00,0", "add a date"),
+        ("time,available\n2024-01-15T07:00Z,0", "--timezone"),
+        ("start,end,available\n2024-01-15 07:00,2024-01-15 09:00,0", "a row for each step"),
+        ("time,available\n2024-01-15 07:00 - 2024-01-15 09:00,0", "a row for each step"),
+        ("hour,available\n1-3,0", "a row for each step"),
+    ],
+)
+def test_rows_whose_steps_are_in_doubt_are_refused(write, text, message):
+    with pytest.raises(InputError, match=message):
+        read_conditions(write("c.csv", text), DATED)

@@ -5,9 +5,10 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from selfcommit.cases import read_fleet, read_load_history, read_prices, read_scenarios
+from selfcommit.cases import read_fleet, read_load, read_load_history, read_prices, read_scenarios
 from selfcommit.cases.examples import made_up_load_history
 from selfcommit.cases.files import decoding, grids
+from selfcommit.cases.files.measures import unit_factor
 from selfcommit.probability import InputError
 from tests.support import DATA
 
@@ -90,6 +91,8 @@ def test_doubt_is_refused_and_the_flag_settles_it(cli, write, text, words, flags
     ("text", "message"),
     [
         ("", "no header row"),
+        (rows("1,5,6", header="hour,DE-LU,Gas price"), "DE-LU, Gas price"),
+        (rows("47,5", "48,6", header="period,price"), "add a date"),
         ("1,20\n2,30\n", "no header row"),
         ("time,price\n", "no data"),
         (rows("1,20,5", header="hour,price"), "row 2: has 3 fields"),
@@ -149,6 +152,9 @@ def test_broken_files_name_their_cause(write, text, message):
             [10, 20, -30],
         ),
         (rows(",EUR/MWh", "1,5", "1,5", "2,6", header="hour,price"), "1", 1, [5, 6]),
+        ("Hours;Price\n00 - 01;10,5\n01 - 02;11,5\n", "0", 1, [10.5, 11.5]),
+        (rows("0100,1", "0200,2", header="hour,price"), "1", 1, [1, 2]),
+        (rows("22:00,1", "23:00,2", "00:00,3"), "22", 1, [1, 2, 3]),
         ("hour price\n1   5.5\n2  -6\n", "1", 1, [5.5, -6]),
     ],
 )
@@ -237,6 +243,48 @@ def test_fleet_columns_misspelt_unknown_and_in_other_units(write):
 def test_a_scenario_with_no_prices_is_not_dropped_silently(write):
     with pytest.warns(match="left out 'high'"):
         read_scenarios(write("s.csv", "hour,low,high\n1,5,\n2,6,\n"))
+
+
+@pytest.mark.parametrize(
+    ("header", "field", "factor"),
+    [
+        ("price_kwh", "price", 1000),
+        ("Price per kWh", "price", 1000),
+        ("price_ct_kwh", "price", 10),
+        ("Price cents per kWh", "price", 10),
+        ("Price (c€/kWh)", "price", 10),
+        ("Price snt/kWh", "price", 10),
+        ("Price (15 min, day-ahead)", "price", 1),
+        ("LBMP ($/MWHr)", "price", 1),
+        ("p_min", "p_min", 1),
+        ("ramp_up (MW/5 min)", "ramp_up", 12),
+        ("ramp_up_mw_per_min", "ramp_up", 60),
+        ("ramp (%/min)", "ramp_up", None),
+        ("start ($000)", "hot_start_cost", 1000),
+        ("start (€/MW)", "hot_start_cost", None),
+        ("cost ($/MMBtu)", "linear_cost", None),
+        ("heat rate (Btu/kWh)", "linear_cost", 1e-3),
+        ("mttf (years)", "mttf", 8760),
+        ("CO2 [kg/MWh]", "emission_rate", 1e-3),
+        ("Pmax [kW]", "p_max", 1e-3),
+    ],
+)
+def test_units_are_converted_or_refused(header, field, factor):
+    assert unit_factor(header, field) == (None if factor is None else pytest.approx(factor))
+
+
+def test_a_load_in_mwh_is_an_average_power(write):
+    path = write("l.csv", "time,Load [MWh]\n2024-01-01 00:00,250\n2024-01-01 00:15,300\n")
+    assert read_load(path, 1).mean.tolist() == [1000, 1200]
+
+
+@pytest.mark.parametrize("date", ["", "2024-05-01,"])
+def test_midnight_after_the_last_hour_ends_the_day(write, date):
+    text = rows(
+        *(f"{date}{h % 24:02}:00,{h}" for h in range(1, 25)),
+        header="date," * bool(date) + "time,price",
+    )
+    assert read_prices(write("p.csv", text)).expected_price.tolist() == list(range(1, 25))
 
 
 def test_series_and_frames():

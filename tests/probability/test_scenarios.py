@@ -35,3 +35,15 @@ def test_a_series_brings_its_step_length_and_times():
 def test_bad_prices_are_refused(prices):
     with pytest.raises(InputError, match="prices"):
         known_prices(prices)
+
+
+@pytest.mark.parametrize(
+    "index",
+    [
+        pd.period_range("2024-01-01", periods=2, freq="15min"),
+        ["2024-01-01 00:00", "2024-01-01 00:15"],
+        [0.25, 0.5],
+    ],
+)
+def test_any_index_of_times_gives_the_step_length(index):
+    assert known_prices(pd.Series(1.0, index)).step_hours == 0.25
