@@ -6,7 +6,7 @@ from typing import Annotated
 
 from typer import Option
 
-from .options import FleetFile, Output, PriceSource, Reading, Rules
+from .options import FleetFile, Output, PriceSource, Reading, Rules, Workers
 from .session import progress_bar
 
 
@@ -19,6 +19,7 @@ def simulate(
     source: PriceSource,
     reading: Reading,
     rules: Rules,
+    workers: Workers,
     output: Output,
 ) -> None:
     """Run each model's plan on sampled prices, beside perfect foresight."""
@@ -26,6 +27,7 @@ def simulate(
     from ... import validation
     from . import inputs
     from .delivery import Delivery
+    from .pools import executor_for
 
     deliver = Delivery("simulate", **flags)
     # Here --paths counts the simulation's paths, and --seed serves any source.
@@ -34,7 +36,11 @@ def simulate(
         fleet, replace(source, paths=None, seed=seed), reading, rules
     )
     arguments |= inputs.given(paths=source.paths, seed=source.seed, hindsight_paths=hindsight_paths)
-    deliver(validation.simulate(units, prices, progress=progress_bar("Paths"), **arguments))
+    with executor_for(workers) as executor:
+        result = validation.simulate(
+            units, prices, executor=executor, progress=progress_bar("Paths"), **arguments
+        )
+    deliver(result)
 
 
 def backtest(
@@ -44,6 +50,7 @@ def backtest(
     look_ahead: Annotated[float, Option(help="Hours past midnight that each plan sees.")] = 24,
     reading: Reading,
     rules: Rules,
+    workers: Workers,
     output: Output,
 ) -> None:
     """Replay a price history day by day, and score each strategy."""
@@ -51,10 +58,13 @@ def backtest(
     from ... import validation
     from . import inputs
     from .delivery import Delivery
+    from .pools import executor_for
 
     deliver = Delivery("backtest", **flags)
     units, history, arguments = inputs.problem(
         fleet, PriceSource(prices=price_history), reading, rules
     )
     arguments |= {"look_ahead": look_ahead, "progress": progress_bar("Units")}
-    deliver(validation.backtest(units, history, **arguments))
+    with executor_for(workers) as executor:
+        result = validation.backtest(units, history, executor=executor, **arguments)
+    deliver(result)

@@ -106,6 +106,14 @@ class Trading:
 
 
 @dataclass(frozen=True)
+class Workers:
+    jobs: Annotated[int, Option(min=1, max=256, help="DP: local processes.")] = 1
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="DP: a Dask scheduler to send the work to.")
+    ] = None
+
+
+@dataclass(frozen=True)
 class Solver:
     time_limit: Annotated[float | None, Option(help="MILP: seconds for each solve.")] = None
     gap: Annotated[float | None, Option(help="MILP: relative gap. [default: 0]")] = None

@@ -16,6 +16,7 @@ from .options import (
     Segments,
     Solver,
     Trading,
+    Workers,
 )
 from .session import NO_SOLUTION
 
@@ -31,6 +32,7 @@ def solve(
     rules: Rules,
     trading: Trading,
     solver: Solver,
+    workers: Workers,
     output: Output,
     model_file: ModelFile = None,
 ) -> None:
@@ -39,13 +41,16 @@ def solve(
     from ... import models
     from . import inputs
     from .delivery import Delivery
+    from .pools import executor_for
 
     deliver = Delivery("solve", **flags)
     units, prices, arguments = inputs.problem(fleet, source, reading, rules)
     arguments |= inputs.engine_arguments(units, rules, trading, solver)
     arguments |= inputs.given(segments=segments)
     deliver.export(units, prices, model, arguments)
-    deliver(models.solve(units, prices, model, engine=engine, **arguments))
+    with executor_for(workers) as executor:
+        plan = models.solve(units, prices, model, engine=engine, executor=executor, **arguments)
+    deliver(plan)
 
 
 def crosscheck(

@@ -43,6 +43,7 @@ def test_every_subpackage_is_listed():
 
 def test_docstring_examples():
     names = [".".join(["selfcommit", *path.with_suffix("").parts]) for path in SOURCES]
+    names = [name for name in names if not name.endswith("_peer")]  # They need the bench extra.
     modules = [importlib.import_module(name.removesuffix(".__init__")) for name in names]
     results = [doctest.testmod(module) for module in modules]
     assert sum(result.attempted for result in results) > 10

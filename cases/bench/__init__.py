@@ -1,0 +1,1 @@
+"""The workloads that the benchmark times, each in a process of its own, and the peers."""

@@ -1,0 +1,85 @@
+"""What is timed. Each workload prepares its inputs, and returns a function that does the job."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from ...models import Fleet, solve
+from ...probability import Load, Market, market_prices
+from ...probability.arrays import Floats
+from ...validation import simulate
+from ..examples import example_fleet, system_a, system_b
+from ..files import read_fleet, read_prices
+
+Job = Callable[[], float]
+
+
+def pglib_case(tool: str, fleet_file: str, price_file: str) -> Job:
+    prices = read_prices(price_file, column="RT_LMP", start="2016-07-21", end="2016-07-22")
+    return partial(_solver(tool), read_fleet(fleet_file), prices.expected_price)
+
+
+def one_unit(tool: str, price_file: str, last_day: str) -> Job:
+    prices = read_prices(price_file, column="RT_LMP", end=last_day)
+    return partial(
+        _solver(tool), Fleet([example_fleet()["G1"].linearised(8)]), prices.expected_price
+    )
+
+
+def model_2(copies: int, ramps: bool) -> Job:
+    """Probabilities and plan for the example fleet, in System B repeated ``copies`` times."""
+    fleet, (market, load) = example_fleet(), system_b()
+    market = Market(market.units * copies)
+    load, start = Load(copies * load.mean, copies * load.sigma), 60 * copies + (copies + 1) // 2
+    return lambda: (
+        solve(
+            fleet, market_prices(market, load, marginal_unit=start), 2, ramps=ramps
+        ).expected_profit
+    )
+
+
+def known(units: int, hours: int, engine: str, ramps: bool = True) -> Job:
+    fleet, prices = _copies(units), _made_up_prices(hours)
+    return lambda: solve(fleet, prices, engine=engine, ramps=ramps).expected_profit
+
+
+def adaptive(units: int, days: int, model: int) -> Job:
+    """With ramps, in System A. The probabilities are part of the job."""
+    fleet, (market, day) = _copies(units), system_a()
+    load = Load(np.resize(day.mean[:24], 24 * days + 1), day.sigma)
+    return lambda: solve(fleet, market_prices(market, load, marginal_unit=5), model).expected_profit
+
+
+def simulation(paths: int) -> Job:
+    fleet, prices = example_fleet(), market_prices(*system_a(), marginal_unit=5)
+    return lambda: simulate(fleet, prices, paths, ramps=False).models[2].mean
+
+
+def monte_carlo(paths: int) -> Job:
+    fleet, (market, load) = example_fleet(), system_b()
+    sampled = partial(market_prices, marginal_unit=61, method="montecarlo", paths=paths)
+    return lambda: solve(fleet, sampled(market, load), ramps=False).expected_profit
+
+
+def _solver(tool: str) -> Callable[[Fleet, Floats], float]:
+    if tool == "egret":
+        from .egret_peer import egret_profit
+
+        return egret_profit
+    if tool == "pypsa":
+        from .pypsa_peer import pypsa_profit
+
+        return pypsa_profit
+    return lambda fleet, prices: solve(fleet, prices, engine=tool).expected_profit
+
+
+def _copies(units: int) -> Fleet:
+    fleet = example_fleet()
+    return Fleet(replace(fleet[n % len(fleet)], name=f"U{n}") for n in range(units))
+
+
+def _made_up_prices(hours: int) -> Floats:
+    wave = 35 - 15 * np.cos(2 * np.pi * np.arange(hours) / 24)
+    return np.asarray(wave + np.random.default_rng(0).normal(0, 10, hours))

@@ -1,0 +1,70 @@
+import multiprocessing
+import os
+import signal
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+
+import numpy as np
+import pytest
+
+from selfcommit.models import Condition, Conditions, solve
+from selfcommit.probability import NoSolutionError
+from selfcommit.validation import backtest, simulate
+from tests.support import DATA, SYSTEM_A, made_up_prices, profits
+
+SIMULATE = ["simulate", DATA / "fleet.csv", *SYSTEM_A, "--paths", 9_000, "--no-ramps", "--json"]
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    distributed = pytest.importorskip("distributed")
+    options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
+    with distributed.LocalCluster(n_workers=2, **options) as local:
+        yield local
+
+
+@pytest.mark.parametrize("kind", ["threads", "processes"])
+def test_results_do_not_depend_on_the_executor(fleet, prices_a, kind):
+    def results(executor):
+        paths = simulate(fleet, prices_a, 5_000, hindsight_paths=20, executor=executor)
+        days = backtest(fleet, made_up_prices(days=30), ramps=False, executor=executor)
+        plan = solve(fleet, prices_a, 2, executor=executor)
+        return profits(plan), paths.table().to_csv(), days.daily().to_csv()
+
+    spawn = multiprocessing.get_context("spawn")
+    with ThreadPoolExecutor(3) if kind == "threads" else ProcessPoolExecutor(2, spawn) as executor:
+        assert results(executor) == results(None)
+        with pytest.raises(NoSolutionError, match="G3"):
+            solve(
+                fleet,
+                [30],
+                conditions=Conditions([Condition(1, "G3", status="off")]),
+                executor=executor,
+            )
+
+
+def test_jobs_and_scheduler_give_the_serial_result(cli, cluster):
+    serial = cli(*SIMULATE).json
+    assert cli(*SIMULATE, "--jobs", 2).json == serial
+    assert cli(*SIMULATE, "--scheduler", cluster.scheduler_address).json == serial
+    assert (
+        "not both"
+        in cli(*SIMULATE, "--jobs", 2, "--scheduler", cluster.scheduler_address, code=2).err
+    )
+
+
+def test_a_worker_killed_mid_run_changes_nothing(fleet, prices_a, cluster):
+    units, killed = fleet.units[:3], []
+    with cluster.get_client() as client:
+        victim = next(iter(client.run(os.getpid).values()))
+
+        def kill_once(done, total):
+            if not killed:
+                os.kill(victim, signal.SIGKILL)
+                killed.append(done < total)
+
+        options = {"executor": client.get_executor(pure=False), "progress": kill_once}
+        shared = simulate(units, prices_a, 120_000, ramps=False, **options)
+        assert victim not in client.run(os.getpid, on_error="ignore").values()
+    assert killed == [True]
+    serial = simulate(units, prices_a, 120_000, ramps=False)
+    assert np.array_equal(shared.models[2].profits, serial.models[2].profits)
