@@ -120,7 +120,8 @@ def steps_that_fit_a_tree(problem: Problem, most_variables: int) -> int:
 def _outcomes(problem: Problem, units: dict[str, SteppedUnit], shape: str | None) -> Outcomes:
     prices, blocks = problem.prices, problem.blocks or ()
     per_node = sum(len(unit.pieces) + 4 for unit in units.values())
-    require_room("the MILP's variables", per_node * prices.steps, MOST_MILP_VARIABLES, SMALLER)
+    per_step = per_node + sum(len(switching_cost.matched_gaps(unit)) for unit in units.values())
+    require_room("the MILP's variables", per_step * prices.steps, MOST_MILP_VARIABLES, SMALLER)
     if problem.model == 0 or prices.is_known:
         return chain_of(prices)
     if shape == "tree" or (problem.model == 2 and blocks and shape is None):

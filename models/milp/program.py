@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import copy
 import threading
+import weakref
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -77,7 +78,7 @@ class Program:
         lp.a_matrix_.start_, lp.a_matrix_.index_ = matrix.indptr, matrix.indices
         lp.a_matrix_.value_ = matrix.data
 
-        self._highs = _configured(options)
+        self._highs = _configured(self, options)
         if self._highs.passModel(lp) == highspy.HighsStatus.kError:
             raise InputError("HiGHS refused the model; check the blocks' bounds and coefficients")
         if model.shape_of_nodes == "flow":
@@ -89,7 +90,7 @@ class Program:
 
     def copy(self) -> Program:
         twin = copy.copy(self)
-        twin._highs = _configured(self.options)
+        twin._highs = _configured(twin, self.options)
         twin._highs.passModel(self._highs.getLp())
         return twin
 
@@ -113,13 +114,16 @@ class Program:
             # Without ramps the relaxation is usually whole already, and far quicker to solve.
             self._set_type(self.integers, highspy.HighsVarType.kInteger)
             self._is_relaxed = False
+            # The relaxation is so tight that these two cost more time than they save.
+            _set(highs, presolve="off", mip_heuristic_run_feasibility_jump=False)
             highs.clearSolver()
             status = self._run()
-        if status in INFEASIBLE:
+        if status in INFEASIBLE and self._is_relaxed:
             # Presolve has been known to call a feasible model infeasible.
             _set(highs, presolve="off")
-            if self._run() in INFEASIBLE:
-                raise InfeasibleError("HiGHS found the model infeasible")
+            status = self._run()
+        if status in INFEASIBLE:
+            raise InfeasibleError("HiGHS found the model infeasible")
         status, info = highs.getModelStatus(), highs.getInfo()
         has_solution = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
         if status == Status.kTimeLimit and (self._is_relaxed or not has_solution):
@@ -184,8 +188,9 @@ class Program:
             )
 
 
-def _configured(options: SolverOptions) -> Any:
+def _configured(owner: Program, options: SolverOptions) -> Any:
     highs = highspy.Highs()
+    weakref.finalize(owner, _release, highs)
     _set(highs, output_flag=options.log is not None, log_to_console=False)
     _set(highs, threads=1, mip_rel_gap=float(options.gap), small_matrix_value=1e-12)
     _set(highs, time_limit=float(options.time_limit or np.inf))
@@ -193,6 +198,13 @@ def _configured(options: SolverOptions) -> Any:
         highs.cbLogging.subscribe(lambda event: log(event.message))
     highs.HandleUserInterrupt = True
     return highs
+
+
+def _release(highs: Any) -> None:
+    """A Highs object refers to itself through C++, so its memory is never collected unaided."""
+    if not highs.is_solver_running():
+        highs.disableCallbacks()
+        highs.clear()
 
 
 def _set(highs: Any, **options: object) -> None:

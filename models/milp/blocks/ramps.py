@@ -7,6 +7,7 @@ from typing import Any
 import pyomo.environ as pyo
 
 from ...block import Block
+from .trajectories import add_trajectories, shares_commitment
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,7 @@ class Ramps(Block):
             followers.setdefault((node.decision, node.predecessors), []).append(n)
         for k in model.units:
             if model.unit[k].ramps_can_bind:
+                add_trajectories(block.caps, model, k)
                 for (d, predecessors), nodes in followers.items():
                     _link(block, model, k, d, predecessors, nodes)
 
@@ -48,9 +50,6 @@ def _link(
     first, last = min(unit.startup_limit, p_max), min(unit.shutdown_limit, p_max)
     on, start, stop = model.on[k, d], model.start[k, d], model.stop[k, d]
 
-    if first < p_max:
-        for n in nodes:
-            block.caps.add(model.output[k, n] <= p_max * on - (p_max - first) * start)
     if predecessors:
         was_on, (lowest, highest) = model.on[k, parent], _extremes(block, model, k, predecessors)
     elif parent is None and not math.isnan(unit.initial_output):
@@ -58,12 +57,8 @@ def _link(
     else:
         return
 
-    if last < p_max:
-        headroom = (p_max - last) * stop
-        if parent is not None and unit.min_up > 1:
-            # A run cannot begin and end in one step, so the two caps share a stronger row.
-            headroom += (p_max - first) * model.start[k, parent]
-        block.caps.add(highest <= p_max * was_on - headroom)
+    if last < p_max and (parent is None or not shares_commitment(model)):
+        block.caps.add(highest <= p_max * was_on - (p_max - last) * stop)
     for n in nodes:
         if unit.ramp_up < p_max - p_min:
             reach = p_min + unit.ramp_up

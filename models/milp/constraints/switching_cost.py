@@ -1,54 +1,71 @@
-"""S(x)·(1 − v_{t−1})·v_t of eq. 3: each start is given the tier that its last stop allows."""
+"""S(x)·(1 − v_{t−1})·v_t of eq. 3: a start is matched to the stop before it, which sets its cost.
 
+A variable for each tier would be fewer, but lets one fractional stop make many starts hot, and
+that relaxation is far weaker.
+"""
+
+from collections import defaultdict
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
 
+from ...stepped import SteppedUnit
 from ..nodes import lineage
+
+INITIAL = -1  # Stands for the stop before step 1.
+
+
+def matched_gaps(unit: SteppedUnit) -> range:
+    """The steps off for which a start is matched. Any other pays for the coldest tier."""
+    longest = unit.steps if _is_irregular(unit) else min(int(unit.tier_steps[-1]), unit.steps)
+    return range(unit.min_down, longest)
 
 
 def fill(block: pyo.Block, model: pyo.ConcreteModel) -> None:
-    costs = {k: model.unit[k].tier_costs.tolist() for k in model.units}
-    # Where colder is never cheaper, the solver takes the hottest tier that it may, unprompted.
-    irregular = {k for k in model.units if (np.diff(costs[k]) < 0).any()}
-    block.tiers = pyo.Set(
-        dimen=3,
-        initialize=[
-            (k, d, s) for k in costs for d in model.decisions for s in range(len(costs[k]))
-        ],
-    )
-    block.in_tier = pyo.Var(block.tiers, domain=pyo.UnitInterval)
-
-    @block.Constraint(model.units, model.decisions)
-    def one_tier(_: pyo.Block, k: str, d: int) -> Any:
-        return sum(block.in_tier[k, d, s] for s in range(len(costs[k]))) == model.start[k, d]
-
-    @block.Constraint(block.tiers)
-    def stopped_then(_: pyo.Block, k: str, d: int, s: int) -> Any:
-        """A tier needs a stop within its range of hours, or the initial off-time to be in it."""
-        unit, is_coldest = model.unit[k], s + 1 == len(costs[k])
-        if not unit.initially_on and unit.initial_tier[model.decision[d].step] == s:
-            return pyo.Constraint.Skip
-        if is_coldest and k not in irregular:
-            return pyo.Constraint.Skip
-        longest = unit.steps if is_coldest else unit.tier_steps[s + 1]
-        window = list(lineage(model.decision, d, longest))[unit.tier_steps[s] :]
-        return block.in_tier[k, d, s] <= sum(model.stop[k, e] for e in window)
-
-    block.off_since = pyo.ConstraintList()
-    for k, d, s in block.tiers:
-        if k in irregular:
-            for e in lineage(model.decision, model.decision[d].parent, model.unit[k].tier_steps[s]):
-                block.off_since.add(block.in_tier[k, d, s] <= 1 - model.on[k, e])
-
-    @block.Expression(model.units)
-    def expected(_: pyo.Block, k: str) -> Any:
-        terms = []
+    #: Whether unit k's start at decision d follows its stop at decision e.
+    block.matched = pyo.Var(pyo.Any, dense=False, domain=pyo.NonNegativeReals)
+    block.each_start, block.each_stop = pyo.ConstraintList(), pyo.ConstraintList()
+    block.expected = pyo.Expression(model.units)
+    for k in model.units:
+        unit, terms = model.unit[k], []
+        coldest, gaps = float(unit.tier_costs[-1]), matched_gaps(unit)
+        extra = (unit.start_cost(np.array(gaps, dtype=int)) - coldest).tolist()
+        starts_after: dict[int, set[int]] = defaultdict(set)
         for d, decision in enumerate(model.decision):
-            terms.append(decision.probability * model.unit[k].stop_cost * model.stop[k, d])
-            terms += [
-                decision.probability * cost * block.in_tier[k, d, s]
-                for s, cost in enumerate(costs[k])
-            ]
-        return pyo.quicksum(terms)
+            earlier = list(lineage(model.decision, d, gaps.stop))[gaps.start :]
+            costs = dict(zip(earlier, extra, strict=False))
+            initial = float(unit.tier_costs[unit.initial_tier[decision.step]]) - coldest
+            if not unit.initially_on and (initial or _is_irregular(unit)):
+                costs[INITIAL] = initial
+            for e, cost in costs.items():
+                starts_after[e].add(d)
+                terms.append(decision.probability * cost * block.matched[k, e, d])
+            terms.append(decision.probability * coldest * model.start[k, d])
+            terms.append(decision.probability * unit.stop_cost * model.stop[k, d])
+
+            matches = sum(block.matched[k, e, d] for e in costs)
+            if _is_irregular(unit):
+                block.each_start.add(model.start[k, d] == matches)
+            elif costs:
+                block.each_start.add(model.start[k, d] >= matches)
+        for e, starts in starts_after.items():
+            _match_once(block, model, k, e, starts)
+        block.expected[k] = pyo.quicksum(terms)
+
+
+def _match_once(
+    block: pyo.Block, model: pyo.ConcreteModel, k: str, e: int, starts: set[int]
+) -> None:
+    """On every path of prices, a stop serves one start."""
+    stopped: Any = 1 if e == INITIAL else model.stop[k, e]
+    first_step = min(model.decision[d].step for d in starts)
+    for last in sorted(starts - {model.decision[d].parent for d in starts}):
+        path = lineage(model.decision, last, model.decision[last].step - first_step + 1)
+        block.each_stop.add(sum(block.matched[k, e, d] for d in path if d in starts) <= stopped)
+
+
+def _is_irregular(unit: SteppedUnit) -> bool:
+    """Whether a colder start can be cheaper. If not, the solver finds the right match unaided."""
+    return any(colder < hotter for hotter, colder in pairwise(unit.tier_costs.tolist()))

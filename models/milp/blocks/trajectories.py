@@ -1,0 +1,65 @@
+"""How high output can be a few steps after a start, or before a stop.
+
+The first rung of each ladder is the start-up or shut-down limit. The ramp rows imply the others
+for whole commitments, but stating them, for output and for each cost segment, brings the
+relaxation close enough that slow units need little branching.
+"""
+
+from typing import Any
+
+import pyomo.environ as pyo
+
+from ..nodes import lineage
+
+# A cap in MW, and the start or stop that imposes it.
+Caps = list[tuple[float, Any]]
+
+
+def shares_commitment(model: pyo.ConcreteModel) -> bool:
+    """Whether there is one decision a step, so that a row can name later stops."""
+    return bool(len(model.decision) == model.problem.prices.steps)
+
+
+def add_trajectories(rows: pyo.ConstraintList, model: pyo.ConcreteModel, k: str) -> None:
+    unit = model.unit[k]
+    p_max = unit.unit.p_max
+    rising = _ladder(unit.startup_limit, unit.ramp_up, p_max, unit.min_up)
+    falling = _ladder(unit.shutdown_limit, unit.ramp_down, p_max, unit.min_up)
+    is_shared = shares_commitment(model)
+    pieces = unit.pieces[:, :2].tolist()
+    for n, node in enumerate(model.node):
+        d = node.decision
+        recent = (model.start[k, e] for e in lineage(model.decision, d, len(rising)))
+        coming = (model.stop[k, e] for e in range(d + 1, unit.steps * is_shared))
+        starts, stops = (
+            list(zip(rising, recent, strict=False)),
+            list(zip(falling, coming, strict=False)),
+        )
+        for caps in _exclusive(starts, stops, unit.min_up):
+            rows.add(model.output[k, n] <= _room(0, p_max, model.on[k, d], caps))
+            if len(pieces) > 1 and model.shape_of_nodes == "chain":
+                for s, (left, right) in enumerate(pieces):
+                    if min(cap for cap, _ in caps) < right:
+                        room = _room(left, right, model.on[k, d], caps)
+                        rows.add(model.fuel_cost.filled[k, n, s] <= room)
+
+
+def _ladder(first: float, ramp: float, p_max: float, most: int) -> list[float]:
+    rungs: list[float] = []
+    while first < p_max and len(rungs) < most:
+        rungs.append(first)
+        first += ramp
+    return rungs
+
+
+def _exclusive(starts: Caps, stops: Caps, min_up: int) -> list[Caps]:
+    """Groups in which at most one event can happen, since a run lasts ``min_up`` steps."""
+    if len(starts) + len(stops) <= min_up:
+        return [starts + stops] if starts or stops else []
+    return [starts + stops[: min_up - len(starts)], starts[: min_up - len(stops)] + stops]
+
+
+def _room(left: float, right: float, on: Any, caps: Caps) -> Any:
+    """The part of the range from ``left`` to ``right`` that the caps leave."""
+    lost = ((right - max(cap, left)) * event for cap, event in caps if cap < right)
+    return (right - left) * on - sum(lost)
