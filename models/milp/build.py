@@ -87,7 +87,7 @@ def build_problem(problem: Problem, shape: str | None = None) -> pyo.ConcreteMod
 
     with PauseGC():
         milp = pyo.ConcreteModel(name="selfcommit")
-        milp.problem, milp.shape_of_nodes = problem, outcomes.kind
+        milp.problem, milp.outcomes = problem, outcomes
         milp.unit, milp.node, milp.decision = units, outcomes.nodes, outcomes.decisions
         milp.units = pyo.Set(initialize=list(units))
         milp.nodes = pyo.Set(initialize=range(len(outcomes.nodes)))

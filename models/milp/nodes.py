@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from ...probability.arrays import Floats, Ints
+from ...probability.arrays import Floats, Ints, nearest_position
 from ...probability.chain import Chain, Transition, chain_probabilities
 from ...probability.process import PriceProcess
 
 # Outcomes less likely than this are left out.
 PRUNED = 1e-12
+MOST_LINKED_NODES = 16
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,8 @@ class Outcomes:
     kind: str
     nodes: list[Node] = field(default_factory=list)
     decisions: list[Decision] = field(default_factory=list)
+    #: On a lattice, for each step, the node that stands for each level.
+    node_at: list[Ints] = field(default_factory=list)
 
     @property
     def steps(self) -> int:
@@ -68,23 +72,38 @@ def chain_of(prices: PriceProcess) -> Outcomes:
 
 
 def lattice_of(prices: PriceProcess, chain: Chain | None) -> Outcomes:
-    """Model 1: a node for each step and level, all sharing the step's commitment (eq. 18)."""
+    """Model 1: a node for each step and level, all sharing the step's commitment (eq. 18).
+
+    Given a chain the nodes are linked, and the result is a lower bound in any case. So where
+    there are many levels, neighbours share a node at their mean price, which is far quicker.
+    """
     kind = "lattice" if chain is None else "linked lattice"
     outcomes = Outcomes(kind, decisions=_one_decision_a_step(prices))
     probabilities = prices.probabilities if chain is None else chain_probabilities(chain)
-    earlier: dict[int, int] = {}
+    earlier: list[int] = []
     for step, chances in enumerate(probabilities):
-        levels, first = _likely(chances), len(outcomes.nodes)
-        reaching: dict[int, list[int]] = {level: [] for level in levels}
+        levels, first = np.array(_likely(chances)), len(outcomes.nodes)
+        group = np.arange(len(levels))
+        if chain is not None and len(levels) > MOST_LINKED_NODES and not prices.reveals_future:
+            below = np.cumsum(chances[levels]) - chances[levels] / 2
+            share = np.minimum(below * MOST_LINKED_NODES, MOST_LINKED_NODES - 1).astype(int)
+            group = np.unique(share, return_inverse=True)[1]
+        node_at = first + group[nearest_position(levels, len(chances))]
+        reaching: dict[int, set[int]] = defaultdict(set)
         if chain is not None:
-            for level, node in earlier.items():
+            node_at = node_at[chain[step].stand_ins]
+            for level in earlier:
                 row = chain[step].row(chain[step - 1].position[level])
-                for target in reaching.keys() & chain[step].support[row > 0].tolist():
-                    reaching[target].append(node)
-        for level in levels:
-            price, chance = float(prices.levels[step, level]), float(chances[level])
-            outcomes.nodes.append(Node(step, level, price, chance, step, tuple(reaching[level])))
-        earlier = {level: first + offset for offset, level in enumerate(levels)}
+                targets = np.intersect1d(chain[step].support[row > 0], levels)
+                for node in set(node_at[targets].tolist()):
+                    reaching[node].add(int(outcomes.node_at[-1][level]))
+        for node, members in enumerate(np.split(levels, np.flatnonzero(np.diff(group)) + 1), first):
+            chance = float(chances[members].sum())
+            price = float(prices.levels[step, members] @ (chances[members] / chance))
+            before = tuple(sorted(reaching[node]))
+            outcomes.nodes.append(Node(step, int(members[0]), price, chance, step, before))
+        outcomes.node_at.append(node_at)
+        earlier = levels.tolist()
     return outcomes
 
 

@@ -43,34 +43,19 @@ class TreePolicy(Policy):
 
 def read_policies(model: pyo.ConcreteModel, output_is_free: bool) -> dict[str, Policy]:
     """``output_is_free`` says that nothing but eq. 5 limits output, so eq. 20 gives it."""
-    if model.shape_of_nodes == "flow":
+    if model.outcomes.kind == "flow":
         return {k: _state_policy(model, k) for k in model.units}
     on = {k: np.array([model.on[k, d].value > 0.5 for d in model.decisions]) for k in model.units}
     output = {k: np.array([model.output[k, n].value for n in model.nodes]) for k in model.units}
-    if model.shape_of_nodes == "chain":
+    if model.outcomes.kind == "chain":
         return {k: Schedule(on[k], output[k][:, None]) for k in model.units}
-    if model.shape_of_nodes == "tree":
+    if model.outcomes.kind == "tree":
         return _tree_policies(model, on, output)
     if output_is_free:
         levels = model.problem.prices.levels
         return {k: ResponsiveSchedule(model.unit[k], on[k], levels) for k in model.units}
-    node_at = _node_table(model)
+    node_at = np.array(model.outcomes.node_at)
     return {k: Schedule(on[k], output[k][node_at]) for k in model.units}
-
-
-def _node_table(model: pyo.ConcreteModel) -> Ints:
-    """The lattice node that stands for each step and level."""
-    prices = model.problem.prices
-    steps, levels = np.array([(node.step, node.level) for node in model.node]).T
-    table = np.empty(prices.levels.shape, dtype=np.intp)
-    for step, nodes in enumerate(
-        np.split(np.arange(len(steps)), np.flatnonzero(np.diff(steps)) + 1)
-    ):
-        table[step] = nodes[nearest_position(levels[nodes], table.shape[1])]
-    if model.shape_of_nodes == "linked lattice":
-        for step, transition in enumerate(model.problem.chain):
-            table[step] = table[step, transition.stand_ins]
-    return table
 
 
 def _tree_policies(

@@ -81,7 +81,7 @@ class Program:
         self._highs = _configured(self, options)
         if self._highs.passModel(lp) == highspy.HighsStatus.kError:
             raise InputError("HiGHS refused the model; check the blocks' bounds and coefficients")
-        if model.shape_of_nodes == "flow":
+        if model.outcomes.kind == "flow":
             # Its rows are probabilities: rescaling them is four times slower, and a loose
             # tolerance on them shows in the cents.
             _set(self._highs, simplex_scale_strategy=0, simplex_dual_edge_weight_strategy=0)

@@ -91,7 +91,7 @@ class Solution:
         They are magnified alike, in bands, since ramps make their relative weights matter.
         """
         model, values = self.model, self._values
-        if self._output_is_free or model.shape_of_nodes == "flow":
+        if self._output_is_free or model.outcomes.kind == "flow":
             return values
         program = self._program.copy()
         for band in (FAINT, FAINT**2):
@@ -133,7 +133,7 @@ class Solution:
         )
         notes = []
         merges = any(len(node.predecessors) > 1 for node in model.node)
-        if model.shape_of_nodes == "linked lattice" and (problem.model == 2 or (merges and blocks)):
+        if model.outcomes.kind == "linked lattice" and (problem.model == 2 or (merges and blocks)):
             notes.append(
                 "on the MILP's lattice, commitment is fixed ahead and output depends on the "
                 "current price alone, so its profit is a lower bound"

@@ -66,6 +66,22 @@ def test_examples_in_the_docs(page, tmp_path, monkeypatch):
     assert doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(test).failed == 0
 
 
+@pytest.mark.parametrize(
+    "package", ["probability", "models", "models.milp", "validation", "cases", "cases.report"]
+)
+def test_the_api_page_lists_the_public_names(package):
+    module = importlib.import_module(f"selfcommit.{package}")
+    section = (
+        (ROOT / "docs/api.md")
+        .read_text("utf-8")
+        .split(f"## `selfcommit.{package}`")[1]
+        .split("\n## ")[0]
+    )
+    first_cells = " ".join(re.findall(r"^\|(.*?)\|", section, re.MULTILINE))
+    assert set(re.findall(r"`(\w+)`", first_cells)) == set(module.__all__)
+    assert all(getattr(module, name) is not None for name in module.__all__)
+
+
 def test_a_run_loads_only_what_it_needs():
     assert not modules_loaded_by("--help") & {"numpy", "pandas", "rich"}
     loaded = modules_loaded_by(

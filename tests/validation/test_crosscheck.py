@@ -58,6 +58,12 @@ def test_an_error_planted_in_the_balance_makes_it_say_no(monkeypatch, fleet):
     assert {"contract", "shadow price"} <= failures(crosscheck(fleet, [30, 60], ramps=False))
 
 
+def test_a_lattice_with_shared_nodes_is_a_close_lower_bound(fleet, prices_b):
+    result = crosscheck([fleet["G1"]], prices_b, segments=2)
+    assert failures(result) == set()
+    assert 0.995 * result.dp_piecewise_profit < result.milp_profit < result.dp_piecewise_profit
+
+
 def test_a_week_of_real_prices(cli, tmp_path):
     week = pd.read_csv(public_file(ISO_NE_2016)).iloc[4800:4968]
     time = pd.to_datetime(week["Date"]) + pd.to_timedelta(week["Hour"] - 1, unit="h")

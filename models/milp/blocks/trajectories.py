@@ -37,7 +37,7 @@ def add_trajectories(rows: pyo.ConstraintList, model: pyo.ConcreteModel, k: str)
         )
         for caps in _exclusive(starts, stops, unit.min_up):
             rows.add(model.output[k, n] <= _room(0, p_max, model.on[k, d], caps))
-            if len(pieces) > 1 and model.shape_of_nodes == "chain":
+            if len(pieces) > 1 and model.outcomes.kind == "chain":
                 for s, (left, right) in enumerate(pieces):
                     if min(cap for cap, _ in caps) < right:
                         room = _room(left, right, model.on[k, d], caps)
