@@ -95,6 +95,10 @@ class Plan:
         """Whether `policy` and `thresholds` have anything to show."""
         return self.units[0].policy.situations(0) is not None
 
+    def by_step(self, column: str) -> Floats:
+        """One of `dispatch`'s columns, such as ``"output"``, as an array of units by steps."""
+        return np.array([replayed.ledger[column] for replayed in self._replays])
+
     def dispatch(self) -> pd.DataFrame:
         """A row for each unit and step: the chance of being on, and expected output and money."""
         from .tables import dispatch_table

@@ -111,7 +111,7 @@ def step_unit(unit: Unit, conditions: UnitConditions, step_hours: float) -> Step
     on = bool(unit.initial_hours > 0)
     hold = whole_steps((unit.min_up if on else unit.min_down) - abs(unit.initial_hours))
     p_max = np.fmin(conditions.available, unit.p_max)
-    can_run = (p_max >= unit.p_min) & (conditions.status != 0) & (conditions.available != 0)
+    can_run = (p_max >= unit.p_min) & (conditions.status != 0)
     if unit.must_run and not on and hold and can_run[0]:
         raise InputError(
             f"{unit.label}: must_run is set, but the unit has been off for {-unit.initial_hours:g}"

@@ -91,7 +91,7 @@ def optimum(unit, prices, model, conditions=None):
         """The cost of the commitment and the outputs that it allows, or None if it is barred."""
         row = rows.get(step, Condition(1))
         cap = unit.p_max if row.available is None else min(row.available, unit.p_max)
-        barred = cap < unit.p_min or row.available == 0 or row.status == "off"
+        barred = cap < unit.p_min or row.status == "off"
         if (on and barred) or (not on and (row.status == "on" or (unit.must_run and not barred))):
             return None
         if on != (hours > 0) and abs(hours) < (unit.min_down if on else unit.min_up):

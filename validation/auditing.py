@@ -41,7 +41,7 @@ def audit(plan: Plan) -> Audit:
     >>> audit(solve(example_fleet(), [30, 45, 60], ramps=False)).passed
     True
     """
-    profit = sum(replayed.ledger["profit"].sum() for replayed in plan._replays)
+    profit = plan.by_step("profit").sum()
     return Audit(float(profit), tuple(find_violations(plan)))
 
 

@@ -73,5 +73,5 @@ class Backtest:
         )
 
     def _by_day(self, plan: Plan, entry: str) -> Floats:
-        by_step = np.sum([replayed.ledger[entry] for replayed in plan._replays], axis=0)
+        by_step = plan.by_step(entry).sum(axis=0)
         return np.asarray(np.add.reduceat(by_step, self._day_starts))

@@ -60,7 +60,7 @@ def cumulative_profit(result: Backtest) -> Figure:
     figure, axes = new_chart("", "Profit so far")
     edges = step_edges(axes, result.plans["perfect_foresight"].prices)
     for name, plan in result.plans.items():
-        by_step = np.sum([replayed.ledger["profit"] for replayed in plan._replays], axis=0)
+        by_step = plan.by_step("profit").sum(axis=0)
         axes.plot(edges, np.append(0, by_step.cumsum()), COLOURS[name], label=STRATEGIES[name])
     thousands(axes.yaxis)
     axes.legend(frameon=False)

@@ -145,10 +145,10 @@ def _next_actions(plan: Plan) -> Section:
         [
             unit.name,
             wording.next_action(unit),
-            f"{replayed.ledger['output'][0]:,.1f}",
+            f"{output[0]:,.1f}",
             money(unit.expected_profit),
         ]
-        for unit, replayed in zip(plan.units, plan._replays, strict=True)
+        for unit, output in zip(plan.units, plan.by_step("output"), strict=True)
     ]
     if len(rows) > wording.MOST_ROWS_AT_A_GLANCE:
         rows.sort(key=lambda row: row[1].startswith("stay"))
@@ -173,10 +173,8 @@ def _operation(plan: Plan) -> list[Section]:
 def _policies(plan: Plan) -> list[Section]:
     if not plan.has_policy_table:
         return []
-    doubt = {
-        unit.name: (replayed.ledger["on"] * (1 - replayed.ledger["on"])).sum()
-        for unit, replayed in zip(plan.units, plan._replays, strict=True)
-    }
+    on = plan.by_step("on")
+    doubt = dict(zip(plan.problem.fleet.names, (on * (1 - on)).sum(axis=1), strict=True))
     shown = set(sorted(doubt, key=doubt.__getitem__, reverse=True)[:MOST_POLICIES])
     text = (
         "Find the step and the unit's state: it should be on if the last price reaches the figure."

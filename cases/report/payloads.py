@@ -22,13 +22,13 @@ def payload(result: object) -> Payload:
 def _plan(plan: Plan) -> Payload:
     summary = plan.summary().drop(columns="unit")
     units = []
-    for unit, totals, replayed in zip(
-        plan.units, summary.to_dict("records"), plan._replays, strict=True
+    for unit, totals, output in zip(
+        plan.units, summary.to_dict("records"), plan.by_step("output"), strict=True
     ):
         entry = {"name": unit.name, **totals, "first_decision": int(unit.first_decision)}
         if unit.schedule is not None:
             entry["schedule"] = unit.schedule.astype(int).tolist()
-        units.append({**entry, "expected_output": replayed.ledger["output"].tolist()})
+        units.append({**entry, "expected_output": output.tolist()})
     return {
         "model": plan.model,
         "engine": plan.engine,

@@ -45,7 +45,7 @@ def price_fan(prices: PriceProcess) -> Figure:
 
 def commitment_chart(plan: Plan) -> Figure:
     """When each unit is on. Under Model 2, the shade is the chance of that."""
-    on, names = _by_unit(plan, "on"), plan.problem.fleet.names
+    on, names = plan.by_step("on"), plan.problem.fleet.names
     height = 4.0 if len(names) > MOST_NAMED else 1.2 + 0.22 * max(len(names), 3)
     figure, axes = new_chart("", "", height)
     edges = axes.xaxis.convert_units(step_edges(axes, plan.prices))  # type: ignore[no-untyped-call]
@@ -65,7 +65,7 @@ def commitment_chart(plan: Plan) -> Figure:
 
 def dispatch_chart(plan: Plan) -> Figure:
     """Expected output, stacked by unit."""
-    output = pd.DataFrame(_by_unit(plan, "output"), plan.problem.fleet.names)
+    output = pd.DataFrame(plan.by_step("output"), plan.problem.fleet.names)
     shown = _largest(output, output.sum(axis=1), MOST_COLOURED)
     figure, axes = new_chart("", "MW")
     colours: list[Any] = [colormaps["tab10"](n) for n in (0, 1, 2, 3, 4, 5, 6, 8, 9)]
@@ -106,10 +106,6 @@ def profit_chart(plan: Plan) -> Figure:
     thousands(axes.xaxis)
     figure.legend(loc="outside upper right", ncols=7, frameon=False)
     return figure
-
-
-def _by_unit(plan: Plan, entry: str) -> Floats:
-    return np.array([replayed.ledger[entry] for replayed in plan._replays])
 
 
 def _largest(table: pd.DataFrame, size: pd.Series, count: int) -> pd.DataFrame:

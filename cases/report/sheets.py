@@ -91,8 +91,8 @@ def _end_fleet(plan: Plan) -> Fleet | None:
     if plan.problem.fleet.has_ramps:
         warn("end_fleet.csv has each unit's expected last output; correct it once it is known")
     return Fleet(
-        unit_after(
-            unit, replayed.ledger["on"] > 0.5, replayed.ledger["output"], plan.prices.step_hours
+        unit_after(unit, on > 0.5, output, plan.prices.step_hours)
+        for unit, on, output in zip(
+            plan.problem.fleet, plan.by_step("on"), plan.by_step("output"), strict=True
         )
-        for unit, replayed in zip(plan.problem.fleet, plan._replays, strict=True)
     )

@@ -46,7 +46,7 @@ def show_schedules(plan: Plan) -> None:
     steps = min(plan.prices.steps, LONGEST_BAR)
     rows = [
         (unit.name, money(unit.expected_profit), next_action(unit), schedule_bar(on[:steps]))
-        for unit, on in zip(plan.units, (r.ledger["on"] for r in plan._replays), strict=True)
+        for unit, on in zip(plan.units, plan.by_step("on"), strict=True)
     ]
     show_table(["Unit", "Profit", "Step 1", step_ruler(steps)], rows)
     if any(unit.schedule is None for unit in plan.units):

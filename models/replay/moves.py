@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...probability.arrays import Bools, Floats, Ints
+from ...probability.chain import chain_probabilities
 from ..policy import Policy, Schedule
 from ..problem import Problem
 from ..unit import Unit
@@ -35,7 +36,9 @@ def all_moves(problem: Problem, unit: Unit, policy: Policy) -> Iterator[Moves]:
         on, output = policy.schedule, policy.outputs[:, 0]
         yield moves_along(unit, prices.step_hours, on, output, prices.expected_price)
     elif isinstance(policy, Schedule) and not unit.has_ramps:
-        # Nothing ties one step's output to the last, so no transitions are needed.
+        # Nothing ties one step's output to the last, so only each step's distribution matters.
+        # Model 2's is its chain's own, which for the paper's chain is not the process's.
+        chances = chain_probabilities(problem.chain) if problem.model == 2 else prices.probabilities
         yield Moves(
             step=np.arange(prices.steps)[:, None],
             hours=_hours_before(unit, prices.step_hours, policy.schedule)[:, None],
@@ -43,7 +46,7 @@ def all_moves(problem: Problem, unit: Unit, policy: Policy) -> Iterator[Moves]:
             on=policy.schedule[:, None],
             output=policy.outputs,
             price=prices.levels,
-            probability=prices.probabilities,
+            probability=chances,
             branch=np.arange(prices.levels.shape[1]),
         )
     else:

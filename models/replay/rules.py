@@ -50,7 +50,7 @@ def _rules(
     was_on = moves.hours > 0
     starts, stops, continues = on & ~was_on, was_on & ~on, was_on & on
     available, status = conditions.available[moves.step], conditions.status[moves.step]
-    out_of_service = (available < unit.p_min) | (available == 0)
+    out_of_service = available < unit.p_min
 
     def above(figure: Floats, limit: Floats | float | None) -> Bools:
         return figure > (np.inf if limit is None else limit + POWER_TOLERANCE)

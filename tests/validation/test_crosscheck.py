@@ -1,9 +1,11 @@
 import pandas as pd
 import pytest
 
+from selfcommit.cases import system_a
 from selfcommit.models.dp import unramped
 from selfcommit.models.milp import SellLimit
 from selfcommit.models.milp.constraints import balance
+from selfcommit.probability import market_prices
 from selfcommit.validation import crosscheck
 from tests.support import DATA, ISO_NE_2016, public_file
 
@@ -62,6 +64,13 @@ def test_a_lattice_with_shared_nodes_is_a_close_lower_bound(fleet, prices_b):
     result = crosscheck([fleet["G1"]], prices_b, segments=2)
     assert failures(result) == set()
     assert 0.995 * result.dp_piecewise_profit < result.milp_profit < result.dp_piecewise_profit
+
+
+def test_a_lower_bound_for_model_2_on_the_papers_chain_is_audited_on_that_chain(fleet):
+    prices = market_prices(*system_a(), marginal_unit=5, chain="paper")
+    options = {"ramps": False, "segments": 1, "blocks": [SellLimit(300)]}
+    result = crosscheck([fleet["G1"], fleet["G7"]], prices, 2, **options)
+    assert (failures(result), result.milp.bound) == (set(), "lower")
 
 
 def test_a_week_of_real_prices(cli, tmp_path):
