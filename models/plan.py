@@ -149,7 +149,7 @@ class Plan:
 
 def priced_plan(problem: Problem, on: Bools, output: Floats, engine: str) -> Plan:
     """A plan that claims whatever the given schedule, units by steps, earns at expected prices."""
-    units = []
+    units, output = [], output * on
     for unit, running, megawatts in zip(
         map(problem.as_solved, problem.fleet), on, output, strict=True
     ):
