@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 
 from ..probability.arrays import Bools, Floats
-from ..probability.errors import InputError
+from ..probability.errors import InputError, require_choice
 from ..probability.limits import require_count
 from ..probability.process import PriceProcess
 from .fleet import Fleet
@@ -97,6 +97,7 @@ class Plan:
 
     def by_step(self, column: str) -> Floats:
         """One of `dispatch`'s columns, such as ``"output"``, as an array of units by steps."""
+        require_choice("column", column, self._replays[0].ledger)
         return np.array([replayed.ledger[column] for replayed in self._replays])
 
     def dispatch(self) -> pd.DataFrame:

@@ -1,4 +1,4 @@
-"""Where each step falls in its day and its week."""
+"""How long steps are, and where each falls in its day and its week."""
 
 from __future__ import annotations
 
@@ -48,3 +48,55 @@ def following(times: Labels, step_hours: float, count: int) -> Labels:
 
     step_length = pd.Timedelta(seconds=round(3600 * step_hours))
     return pd.date_range(times[-1], periods=count + 1, freq=step_length)[1:]
+
+
+def step_and_times(source: object, step_hours: float | None, times: Any) -> tuple[float, Any]:
+    """The step length and labels, from the arguments or else from the data's own index.
+
+    Given both, ``times`` are only labels, and so may repeat an hour when the clocks change.
+    """
+    spacing = None
+    if times is None and (times := _time_index(source)) is not None:
+        spacing = _spacing(times)
+        if step_hours is not None and spacing is not None and not np.isclose(step_hours, spacing):
+            raise InputError(f"step_hours is {step_hours:g}, but the index steps by {spacing:g} h")
+    elif times is not None and step_hours is None:
+        import pandas as pd
+
+        index = _time_index(pd.Series(0.0, pd.Index(times)))
+        spacing = None if index is None else _spacing(index)
+    return (spacing or 1.0) if step_hours is None else step_hours, times
+
+
+def _time_index(source: Any) -> Labels | None:
+    """A pandas index that says when the steps are. Whole numbers only count them."""
+    if not hasattr(source, "iloc") or source.index.dtype.kind in "iu":
+        return None
+    import pandas as pd
+
+    index: pd.Index = source.index
+    if isinstance(index, pd.PeriodIndex):
+        return index.to_timestamp()
+    if index.dtype.kind in "fM":
+        return index
+    try:
+        return pd.DatetimeIndex(pd.to_datetime(index, format="ISO8601"))
+    except (TypeError, ValueError):
+        raise InputError(
+            "the labels are not times or hours; use a reader in selfcommit.cases, "
+            "or pass plain values with step_hours"
+        ) from None
+
+
+def _spacing(index: Labels) -> float | None:
+    if len(index) < 2:
+        return None
+    gaps = np.asarray(index[1:] - index[:-1])
+    hours = gaps if gaps.dtype.kind == "f" else gaps / np.timedelta64(1, "h")
+    uneven = np.flatnonzero(~np.isclose(hours, hours[0]) | (hours <= 0))
+    if len(uneven):
+        raise InputError(
+            f"the index does not advance evenly after {index[uneven[0]]}; "
+            "selfcommit.cases.read_prices sorts times, follows clock changes and can fill gaps"
+        )
+    return float(hours[0])

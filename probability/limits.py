@@ -23,4 +23,5 @@ def require_count(field: str, value: int, most: int, least: int = 1) -> None:
 
 def require_room(what: str, size: float, most: int, remedy: str) -> None:
     if size > most:
-        raise InputError(f"{what} would number {size:,.0f}, past the limit of {most:,}; {remedy}")
+        count = f"{size:,.0f}" if size < 1e15 else f"{size:.1e}"
+        raise InputError(f"{what} would number {count}, past the limit of {most:,}; {remedy}")

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .arrays import Floats, finite_array
+from .calendar import step_and_times
 from .errors import InputError
 from .limits import LARGEST_NUMBER, MOST_STEPS, require_count
 from .process import check_step_hours, step_labels
@@ -29,8 +30,8 @@ class Load:
     sigma, phi
         The error's innovation, in MW, and its autocorrelation. Both are hourly figures,
         whatever the step length.
-    times
-        Labels for steps 0 to T, carried into results.
+    step_hours, times
+        As for `known_prices`, with labels for steps 0 to T.
 
     Examples
     --------
@@ -44,11 +45,12 @@ class Load:
         sigma: float,
         phi: float = PAPER_PHI,
         *,
-        step_hours: float = 1.0,
+        step_hours: float | None = None,
         times: ArrayLike | pd.Index | None = None,
     ) -> None:
         self.mean = finite_array(mean, "load", 1)
         require_count("the load's length (step 0 and each step after)", len(self), MOST_STEPS, 2)
+        step_hours, times = step_and_times(mean, step_hours, times)
         check_step_hours(step_hours)
         if not 0 <= sigma <= LARGEST_NUMBER:
             raise InputError(f"sigma (--load-sigma) is {sigma}; give a finite MW figure, 0 or more")

@@ -88,7 +88,11 @@ class LoadModel:
             )
         mean = self._regression(_hour_of_day(when), degrees)
         return Load(
-            mean + self._residual_ahead(self._recent, len(when)), self.sigma, self.phi, times=times
+            mean + self._residual_ahead(self._recent, len(when)),
+            self.sigma,
+            self.phi,
+            step_hours=1,
+            times=times,
         )
 
     def _regression(self, hour: Ints, temperature: Floats) -> Floats:

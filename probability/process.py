@@ -98,6 +98,8 @@ class PriceProcess(ABC):
 
     def quantiles(self, shares: Sequence[float]) -> Floats:
         """For each share and step, the lowest price that is not exceeded with that probability."""
+        if np.ndim(shares) != 1 or not all(0 <= share <= 1 for share in shares):
+            raise InputError(f"shares is {shares!r}; give a list of fractions from 0 to 1")
         order = np.argsort(self.levels, axis=1)
         below = np.take_along_axis(self.probabilities, order, axis=1).cumsum(axis=1)
         ranks = np.array([(below[:, :-1] < share - 1e-12).sum(axis=1) for share in shares])

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .arrays import Floats, Ints, finite_array
+from .calendar import step_and_times
 from .chain import Chain, Transition
 from .errors import InputError
-from .process import Labels, PricePaths, PriceProcess
+from .process import PricePaths, PriceProcess
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -21,7 +22,7 @@ class ScenarioPrices(PriceProcess):
 
     @property
     def reveals_future(self) -> bool:
-        return not self.is_known
+        return bool(np.ptp(self.levels[:-1], axis=1).any())
 
     def _build_chain(self) -> Chain:
         from scipy.sparse import csr_array
@@ -49,8 +50,8 @@ def known_prices(
 ) -> PriceProcess:
     """A price series with no uncertainty; its first entry is step 1.
 
-    A pandas Series indexed by time brings its own times and step length. Otherwise
-    steps are an hour long unless ``step_hours`` says differently.
+    A pandas Series indexed by time brings its own times and step length, and so do
+    timestamps in ``times``. Otherwise steps are an hour long, unless ``step_hours`` differs.
 
     Examples
     --------
@@ -94,44 +95,5 @@ def _process(
     step_hours: float | None,
     times: ArrayLike | pd.Index | None,
 ) -> PriceProcess:
-    if times is None and (index := _time_index(source)) is not None:
-        times, spacing = index, _spacing(index)
-        if step_hours is not None and spacing is not None and not np.isclose(step_hours, spacing):
-            raise InputError(f"step_hours is {step_hours:g}, but the index steps by {spacing:g} h")
-        step_hours = step_hours or spacing
-    probabilities = np.broadcast_to(weights, levels.shape)
-    return ScenarioPrices(levels, probabilities, 1.0 if step_hours is None else step_hours, times)
-
-
-def _time_index(source: Any) -> Labels | None:
-    """A pandas index that says when the steps are. Whole numbers only count them."""
-    if not hasattr(source, "iloc") or source.index.dtype.kind in "iu":
-        return None
-    import pandas as pd
-
-    index: pd.Index = source.index
-    if isinstance(index, pd.PeriodIndex):
-        return index.to_timestamp()
-    if index.dtype.kind in "fM":
-        return index
-    try:
-        return pd.DatetimeIndex(pd.to_datetime(index, format="ISO8601"))
-    except (TypeError, ValueError):
-        raise InputError(
-            "the prices' index is not one of times or hours; read them with "
-            "selfcommit.cases.read_prices, or pass their values with step_hours"
-        ) from None
-
-
-def _spacing(index: Labels) -> float | None:
-    if len(index) < 2:
-        return None
-    gaps = np.asarray(index[1:] - index[:-1])
-    hours = gaps if gaps.dtype.kind == "f" else gaps / np.timedelta64(1, "h")
-    uneven = np.flatnonzero(~np.isclose(hours, hours[0]) | (hours <= 0))
-    if len(uneven):
-        raise InputError(
-            f"the index does not advance evenly after {index[uneven[0]]}; "
-            "selfcommit.cases.read_prices sorts times, follows clock changes and can fill gaps"
-        )
-    return float(hours[0])
+    step_hours, times = step_and_times(source, step_hours, times)
+    return ScenarioPrices(levels, np.broadcast_to(weights, levels.shape), step_hours, times)

@@ -20,6 +20,7 @@ from ..models.workers import run_tasks
 from ..probability import InputError, NoSolutionError, PriceProcess, known_prices
 from ..probability.arrays import Bools, Floats
 from ..probability.calendar import days_and_slots, steps_in
+from ..probability.errors import warn
 from ..probability.history import HistoryPrices, forecast
 from ..probability.process import Progress
 from .track_record import Backtest
@@ -68,6 +69,12 @@ def backtest(
     if not past.is_known:
         raise InputError("a backtest needs one series of known prices")
     midnights = _midnights(past)
+    if early := sum(row.step <= midnights[0] for row in whole.conditions.rows):
+        warn(
+            f"{early:,} condition(s) fall in the {WARM_UP_DAYS} days of warm-up, and have no effect"
+        )
+    if (last_hours := (midnights[-1] - midnights[-2]) * past.step_hours) < 23:
+        warn(f"the history's last day has only {last_hours:g} h, and is scored as it stands")
     scored = slice(midnights[0], None)
     prices = known_prices(
         past.expected_price[scored], step_hours=past.step_hours, times=past.times[scored]

@@ -129,10 +129,12 @@ def engine_arguments(
     fleet: Fleet, rules: Rules, trading: Trading, solver: Solver
 ) -> dict[str, Any]:
     """The further keyword arguments that `solve` and `crosscheck` share."""
-    if bool(trading.contract_load) != (trading.contract_price is not None):
+    if trading.contract_load != 0 and (trading.contract_load is None) != (
+        trading.contract_price is None
+    ):
         raise InputError("a contract needs both --contract-load MW and --contract-price")
     arguments: dict[str, Any] = {
-        "contract": Contract(trading.contract_load, trading.contract_price or 0.0)
+        "contract": Contract(trading.contract_load or 0.0, trading.contract_price or 0.0)
     }
     limits = (trading.sell_limit, trading.max_starts, trading.energy_budget, trading.fuel_budget)
     if any(limit is not None for limit in limits):

@@ -97,7 +97,7 @@ class Rules:
 
 @dataclass(frozen=True)
 class Trading:
-    contract_load: Annotated[float, Option(help="MW sold under contract.")] = 0.0
+    contract_load: Annotated[float | None, Option(help="MW sold under contract.")] = None
     contract_price: Annotated[float | None, Option(help="The contract's price.")] = None
     sell_limit: Annotated[float | None, Option(help="MILP: most MW sold to the pool.")] = None
     max_starts: Annotated[int | None, Option(help="MILP: most starts for each unit.")] = None

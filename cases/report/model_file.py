@@ -32,6 +32,7 @@ def write_model(milp: Any, path: str | os.PathLike[str]) -> None:
         return str(unique)
 
     with staged(path.parent, [path.name]) as scratch:
-        milp.write(
-            str(scratch / path.name), format=path.suffix[1:].lower(), io_options={"labeler": label}
-        )
+        # Pyomo takes the format from a lower-case suffix, and warns on stdout if it is named.
+        written = scratch / f"model{path.suffix.lower()}"
+        milp.write(str(written), io_options={"labeler": label})
+        written.replace(scratch / path.name)

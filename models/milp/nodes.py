@@ -11,6 +11,7 @@ import numpy as np
 from ...probability.arrays import Floats, Ints, nearest_position
 from ...probability.chain import Chain, Transition, chain_probabilities
 from ...probability.process import PriceProcess
+from ...probability.scenarios import ScenarioPrices
 
 # Outcomes less likely than this are left out.
 PRUNED = 1e-12
@@ -49,6 +50,8 @@ class Outcomes:
     decisions: list[Decision] = field(default_factory=list)
     #: On a lattice, for each step, the node that stands for each level.
     node_at: list[Ints] = field(default_factory=list)
+    #: Whether some node stands for several likely levels.
+    is_coarse: bool = False
 
     @property
     def steps(self) -> int:
@@ -80,11 +83,13 @@ def lattice_of(prices: PriceProcess, chain: Chain | None) -> Outcomes:
     kind = "lattice" if chain is None else "linked lattice"
     outcomes = Outcomes(kind, decisions=_one_decision_a_step(prices))
     probabilities = prices.probabilities if chain is None else chain_probabilities(chain)
+    is_ranked = not isinstance(prices, ScenarioPrices)  # Scenarios have no neighbours.
     earlier: list[int] = []
     for step, chances in enumerate(probabilities):
         levels, first = np.array(_likely(chances)), len(outcomes.nodes)
         group = np.arange(len(levels))
-        if chain is not None and len(levels) > MOST_LINKED_NODES and not prices.reveals_future:
+        if chain is not None and len(levels) > MOST_LINKED_NODES and is_ranked:
+            outcomes.is_coarse = True
             below = np.cumsum(chances[levels]) - chances[levels] / 2
             share = np.minimum(below * MOST_LINKED_NODES, MOST_LINKED_NODES - 1).astype(int)
             group = np.unique(share, return_inverse=True)[1]

@@ -132,7 +132,7 @@ class Solution:
             for unit in problem.fleet
         )
         notes = []
-        merges = any(len(node.predecessors) > 1 for node in model.node)
+        merges = model.outcomes.is_coarse or any(len(node.predecessors) > 1 for node in model.node)
         if model.outcomes.kind == "linked lattice" and (problem.model == 2 or (merges and blocks)):
             notes.append(
                 "on the MILP's lattice, commitment is fixed ahead and output depends on the "

@@ -289,7 +289,7 @@ def test_midnight_after_the_last_hour_ends_the_day(write, date):
 
 def test_series_and_frames():
     series = pd.Series([1.5, 2.125], pd.date_range("2024-05-01", periods=2, freq="30min", tz="UTC"))
-    assert read_prices(series).times.equals(series.index)
+    assert read_prices(series).times.tolist() == series.index.tolist()
     assert read_prices(series.reset_index(drop=True)).expected_price.tolist() == [1.5, 2.125]
     assert (
         read_scenarios(pd.DataFrame({1: series, 2: 3 * series}), [3, 1]).expected_price[0] == 2.25

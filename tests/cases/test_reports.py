@@ -92,6 +92,14 @@ def test_an_exported_model_has_the_same_optimum(cli, awkward_fleet, tmp_path, su
     assert "output(a_b_3)" in path.read_text()
 
 
+@pytest.mark.parametrize("name", ["model.lp", "MODEL.MPS"])
+def test_writing_the_model_leaves_stdout_to_the_json(tmp_path, name):
+    arguments = ["solve", FLEET, *KNOWN, "--no-ramps", "--json", "--write-model", tmp_path / name]
+    printed = subprocess.check_output([sys.executable, "-m", "selfcommit", *map(str, arguments)])
+    assert json.loads(printed)["engine"] == "dp"
+    assert list(contents(tmp_path)) == [name]
+
+
 def test_earlier_results_survive_a_failure_and_are_never_mixed(cli, tmp_path, monkeypatch):
     out = tmp_path / "out"
     cli("solve", FLEET, *KNOWN, "--out", out)

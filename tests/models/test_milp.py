@@ -4,9 +4,17 @@ from dataclasses import dataclass
 import pyomo.environ as pyo
 import pytest
 
+from selfcommit.cases import system_b
 from selfcommit.models import Block, Contract, SolverOptions, solve
 from selfcommit.models.milp import Ramps, SellLimit, build_milp, solve_milp
-from selfcommit.probability import InputError, NoSolutionError, SelfCommitWarning, scenario_prices
+from selfcommit.probability import (
+    InputError,
+    Load,
+    NoSolutionError,
+    SelfCommitWarning,
+    market_prices,
+    scenario_prices,
+)
 from tests.support import plain_unit
 
 
@@ -87,3 +95,9 @@ def test_solver_options_reach_highs(fleet, prices_a):
 def test_a_tree_that_is_too_large_is_refused(fleet, prices_a):
     with pytest.raises(InputError, match="fewer steps"):
         solve(fleet, prices_a, 2, engine="milp")
+
+
+def test_shared_nodes_make_even_one_step_a_lower_bound(fleet):
+    market, load = system_b()
+    prices = market_prices(market, Load(load.mean[:2], load.sigma))
+    assert solve([fleet["G2"]], prices, engine="milp").bound == "lower"

@@ -2,7 +2,13 @@ import pandas as pd
 import pytest
 
 from selfcommit.models import solve
-from selfcommit.probability import InputError, SelfCommitWarning, known_prices, scenario_prices
+from selfcommit.probability import (
+    InputError,
+    Load,
+    SelfCommitWarning,
+    known_prices,
+    scenario_prices,
+)
 from tests.support import plain_unit
 
 
@@ -47,3 +53,24 @@ def test_bad_prices_are_refused(prices):
 )
 def test_any_index_of_times_gives_the_step_length(index):
     assert known_prices(pd.Series(1.0, index)).step_hours == 0.25
+
+
+def test_timestamps_given_as_labels_set_the_step_length():
+    times = pd.date_range("2024", periods=4, freq="15min")
+    assert known_prices([30] * 4, times=times).step_hours == 0.25
+    assert (
+        Load([1] * 4, 1, times=times).step_hours
+        == Load(pd.Series(1.0, times), 1).step_hours
+        == 0.25
+    )
+
+
+def test_scenarios_that_part_only_at_the_end_give_nothing_away():
+    plan = solve([plain_unit()], scenario_prices([[30, 30], [10, 50]]), 2)
+    assert (plan.bound, plan.expected_profit) == (None, 1000 + 1250)
+
+
+@pytest.mark.parametrize("shares", [[5, 95], [float("nan")], 0.5])
+def test_quantiles_take_fractions_only(shares):
+    with pytest.raises(InputError, match="fractions"):
+        known_prices([1]).quantiles(shares)

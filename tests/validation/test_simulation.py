@@ -46,7 +46,6 @@ def test_on_a_true_chain_every_claim_is_earned_and_hindsight_wins_each_path(seed
         assert (found.profits <= result.perfect_foresight.profits + 1e-5).all()
 
 
-@pytest.mark.filterwarnings("ignore:the first prices")
 def test_risk_figures_by_hand():
     result = simulate([plain_unit()], scenario_prices([[0, 10, 50]], weights=[2, 8, 90]), 40_000)
     adaptive = result.models[1]
