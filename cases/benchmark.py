@@ -13,7 +13,7 @@ from typing import Annotated
 import typer
 
 from selfcommit.cases.bench.timing import Timing, measure, run
-from selfcommit.cases.cli.session import run_script
+from selfcommit.cases.cli.console import run_script
 from selfcommit.cases.examples import DATA
 from selfcommit.cases.report.terminal import heading, money, say, show_table
 

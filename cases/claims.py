@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from selfcommit.cases import example_fleet, system_a, system_b
-from selfcommit.cases.cli.session import run_script
+from selfcommit.cases.cli.console import run_script
 from selfcommit.cases.report.terminal import show_table
 from selfcommit.probability import market_prices
 from selfcommit.validation import simulate

@@ -7,7 +7,7 @@ from typing import Any
 import typer
 
 from selfcommit.cases import example_fleet, system_a
-from selfcommit.cases.cli.session import run_script
+from selfcommit.cases.cli.console import run_script
 from selfcommit.cases.report.terminal import money, say, show_table
 from selfcommit.models import solve
 from selfcommit.models.milp import Block, Ramps

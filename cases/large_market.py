@@ -7,8 +7,8 @@ import numpy as np
 import typer
 
 from selfcommit.cases import example_fleet, system_b
+from selfcommit.cases.cli.console import run_script
 from selfcommit.cases.cli.options import FigureFolder
-from selfcommit.cases.cli.session import run_script
 from selfcommit.cases.report.figures import new_chart, save_figure
 from selfcommit.cases.report.terminal import heading, money, show_table
 from selfcommit.cases.report.wording import next_action

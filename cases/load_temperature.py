@@ -9,8 +9,8 @@ from typing import Annotated
 import numpy as np
 import typer
 
+from selfcommit.cases.cli.console import run_script
 from selfcommit.cases.cli.options import FigureFolder
-from selfcommit.cases.cli.session import run_script
 from selfcommit.cases.examples import made_up_load_history
 from selfcommit.cases.files.load_history import read_history_table
 from selfcommit.cases.report.figures import ORANGE, new_chart, save_figure

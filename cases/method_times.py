@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
+from selfcommit.cases.cli.console import run_script
 from selfcommit.cases.cli.options import FigureFolder
-from selfcommit.cases.cli.session import run_script
 from selfcommit.cases.examples import scaled_system_a
 from selfcommit.cases.report.figures import new_chart, save_figure
 from selfcommit.cases.report.terminal import heading, show_table

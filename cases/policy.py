@@ -6,8 +6,8 @@ import numpy as np
 import typer
 
 from selfcommit.cases import example_fleet, system_a
+from selfcommit.cases.cli.console import run_script
 from selfcommit.cases.cli.options import FigureFolder
-from selfcommit.cases.cli.session import run_script
 from selfcommit.cases.report import policy_chart
 from selfcommit.cases.report.figures import save_figure
 from selfcommit.cases.report.terminal import heading, say, show_table

@@ -11,8 +11,8 @@ import pandas as pd
 import typer
 
 from selfcommit.cases import read_market
+from selfcommit.cases.cli.console import run_script
 from selfcommit.cases.cli.options import FigureFolder
-from selfcommit.cases.cli.session import run_script
 from selfcommit.cases.report.figures import GREY, new_chart, save_figure
 from selfcommit.cases.report.terminal import heading, show_table
 from selfcommit.probability import InputError, Load, market_prices

@@ -1,7 +1,7 @@
 """Time and memory at the usual size and at ten times it."""
 
 from selfcommit.cases.bench.timing import measure
-from selfcommit.cases.cli.session import run_script
+from selfcommit.cases.cli.console import run_script
 from selfcommit.cases.report.terminal import show_table
 
 # A workload, its usual arguments, and the position of the one that grows.

@@ -1,7 +1,7 @@
 """The ``selfcommit`` command. Nothing heavy is imported until a command runs."""
 
 from .app import app
-from .session import run
+from .console import run
 
 
 def main() -> None:

@@ -5,10 +5,10 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from .console import new_app
 from .evidence import backtest, simulate
 from .options import AsJson, PriceSource, Reading, with_option_groups
 from .planning import crosscheck, solve
-from .session import new_app
 
 
 def prices(

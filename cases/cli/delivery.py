@@ -14,8 +14,8 @@ from ..report.model_file import check_model_path, write_model
 from ..report.payloads import payload
 from ..report.text import show
 from ..report.writing import Result, write_report
+from .console import tell
 from .options import Output
-from .session import tell
 
 _SOLVING = ("solver", "output_step")
 

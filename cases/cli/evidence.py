@@ -6,8 +6,8 @@ from typing import Annotated
 
 from typer import Option
 
+from .console import progress_bar
 from .options import FleetFile, Output, PriceSource, Reading, Rules, Workers
-from .session import progress_bar
 
 
 def simulate(

@@ -17,8 +17,8 @@ from ...probability import (
 from ...probability.calendar import steps_in
 from ...probability.errors import refuse
 from .. import files
+from .console import progress_bar, tell
 from .options import PriceSource, Reading, Rules, Solver, Trading
-from .session import progress_bar, tell
 
 # The flags that mean something for each source. Any other would be silently ignored.
 _FORECAST = ("load", "load_sigma", "load_phi")

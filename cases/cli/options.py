@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal
 
 from typer import Argument, Option
 
-from .session import guarded
+from .console import guarded
 
 MethodName = Literal["exact", "normal", "edgeworth", "saddlepoint", "montecarlo"]
 

@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 import typer
 from typer import Option
 
+from .console import NO_SOLUTION
 from .options import (
     FleetFile,
     Model,
@@ -18,7 +19,6 @@ from .options import (
     Trading,
     Workers,
 )
-from .session import NO_SOLUTION
 
 
 def solve(

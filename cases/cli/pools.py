@@ -7,8 +7,8 @@ from concurrent.futures import BrokenExecutor, CancelledError, Executor, Process
 from contextlib import contextmanager
 
 from ...probability import InputError, NoSolutionError
+from .console import tell
 from .options import Workers
-from .session import tell
 
 CONNECT_SECONDS = 10
 
