@@ -1,7 +1,8 @@
 """Independent tasks, run in order here or by any ``concurrent.futures.Executor``."""
 
+import math
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor, Future
 from typing import TypeVar
 
@@ -9,6 +10,14 @@ Task = TypeVar("Task")
 Result = TypeVar("Result")
 
 MOST_IN_FLIGHT = 256
+# Each task carries its prices or plans to a worker, so there are few of them.
+MOST_TASKS = 32
+
+
+def share_out(work: Sequence[Task]) -> list[Sequence[Task]]:
+    """``work`` in order, cut into at most ``MOST_TASKS`` runs."""
+    size = math.ceil(len(work) / MOST_TASKS)
+    return [work[first : first + size] for first in range(0, len(work), size)]
 
 
 def run_tasks(

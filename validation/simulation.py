@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
 from functools import partial
@@ -18,7 +17,7 @@ from ..models.problem import MODELS, Problem, pose
 from ..models.replay import profit_along
 from ..models.solving import flag_hindsight
 from ..models.stepped import SteppedUnit, step_unit
-from ..models.workers import run_tasks
+from ..models.workers import run_tasks, share_out
 from ..probability import PricePaths, PriceProcess
 from ..probability.arrays import Floats
 from ..probability.limits import MOST_PATHS, require_count
@@ -28,8 +27,6 @@ from .outcomes import Estimate, Outcome, Simulation, describe
 DEFAULT_PATHS = 20_000
 RAMPED_HINDSIGHT_PATHS = 5_000
 CELLS_PER_BATCH = 50_000
-# Each task carries the plans with it, so workers get few. Batches, and so results, stay the same.
-MOST_TASKS = 32
 
 
 def simulate(
@@ -78,8 +75,8 @@ def simulate(
 
     size = max(1, CELLS_PER_BATCH // problem.prices.steps)
     batches = [range(first, min(first + size, paths)) for first in range(0, paths, size)]
-    share = 1 if executor is None else math.ceil(len(batches) / MOST_TASKS)
-    tasks = [batches[first : first + share] for first in range(0, len(batches), share)]
+    # Batches, and so results, are the same with or without workers.
+    tasks = [[batch] for batch in batches] if executor is None else share_out(batches)
     results, done = np.empty((len(MODELS) + 2, paths)), 0
     for columns in run_tasks(partial(_run_batches, experiment), tasks, executor):
         results[:, done : done + columns.shape[1]] = columns
@@ -135,7 +132,7 @@ class _Experiment:
         return rows
 
 
-def _run_batches(experiment: _Experiment, batches: list[range]) -> Floats:
+def _run_batches(experiment: _Experiment, batches: Sequence[range]) -> Floats:
     return np.concatenate([experiment.run(batch) for batch in batches], axis=1)
 
 

@@ -4,6 +4,7 @@ import re
 
 from .headers import unit_of
 
+POUNDS_A_TONNE = 2204.62262
 _POWER = {"w": 1e-6, "kw": 1e-3, "mw": 1.0, "gw": 1e3}
 _ENERGY = {f"{word}{ending}": size for word, size in _POWER.items() for ending in ("h", "hr")}
 _TIME = {
@@ -23,7 +24,7 @@ _MULTIPLES = {
     **dict.fromkeys(("c", "ct", "cent", "cents", "snt", "p", "pence", "ore", "¢"), 1e-2),
     **dict.fromkeys(("k", "keur", "kusd", "000", "thousand", "thousands"), 1e3),
     **dict.fromkeys(("m", "mn", "million", "millions"), 1e6),
-    **{"btu": 1e-6, "g": 1e-6, "kg": 1e-3, "lb": 1 / 2204.62262, "lbs": 1 / 2204.62262},
+    **{"btu": 1e-6, "g": 1e-6, "kg": 1e-3, "lb": 1 / POUNDS_A_TONNE, "lbs": 1 / POUNDS_A_TONNE},
 }
 _FUELS = {"mmbtu", "gj", "therm", "mcf", "bbl"}
 

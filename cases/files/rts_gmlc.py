@@ -5,13 +5,13 @@ from collections.abc import Callable, Sequence
 from ...models import Fleet, PiecewiseCost, StartTier, Unit
 from ...probability import InputError, MarketUnit
 from ...probability.errors import refuse, warn
+from .measures import POUNDS_A_TONNE
 from .pglib import tier_from
 from .records import Built, Record, build_records
 from .table import Table
 
 NAME, FUEL_PRICE, CO2 = "GEN UID", "Fuel Price $/MMBTU", "Emissions CO2 Lbs/MMBTU"
 THERMAL_FUELS = {"coal", "oil", "ng", "gas", "nuclear"}
-POUNDS_A_TONNE = 2204.62262
 CURVE = ("PMax MW", "PMin MW", FUEL_PRICE, "Output_pct_0", "HR_avg_0", "VOM")
 OPERATION = (
     *("MW Inj", "Min Down Time Hr", "Min Up Time Hr", "Ramp Rate MW/Min", CO2),

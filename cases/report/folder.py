@@ -35,9 +35,8 @@ def check_folder(folder: Path, inputs: Iterable[Path] = ()) -> None:
     inputs = list(inputs)
     for name in FILE_NAMES:
         check_target(folder / name, inputs)
-    foreign = [
-        name for name in FILE_NAMES if (folder / name).exists() and name not in _ours(folder)
-    ]
+    ours = _ours(folder)
+    foreign = [name for name in FILE_NAMES if (folder / name).exists() and name not in ours]
     if foreign:
         raise InputError(
             f"--out: {folder / foreign[0]} is not from an earlier run, and results could "

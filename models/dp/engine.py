@@ -15,12 +15,10 @@ from ..policy import Policy
 from ..problem import Problem
 from ..states import UnitStates
 from ..stepped import SteppedUnit, step_unit
-from ..workers import run_tasks
+from ..workers import run_tasks, share_out
 from . import unramped
 from .values import IMPOSSIBLE
 
-# Each task carries the prices with it, so there are few of them.
-MOST_TASKS = 32
 GRID_NOTE = (
     "with ramps, output is chosen from a grid: the plan earns this profit, and a finer "
     "--output-step may find slightly more"
@@ -45,9 +43,7 @@ def solve_by_dp(
 
     units, tasks = problem.fleet.units, [problem]
     if executor is not None:
-        size = math.ceil(len(units) / MOST_TASKS)
-        groups = (Fleet(units[first : first + size]) for first in range(0, len(units), size))
-        tasks = [replace(problem, fleet=group, blocks=None) for group in groups]
+        tasks = [replace(problem, fleet=Fleet(group), blocks=None) for group in share_out(units)]
     solved = run_tasks(partial(_solve_units, model, output_step, len(units)), tasks, executor)
     plans = tuple(plan for group in solved for plan in group)
     return Plan(problem, "dp", plans, notes=(GRID_NOTE,) if uses_grid else ())

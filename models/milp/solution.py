@@ -57,8 +57,7 @@ class Solution:
                 outcome = program.solve(program.gains - self._tie_break())
             except InfeasibleError:
                 raise explain_infeasible(model, options) from None
-            self._values = outcome.values
-            self._values = self._settle_faint_nodes()
+            self._values = self._settle_faint_nodes(outcome.values)
             self.objective = float(program.gains @ self._values) + program.offset
             self.gap = outcome.gap
             program.load(self._values)
@@ -85,13 +84,15 @@ class Solution:
             for d, decision in enumerate(model.decision)
         )
 
-    def _settle_faint_nodes(self) -> Floats:
+    def _settle_faint_nodes(self, values: Floats) -> Floats:
         """Choose output at faint nodes again, magnified, with all that is likelier held.
 
         They are magnified alike, in bands, since ramps make their relative weights matter.
         """
-        model, values = self.model, self._values
+        model = self.model
         if self._output_is_free or model.outcomes.kind == "flow":
+            return values
+        if all(node.probability >= FAINT for node in model.node):
             return values
         program = self._program.copy()
         for band in (FAINT, FAINT**2):

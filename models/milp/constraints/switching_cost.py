@@ -30,6 +30,7 @@ def fill(block: pyo.Block, model: pyo.ConcreteModel) -> None:
     block.expected = pyo.Expression(model.units)
     for k in model.units:
         unit, terms = model.unit[k], []
+        irregular = _is_irregular(unit)
         coldest, gaps = float(unit.tier_costs[-1]), matched_gaps(unit)
         extra = (unit.start_cost(np.array(gaps, dtype=int)) - coldest).tolist()
         starts_after: dict[int, set[int]] = defaultdict(set)
@@ -37,7 +38,7 @@ def fill(block: pyo.Block, model: pyo.ConcreteModel) -> None:
             earlier = list(lineage(model.decision, d, gaps.stop))[gaps.start :]
             costs = dict(zip(earlier, extra, strict=False))
             initial = float(unit.tier_costs[unit.initial_tier[decision.step]]) - coldest
-            if not unit.initially_on and (initial or _is_irregular(unit)):
+            if not unit.initially_on and (initial or irregular):
                 costs[INITIAL] = initial
             for e, cost in costs.items():
                 starts_after[e].add(d)
@@ -46,7 +47,7 @@ def fill(block: pyo.Block, model: pyo.ConcreteModel) -> None:
             terms.append(decision.probability * unit.stop_cost * model.stop[k, d])
 
             matches = sum(block.matched[k, e, d] for e in costs)
-            if _is_irregular(unit):
+            if irregular:
                 block.each_start.add(model.start[k, d] == matches)
             elif costs:
                 block.each_start.add(model.start[k, d] >= matches)
