@@ -37,6 +37,8 @@ def main(
         name: market_prices(*system_a(), marginal_unit=marginal_unit, method=name)
         for name in METHODS
     }
+    if out is not None:
+        deliver.save(crosscheck(fleet, prices[method], 1, ramps=False, segments=segments))
 
     @cache
     def profit(engine: str, model: int, chords: int | None, how: str, ramps: bool = False) -> float:
@@ -79,8 +81,6 @@ def main(
     lattice, adaptive = (profit(engine, 1, segments, method, True) for engine in ("milp", "dp"))
     say(f"DP {money(adaptive)}; MILP on a lattice of prices {money(lattice)} (lower bound).")
 
-    if out is not None:
-        deliver.save(crosscheck(fleet, prices[method], 1, ramps=False, segments=segments))
     gaps = [abs(milp - dp) for milp, dp, *_ in (*by_model.values(), *by_method.values())]
     heading("Verdict")
     if max(*gaps, lattice - adaptive) >= CENT or not (ramped.agrees and coupled.agrees):

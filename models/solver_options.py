@@ -1,5 +1,6 @@
 """How hard HiGHS tries."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -10,7 +11,8 @@ from ..probability.errors import InputError
 class SolverOptions:
     """A time limit in seconds, a relative gap, and a function to be handed the solver's log.
 
-    HiGHS's own gap of 1e-4 would hide the differences that a cross-check looks for.
+    The limit is on HiGHS's time in all, however many runs one call needs. HiGHS's own gap of
+    1e-4 would hide the differences that a cross-check looks for.
     """
 
     time_limit: float | None = None
@@ -22,3 +24,19 @@ class SolverOptions:
             raise InputError(f"time_limit is {self.time_limit}; give seconds above 0")
         if not 0 <= self.gap < 1:
             raise InputError(f"gap is {self.gap}; give a fraction from 0 to below 1, such as 1e-4")
+
+
+class TimeBudget:
+    """The seconds that HiGHS has left. What a part spends, its whole has spent too."""
+
+    def __init__(self, seconds: float | None, whole: "TimeBudget | None" = None) -> None:
+        self.left = math.inf if seconds is None else seconds
+        self._whole = whole
+
+    def half(self) -> "TimeBudget":
+        return TimeBudget(self.left / 2, self)
+
+    def spend(self, seconds: float) -> None:
+        self.left = max(self.left - seconds, 0.0)
+        if self._whole is not None:
+            self._whole.spend(seconds)

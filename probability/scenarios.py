@@ -34,6 +34,7 @@ class ScenarioPrices(PriceProcess):
             parent, parent_weight = branch, np.bincount(branch, weights)
             history = np.column_stack([parent, prices])
             _, support, branch = np.unique(history, axis=0, return_index=True, return_inverse=True)
+            branch = branch.ravel()  # NumPy 2.0.0 alone gives a column.
             share = np.bincount(branch, weights) / parent_weight[parent[support]]
             matrix = csr_array((share, (parent[support], np.arange(len(support)))))
             chain.append(Transition(support, branch, matrix))

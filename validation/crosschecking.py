@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from ..models import Block, Conditions, Contract, Fleet, Plan, SolverOptions, Unit
 from ..models.dp import solve_by_dp
 from ..models.problem import DEFAULT_SEGMENTS, Problem, pose
+from ..models.solver_options import TimeBudget
 from ..models.solving import flag_hindsight
 from ..models.stepped import step_unit
 from ..probability import PriceProcess
@@ -56,8 +57,6 @@ def crosscheck(
     >>> crosscheck(example_fleet(), [30, 45, 60], ramps=False)
     <CrossCheck: The problem decomposes, and the engines agree.>
     """
-    from ..models.milp.solution import solve_problem
-
     problem = pose(
         fleet,
         prices,
@@ -71,8 +70,8 @@ def crosscheck(
     comparison = _Comparison(problem, output_step, solver)
     dp = comparison.dp(replace(problem, segments=None))
     piecewise = comparison.dp(problem)
-    joint = solve_problem(problem, solver, comparison.shape)
     alone, gap = comparison.one_unit_milps()
+    joint = comparison.milp(problem, comparison.shape)
     bounds = np.array([_linearisation_bound(problem, unit, segments) for unit in problem.fleet])
 
     shortfall = alone.sum() - joint.plan.expected_profit
@@ -117,6 +116,7 @@ class _Comparison:
         from ..models.milp.build import steps_that_fit_a_tree
 
         self.problem, self.output_step, self.solver = problem, output_step, solver
+        self.budget = TimeBudget(None if solver is None else solver.time_limit)
         blocks = problem.blocks or ()
         self.is_coupled = any(block.couples_units for block in blocks)
         self.dp_has_same_rules = all(block.enforces_ramps for block in blocks)
@@ -137,7 +137,7 @@ class _Comparison:
         profits, gap = [], 0.0
         for unit in self.problem.fleet:
             alone = replace(self.problem, fleet=Fleet([unit]), blocks=own, contract=Contract())
-            solution = self._milp(alone, self.shape)
+            solution = self.milp(alone, self.shape)
             profits.append(solution.plan.expected_profit)
             gap += solution.gap
         return np.array(profits), gap
@@ -175,7 +175,7 @@ class _Comparison:
         short = replace(self.problem.first_steps(self.tree_steps), blocks=None)
         if self.dp_has_same_rules:
             short = replace(short, blocks=self.problem.blocks)
-        tree = self._milp(short, "tree")
+        tree = self.milp(short, "tree")
         milp, dp = _profits(tree.plan), _profits(self.dp(short))
         check = self.engines_check("tree", milp, dp, True, tree.gap)
         return replace(check, detail=f"over the first {self.tree_steps} step(s), {check.detail}")
@@ -185,7 +185,7 @@ class _Comparison:
         problem = self.problem
         extra = sum(unit.p_max for unit in problem.fleet) / 2
         load = problem.contract.load_by_step(problem.prices.steps) + extra
-        loaded = self._milp(replace(problem, contract=Contract(load.tolist())), self.shape)
+        loaded = self.milp(replace(problem, contract=Contract(load.tolist())), self.shape)
         hourly_price = sum(node.probability * node.price for node in joint.model.node)
         constant = extra * problem.prices.step_hours * hourly_price
         shift = joint.objective - loaded.objective
@@ -205,10 +205,11 @@ class _Comparison:
             f"(eq. 10 says {constant:,.2f}); {effect}{', all ties' * (bool(changed) and are_ties)}",
         )
 
-    def _milp(self, problem: Problem, shape: str | None) -> Solution:
+    def milp(self, problem: Problem, shape: str | None) -> Solution:
+        """Each solve may take half of the time that is left, so that later ones still get some."""
         from ..models.milp.solution import solve_problem
 
-        return solve_problem(problem, self.solver, shape)
+        return solve_problem(problem, self.solver, shape, self.budget.half())
 
 
 def _profits(plan: Plan) -> Floats:

@@ -5,7 +5,7 @@ import os
 import sys
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 import typer
 
@@ -45,7 +45,8 @@ def run_script(main: Callable[..., None]) -> None:
 def tell(message: str) -> None:
     from ..report.terminal import plain
 
-    print(plain(message, sys.stderr.encoding), file=sys.stderr, flush=True)
+    with suppress(BrokenPipeError):  # Whoever reads stderr may stop, and results must still come.
+        print(plain(message, sys.stderr.encoding), file=sys.stderr, flush=True)
 
 
 @contextmanager

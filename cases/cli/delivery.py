@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ...models import Fleet
-from ...probability import PriceProcess
+from ...probability import InputError, PriceProcess
 from ..report.folder import check_folder, check_target
 from ..report.model_file import check_model_path, write_model
 from ..report.payloads import payload
@@ -42,11 +42,19 @@ class Delivery:
             check_folder(output.out, self._inputs)
 
     def __call__(self, result: Result) -> None:
+        """Save first, since a reader such as ``head`` may close stdout and so end the run."""
+        try:
+            self.save(result)
+        except InputError:
+            self._print(result)  # The work is not lost for want of a folder.
+            raise
+        self._print(result)
+
+    def _print(self, result: Result) -> None:
         if self._output.as_json:
             print_json(payload(result))
         else:
             show(result)
-        self.save(result)
 
     def export(
         self, fleet: Fleet, prices: PriceProcess, model: int, arguments: dict[str, Any]

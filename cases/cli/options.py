@@ -115,7 +115,7 @@ class Workers:
 
 @dataclass(frozen=True)
 class Solver:
-    time_limit: Annotated[float | None, Option(help="MILP: seconds for each solve.")] = None
+    time_limit: Annotated[float | None, Option(help="MILP: HiGHS's seconds in all.")] = None
     gap: Annotated[float | None, Option(help="MILP: relative gap. [default: 0]")] = None
     solver_log: Annotated[bool, Option("--solver-log", help="MILP: log to stderr.")] = False
 

@@ -10,7 +10,8 @@ back a step splits that function at its peak and slides the halves apart by the 
 dropped once another is at least as good at every output, which keeps the work linear in time.
 """
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba import njit
@@ -23,8 +24,15 @@ SLIVER = 1e-9
 LEFT, RIGHT, VALUE, SLOPE, CURVATURE = range(5)
 
 # Leaving out wrappers that nothing calls shortens the first run's compilation.
-_kernel = njit(cache=True, error_model="numpy", no_cfunc_wrapper=True)
 _inner = njit(error_model="numpy", no_cfunc_wrapper=True, no_cpython_wrapper=True)
+
+
+def _kernel(function: Callable[..., Any]) -> Any:
+    options = {"error_model": "numpy", "no_cfunc_wrapper": True}
+    try:
+        return njit(function, cache=True, **options)
+    except RuntimeError:  # There is no folder that the cache can be written to.
+        return njit(function, **options)
 
 
 class Limits(NamedTuple):

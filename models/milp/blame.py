@@ -7,19 +7,23 @@ import pyomo.environ as pyo
 
 from ...probability.errors import NoSolutionError
 from ..feasibility import require_feasible
-from ..solver_options import SolverOptions
+from ..solver_options import SolverOptions, TimeBudget
 from .program import InfeasibleError, Program
 
 
-def explain_infeasible(model: pyo.ConcreteModel, options: SolverOptions) -> NoSolutionError:
+def explain_infeasible(
+    model: pyo.ConcreteModel, options: SolverOptions, budget: TimeBudget
+) -> NoSolutionError:
     """Raise for a unit that cannot meet its conditions; else leave out each block in turn."""
     for unit in model.unit.values():
         require_feasible(unit, model.problem.prices.times)
     parts = {name: model.component(name) for name in model.added_blocks}
     parts = {name: part for name, part in parts.items() if part is not None and part.active}
     options = replace(options, log=None)
-    culprits = [name for name in parts if _is_feasible_without(model, [parts[name]], options)]
-    if not culprits and _is_feasible_without(model, list(parts.values()), options):
+    culprits = [
+        name for name in parts if _is_feasible_without(model, [parts[name]], options, budget)
+    ]
+    if not culprits and _is_feasible_without(model, list(parts.values()), options, budget):
         culprits = list(parts)
     if not culprits:
         return NoSolutionError(
@@ -36,12 +40,12 @@ def explain_infeasible(model: pyo.ConcreteModel, options: SolverOptions) -> NoSo
 
 
 def _is_feasible_without(
-    model: pyo.ConcreteModel, parts: list[pyo.Block], options: SolverOptions
+    model: pyo.ConcreteModel, parts: list[pyo.Block], options: SolverOptions, budget: TimeBudget
 ) -> bool:
     for part in parts:
         part.deactivate()
     try:
-        program = Program(model, options)
+        program = Program(model, options, budget)
         program.solve(np.zeros(len(program.columns)))
     except InfeasibleError:
         return False

@@ -21,7 +21,7 @@ from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, Standar
 
 from ...probability.arrays import Floats, Ints
 from ...probability.errors import InputError, NoSolutionError
-from ..solver_options import SolverOptions
+from ..solver_options import SolverOptions, TimeBudget
 
 Status = highspy.HighsModelStatus
 INFEASIBLE = (Status.kInfeasible, Status.kUnboundedOrInfeasible)
@@ -47,7 +47,9 @@ class Outcome:
 class Program:
     """Maximise ``gains``·x + ``offset``."""
 
-    def __init__(self, model: pyo.ConcreteModel, options: SolverOptions) -> None:
+    def __init__(
+        self, model: pyo.ConcreteModel, options: SolverOptions, budget: TimeBudget
+    ) -> None:
         try:
             form = LinearStandardFormCompiler().write(
                 model, format=StandardFormFormat.MIXED_STANDARD_FORM, set_sense=pyo.maximize
@@ -59,6 +61,7 @@ class Program:
         if len(form.objectives) != 1:
             raise InputError("the model must have exactly one active objective")
         self.columns, self.rows, self.options = form.columns, form.rows, options
+        self._budget = budget
         self.gains: Floats = form.c.toarray()[0]
         self.offset = float(form.c_offset[0])
         self._column_of = {id(variable): j for j, variable in enumerate(self.columns)}
@@ -144,7 +147,7 @@ class Program:
         self._set_type(columns, highspy.HighsVarType.kContinuous)
         self._is_relaxed = True
         self._highs.changeColsBounds(len(columns), columns, values[columns], values[columns])
-        _set(self._highs, time_limit=np.inf)
+        self._budget = TimeBudget(None)  # A plan that was found in time is always finished.
 
     def duals(self, constraints: Sequence[Any]) -> Floats:
         """What one more unit on each right-hand side adds, after a solve with no integers."""
@@ -164,16 +167,23 @@ class Program:
 
     def _run(self) -> Any:
         """Solve in HiGHS's own thread, so that this one stays free to notice Ctrl-C."""
+        highs, before = self._highs, self._highs.getRunTime()
+        # HiGHS counts an LP's limit over all its runs so far, and a MILP's from this run's start.
+        _set(highs, time_limit=float(self._budget.left + before * self._is_relaxed))
         with _ONE_SOLVE_AT_A_TIME:
-            thread = self._highs.startSolve()
+            # An interrupted solve may still be in presolve, and no other can start until it ends.
+            while highs.is_solver_running():
+                highs.wait(0.1)
             try:
+                thread = highs.startSolve()
                 while thread.is_alive():
                     thread.join(0.1)
             except KeyboardInterrupt:
-                self._highs.cancelSolve()
-                self._highs.wait(1.0)
+                highs.cancelSolve()
+                highs.wait(1.0)
                 raise
-        return self._highs.getModelStatus()
+        self._budget.spend(highs.getRunTime() - before)
+        return highs.getModelStatus()
 
     def _require_ordinary_numbers(self, matrix: Any, sides: Floats) -> None:
         bad_rows = [
@@ -193,7 +203,6 @@ def _configured(owner: Program, options: SolverOptions) -> Any:
     weakref.finalize(owner, _release, highs)
     _set(highs, output_flag=options.log is not None, log_to_console=False)
     _set(highs, threads=1, mip_rel_gap=float(options.gap), small_matrix_value=1e-12)
-    _set(highs, time_limit=float(options.time_limit or np.inf))
     if (log := options.log) is not None:
         highs.cbLogging.subscribe(lambda event: log(event.message))
     highs.HandleUserInterrupt = True

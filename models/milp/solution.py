@@ -14,7 +14,7 @@ from ...probability.errors import InputError, NoSolutionError, warn
 from ..plan import Plan, UnitPlan
 from ..problem import Problem
 from ..replay import find_violations
-from ..solver_options import SolverOptions
+from ..solver_options import SolverOptions, TimeBudget
 from .blame import explain_infeasible
 from .build import build_problem
 from .policies import read_policies
@@ -38,25 +38,33 @@ def solve_milp(milp: pyo.ConcreteModel, solver: SolverOptions | None = None) -> 
 
 
 def solve_problem(
-    problem: Problem, solver: SolverOptions | None, shape: str | None = None
+    problem: Problem,
+    solver: SolverOptions | None,
+    shape: str | None = None,
+    budget: TimeBudget | None = None,
 ) -> Solution:
-    return Solution(build_problem(problem, shape), solver, may_be_edited=False)
+    return Solution(build_problem(problem, shape), solver, may_be_edited=False, budget=budget)
 
 
 class Solution:
     """A solved model. ``objective`` is eq. 3, and ``gap`` how much higher it might still be."""
 
     def __init__(
-        self, model: pyo.ConcreteModel, options: SolverOptions | None, may_be_edited: bool
+        self,
+        model: pyo.ConcreteModel,
+        options: SolverOptions | None,
+        may_be_edited: bool,
+        budget: TimeBudget | None = None,
     ) -> None:
         self.model, options = model, options or SolverOptions()
+        budget = budget or TimeBudget(options.time_limit)
         self._output_is_free = not (may_be_edited or model.added_blocks)
         with PauseGC():
             try:
-                self._program = program = Program(model, options)
+                self._program = program = Program(model, options, budget)
                 outcome = program.solve(program.gains - self._tie_break())
             except InfeasibleError:
-                raise explain_infeasible(model, options) from None
+                raise explain_infeasible(model, options, budget) from None
             self._values = self._settle_faint_nodes(outcome.values)
             self.objective = float(program.gains @ self._values) + program.offset
             self.gap = outcome.gap

@@ -5,7 +5,7 @@ import pytest
 from selfcommit.cases import custom_block
 from selfcommit.models import QuadraticCost, solve
 from selfcommit.models.milp import EnergyBudget, FuelBudget, Ramps, StartLimit
-from selfcommit.probability import InputError, NoSolutionError, scenario_prices
+from selfcommit.probability import InputError, NoSolutionError, known_prices, scenario_prices
 from selfcommit.validation import audit, crosscheck
 from tests.support import plain_unit
 
@@ -37,6 +37,16 @@ def test_blocks_bind_and_the_audit_checks_them(block, profit):
     assert {v.rule for v in audit(unmet).violations} == {type(block).__name__}
     with pytest.raises(InputError, match="MILP engine"):
         solve(PAIR, prices, blocks=[block])
+
+
+@pytest.mark.parametrize("block", [EnergyBudget(40), FuelBudget(400)])
+def test_a_budget_counts_the_length_of_a_step(block):
+    prices = known_prices([50, 60], step_hours=0.25)
+    plan = solve(PAIR[:1], prices, engine="milp", blocks=[block])
+    assert plan.expected_profit == pytest.approx(25 * 40 + 15 * 30)
+    free = solve(PAIR[:1], prices)
+    (breach,) = block.check(free)
+    assert breach.detail == f"uses {1.25 * block.limit:g}"
 
 
 @pytest.mark.parametrize("model", [1, 2])

@@ -65,3 +65,16 @@ def test_the_command(cli, tmp_path):
 def test_a_short_history_is_refused(fleet):
     with pytest.raises(InputError, match="28 to warm up"):
         backtest(fleet, made_up_prices(days=28))
+
+
+@pytest.mark.parametrize("ramps", [False, True])
+@pytest.mark.parametrize("shock", [-500, 500])
+def test_a_days_first_price_changes_nothing_that_is_fixed_at_midnight(fleet, ramps, shock):
+    history, units = made_up_prices(days=30), fleet.units[2:6]
+    changed = history.copy()
+    changed.iloc[29 * 24] += shock
+    before, after = (backtest(units, prices, ramps=ramps).plans for prices in (history, changed))
+    fixed = {"model_0": "output", "yesterday": "output", "model_1": "on"}
+    for name, column in fixed.items():
+        assert (before[name].by_step(column) == after[name].by_step(column)).all()
+    assert (before["model_2"].by_step("on") == after["model_2"].by_step("on"))[:, :25].all()

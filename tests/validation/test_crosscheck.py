@@ -2,12 +2,13 @@ import pandas as pd
 import pytest
 
 from selfcommit.cases import system_a
+from selfcommit.models import Contract
 from selfcommit.models.dp import unramped
 from selfcommit.models.milp import SellLimit
 from selfcommit.models.milp.constraints import balance
-from selfcommit.probability import market_prices
+from selfcommit.probability import known_prices, market_prices
 from selfcommit.validation import crosscheck
-from tests.support import DATA, ISO_NE_2016, public_file
+from tests.support import DATA, ISO_NE_2016, plain_unit, public_file
 
 
 def failures(result):
@@ -22,6 +23,14 @@ def test_the_papers_claim_holds(fleet, prices_a, model):
     assert {"contract", "shadow price"} <= {check.name for check in result.checks}
     assert result.milp_profit == pytest.approx(result.dp_piecewise_profit, abs=0.005)
     assert 0 < result.dp_profit - result.milp_profit < result.linearisation_bound
+
+
+@pytest.mark.parametrize("step_hours", [0.25, 2])
+def test_the_contract_and_the_shadow_price_count_the_length_of_a_step(step_hours):
+    prices = known_prices([50, 10], step_hours=step_hours)
+    result = crosscheck([plain_unit()], prices, contract=Contract(30, price=40))
+    assert result.milp.contract_profit == pytest.approx(step_hours * 30 * (-10 + 30))
+    assert {"contract", "shadow price"} <= {check.name for check in result.checks if check.passed}
 
 
 def test_a_coupling_block_makes_it_say_no(fleet, prices_a):
