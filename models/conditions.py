@@ -6,17 +6,19 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from ..probability.arrays import Floats
-from ..probability.errors import refuse, warn
+from ..probability.errors import refuse, require_type
 from ..probability.limits import MOST_STEPS, require_count
 from .costs import number_faults
 from .fleet import Fleet
+from .series import Series, assign_fuels, check_series
 
 QUANTITIES = ("fuel_price", "carbon_price", "available", "status")
-_STATUS = {"on": 1.0, "off": 0.0}
+STATUS = {"on": 1.0, "off": 0.0}
 
 
 @dataclass(frozen=True)
@@ -46,7 +48,7 @@ class Condition:
         for name in ("fuel_price", "carbon_price", "available"):
             if getattr(self, name) is not None:
                 yield from number_faults(name, getattr(self, name), least=0)
-        if self.status is not None and self.status not in _STATUS:
+        if self.status is not None and self.status not in STATUS:
             yield f"status is {self.status!r}; give on or off, or leave it blank"
 
 
@@ -60,86 +62,116 @@ class UnitConditions:
     status: Floats
 
 
-@dataclass(frozen=True, init=False)
 class Conditions:
     """A set of `Condition` rows. One that names a unit overrides one for all units.
 
-    ``selfcommit.cases.read_conditions`` builds this from a file or a DataFrame.
+    The readers in ``selfcommit.cases`` build this from a table of conditions, fuel prices or
+    carbon prices. Join several with ``|``. Conditions override the two kinds of price file, and
+    otherwise the right-hand side wins.
     """
 
-    rows: tuple[Condition, ...]
-
     def __init__(self, rows: Iterable[Condition] = ()) -> None:
-        object.__setattr__(self, "rows", tuple(rows))
-        refuse(self._contradictions())
+        self.rows = tuple(rows)
+        for row in self.rows:
+            require_type("each of rows", row, Condition, "read_conditions reads a table")
+        self._series = _as_series(self.rows)
+
+    @classmethod
+    def _of(cls, series: Iterable[Series]) -> Conditions:
+        conditions = cls.__new__(cls)
+        conditions._series = tuple(one for one in series if not np.isnan(one.values).all())
+        return conditions
 
     def __bool__(self) -> bool:
-        return bool(self.rows)
+        return bool(self._series)
+
+    def __or__(self, other: Conditions) -> Conditions:
+        require_type("what is joined", other, Conditions, "read_conditions reads a table")
+        return Conditions._of((*self._series, *other._series))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Conditions) and self.rows == other.rows
+
+    def __hash__(self) -> int:
+        return hash(self.rows)
+
+    def __repr__(self) -> str:
+        quantities = dict.fromkeys(series.quantity for series in self._series)
+        return f"<Conditions: {', '.join(quantities) or 'none'}>"
+
+    @cached_property
+    def rows(self) -> tuple[Condition, ...]:
+        """A `Condition` for each step and unit about which something is said."""
+        said: dict[tuple[int, str], dict[str, Any]] = defaultdict(dict)
+        for series in sorted(self._series, key=Series.precedence):
+            for step in series.steps.tolist():
+                value: Any = float(series.values[step])
+                if series.quantity == "status":
+                    value = "on" if value else "off"
+                said[step, series.unit or ""] |= {series.quantity: value, "source": series.source}
+        return tuple(
+            Condition(step + 1, unit or None, **said[step, unit]) for step, unit in sorted(said)
+        )
 
     def for_unit(self, name: str, steps: int) -> UnitConditions:
-        table = np.full((len(QUANTITIES), steps), np.nan)
-        for owner in (None, name):
-            if owner in self._by_unit:
-                step, quantity, value = self._by_unit[owner]
-                table[quantity.astype(int), step.astype(int) - 1] = value
-        return UnitConditions(*table)
+        table = {quantity: np.full(steps, np.nan) for quantity in QUANTITIES}
+        for series in sorted(self._concerning(name), key=Series.precedence):
+            values = series.values[:steps]
+            np.copyto(table[series.quantity][: len(values)], values, where=~np.isnan(values))
+        return UnitConditions(**table)
 
     def window(self, skipped: int, steps: int) -> Conditions:
         """The conditions of ``steps`` steps after the first ``skipped``, renumbered from 1."""
-        rows = (self._by_step.get(skipped + step, ()) for step in range(1, steps + 1))
-        return Conditions(replace(row, step=row.step - skipped) for some in rows for row in some)
+        kept = slice(skipped, skipped + steps)
+        return Conditions._of(replace(one, values=one.values[kept]) for one in self._series)
 
     def only(self, name: str) -> Conditions:
         """The conditions that concern one unit."""
-        return Conditions(row for row in self.rows if row.unit in (None, name))
+        return Conditions._of(self._concerning(name))
 
     def check_against(self, fleet: Fleet, steps: int) -> None:
         """Refuse or flag whatever would otherwise have no effect."""
-        units = {unit.name: unit for unit in fleet}
-        unpriced = {unit.name for unit in fleet if unit.fuel_price is None}
-        remedy = "give the fleet's fuel_price column the price at which the costs are stated"
-        faults = []
-        for row in self.rows:
-            if row.step > steps:
-                faults.append(f"{row.label}: step {row.step} is past the last one, {steps}")
-            if row.unit is not None and row.unit not in units:
-                known = ", ".join(fleet.names[:10])
-                faults.append(f"{row.label}: unit {row.unit!r} is not in the fleet ({known})")
-            elif row.fuel_price is not None and row.unit in unpriced:
-                faults.append(f"{row.label}: {row.unit} has no fuel_price to scale; {remedy}")
-        shared = [row for row in self.rows if row.unit is None and row.fuel_price is not None]
-        if shared and len(unpriced) == len(fleet):
-            faults.append(f"{shared[0].label}: no unit has a fuel_price to scale; {remedy}")
-        refuse(faults)
-        if shared and unpriced:
-            names = ", ".join(sorted(unpriced)[:10])
-            warn(f"fuel prices do not affect {names}, which have no fuel_price in the fleet")
-        if any(row.carbon_price for row in self.rows) and not any(u.emission_rate for u in fleet):
-            warn("carbon prices have no effect, since no unit has an emission_rate")
+        self._for_fleet(fleet, steps)
 
-    def _entries(self) -> Iterator[tuple[Condition, int, float]]:
-        for row in self.rows:
-            for quantity, name in enumerate(QUANTITIES):
-                if (value := getattr(row, name)) is not None:
-                    yield row, quantity, _STATUS.get(value, value)
+    def _for_fleet(self, fleet: Fleet, steps: int) -> Conditions:
+        """These conditions, checked, with each fuel's prices given to the units that burn it."""
+        series = assign_fuels(self._series, fleet)
+        check_series(series, fleet, steps)
+        return Conditions._of(series)
 
-    def _contradictions(self) -> Iterator[str]:
-        said: dict[tuple[int, str | None, int], tuple[Condition, float]] = {}
-        for row, quantity, value in self._entries():
-            earlier, known = said.setdefault((row.step, row.unit, quantity), (row, value))
-            if known != value:
-                yield f"{row.label}: {QUANTITIES[quantity]} contradicts {earlier.label}; keep one"
+    def _quoted_for(self, steps: int) -> Conditions:
+        """With market prices known for the first ``steps`` only, and held from there on."""
+        return Conditions._of(series.held_after(steps) for series in self._series)
+
+    def _planned_steps(self) -> int:
+        """How many steps have a condition other than a market's price."""
+        return len({step for one in self._series if not one.is_quoted for step in one.steps})
+
+    def _concerning(self, name: str) -> list[Series]:
+        return [*self._by_unit.get(None, ()), *self._by_unit.get(name, ())]
 
     @cached_property
-    def _by_unit(self) -> dict[str | None, Floats]:
-        entries = defaultdict(list)
-        for row, quantity, value in self._entries():
-            entries[row.unit].append((row.step, quantity, value))
-        return {owner: np.array(listed, dtype=float).T for owner, listed in entries.items()}
+    def _by_unit(self) -> dict[str | None, list[Series]]:
+        listed = defaultdict(list)
+        for series in self._series:
+            listed[series.unit].append(series)
+        return listed
 
-    @cached_property
-    def _by_step(self) -> dict[int, list[Condition]]:
-        rows = defaultdict(list)
-        for row in self.rows:
-            rows[row.step].append(row)
-        return rows
+
+def _as_series(rows: Iterable[Condition]) -> tuple[Series, ...]:
+    said: dict[tuple[str, str | None], dict[int, Condition]] = defaultdict(dict)
+    faults = []
+    for row in rows:
+        for quantity in QUANTITIES:
+            if (value := getattr(row, quantity)) is not None:
+                earlier = said[quantity, row.unit].setdefault(row.step, row)
+                if getattr(earlier, quantity) != value:
+                    faults.append(f"{row.label}: {quantity} contradicts {earlier.label}; keep one")
+    refuse(faults)
+    series = []
+    for (quantity, unit), by_step in said.items():
+        values = np.full(max(by_step), np.nan)
+        for step, row in by_step.items():
+            values[step - 1] = STATUS.get(value := getattr(row, quantity), value)
+        series.append(Series(quantity, values, by_step[min(by_step)].label, unit))
+    return tuple(series)

@@ -1,12 +1,18 @@
 """Why a unit has no plan: the first step that it cannot get through, and the rule in the way."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
+from ..probability.arrays import Floats
 from ..probability.errors import NoSolutionError
 from ..probability.process import Labels
+from .problem import Problem
 from .states import UnitStates
-from .stepped import SteppedUnit
+from .stepped import SteppedUnit, step_unit
+from .unit import Unit
 
 POWER_SLACK = 1e-9
 
@@ -24,12 +30,18 @@ def require_feasible(unit: SteppedUnit, times: Labels) -> None:
         reason = "must_run" if unit.unit.must_run else "status"
         demand = f"be on ({reason}), at no more than {unit.p_max[step]:g} MW"
     if not unit.can_run[step] and not unit.can_rest[step]:
-        obstacle = "its status is on, while less than p_min is available"
+        obstacle = "its status is on, while nothing, or less than p_min, is available"
     else:
         obstacle = f"{_rules_in_the_way(unit, step)} prevents that"
+    remedy = "change the conditions up to that step, or that rule"
+    if step == 0 and unit.initially_on and not unit.can_run[0] and unit.can_rest[0]:
+        remedy += (
+            "; if it has tripped, enter it as off, with initial_output 0 and minus the hours "
+            "since the trip as initial_hours, such as -0.1"
+        )
     raise NoSolutionError(
         f"{unit.unit.label} has no feasible plan: in step {step + 1} ({times[step]}) it must "
-        f"{demand}, but {obstacle}; change the conditions up to that step, or that rule"
+        f"{demand}, but {obstacle}; {remedy}"
     )
 
 
@@ -67,3 +79,43 @@ def _first_dead_end(unit: SteppedUnit) -> int | None:
         if not lowest:
             return step
     return None
+
+
+def horizons(problem: Problem, unit: Unit, joins: Sequence[int], look_ahead: int) -> list[int]:
+    """For plans that hand over at ``joins``, the step up to which each one must look.
+
+    That is ``look_ahead`` further, or as much more as it takes for no later condition to rule out
+    a state that the plan may hand over. It does not depend on prices.
+    """
+    steps, conditions = problem.prices.steps, problem.conditions_of(unit)
+    ends = [min(join + look_ahead, steps) for join in joins]
+    if np.isnan(conditions.available).all() and np.isnan(conditions.status).all():
+        return ends
+    # A must-run unit also needs to see the outage that is too near for it to start.
+    for variant in dict.fromkeys([unit, replace(unit, must_run=False)]):
+        stepped = step_unit(problem.as_solved(variant), conditions, problem.prices.step_hours)
+        require_feasible(stepped, problem.prices.times)
+        states = UnitStates(stepped)
+        needed = _highest_outputs(states, 0, steps)
+        for at, join in enumerate(joins):
+            while (_highest_outputs(states, join, ends[at])[0] > needed[join] + POWER_SLACK).any():
+                ends[at] = min(ends[at] + max(1, (ends[at] - join) // 4), steps)
+    return ends
+
+
+def _highest_outputs(states: UnitStates, first: int, end: int) -> Floats:
+    """By step and state, the highest last output from which all up to ``end`` can be met."""
+    unit = states.unit
+    highest = np.full((end - first + 1, len(states)), float(unit.unit.p_max))
+    for step in reversed(range(first, end)):
+        reached = np.minimum(highest[step - first + 1], unit.p_max[step])
+        enters = states.allowed(step) & (reached >= unit.p_min - POWER_SLACK)
+        stays = enters[states.after_staying]
+        switches = enters[states.after_switching] & (states.switch_cost(step) < np.inf)
+        from_on = np.maximum(
+            np.where(stays, reached[states.after_staying] + unit.ramp_down, -np.inf),
+            np.where(switches, unit.shutdown_limit, -np.inf),
+        )
+        from_off = np.where(stays | switches, np.inf, -np.inf)
+        highest[step - first] = np.where(states.is_on, from_on, from_off).clip(max=unit.unit.p_max)
+    return highest

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ..probability.arrays import Floats, finite_array
 from ..probability.chain import Chain
-from ..probability.errors import InputError, refuse, require_choice, warn
+from ..probability.errors import InputError, refuse, require_choice, require_type, warn
 from ..probability.limits import MOST_SEGMENTS, MOST_TABLE_CELLS, require_count, require_room
 from ..probability.process import ChainPrices, PriceProcess
 from ..probability.scenarios import as_process
@@ -97,19 +97,18 @@ def pose(
         require_count("segments", segments, MOST_SEGMENTS)
     cells = len(fleet) * prices.steps * (prices.levels.shape[1] if model else 1)
     require_room("units × steps × price levels", cells, MOST_TABLE_CELLS, "split the fleet")
-    if conditions is not None and not isinstance(conditions, Conditions):
-        raise InputError("conditions must be a Conditions; read_conditions makes one from a table")
+    conditions = Conditions() if conditions is None else conditions
+    require_type("conditions", conditions, Conditions, "read_conditions makes one from a table")
     if conditions:
-        conditions.check_against(fleet, prices.steps)
-    contract = contract or Contract()
+        conditions = conditions._for_fleet(fleet, prices.steps)
+    contract = Contract() if contract is None else contract
+    require_type("contract", contract, Contract, "give Contract(load, price)")
     contract.load_by_step(prices.steps)
     chosen = None if blocks is None else tuple(blocks)
     if chosen is not None:
         ramps = _ramps_given(chosen, ramps, fleet)
     ramps = ramps and fleet.has_ramps
-    return Problem(
-        fleet, prices, model, ramps, chosen, conditions or Conditions(), contract, segments
-    )
+    return Problem(fleet, prices, model, ramps, chosen, conditions, contract, segments)
 
 
 def _ramps_given(blocks: tuple[Block, ...], ramps: bool, fleet: Fleet) -> bool:

@@ -1,23 +1,88 @@
 """Operate window after window, carrying each unit's state across the joins."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass, replace
+from functools import partial
 from itertools import accumulate, pairwise
 from numbers import Real
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..probability.arrays import Bools, Floats
 from ..probability.calendar import steps_in
-from ..probability.errors import InputError, NoSolutionError
-from ..probability.process import PriceProcess
+from ..probability.errors import InputError
+from ..probability.process import PriceProcess, Progress
 from ..probability.scenarios import known_prices
 from .conditions import Conditions
 from .dp import solve_by_dp
-from .plan import Plan, priced_plan
-from .policy import Schedule
-from .problem import pose
+from .feasibility import horizons
+from .fleet import Fleet
+from .plan import Plan, priced_plan, unit_after
+from .problem import Problem, pose
 from .unit import Unit
+from .workers import run_tasks
+
+
+@dataclass(frozen=True)
+class Strategy:
+    """A way to plan each window: a model, and what it expects of the steps in a slice."""
+
+    model: int
+    forecast: Callable[[slice], PriceProcess]
+    #: Whether fuel and carbon prices are known past the window, or its last ones are held.
+    foresees_quotes: bool = False
+
+
+@dataclass(frozen=True)
+class Rolling:
+    """Windows of ``problem``'s known prices, which begin and end at ``joins``."""
+
+    problem: Problem
+    joins: Sequence[int]
+    look_ahead: int
+    output_step: float | None = None
+
+    def operate(
+        self,
+        strategies: Sequence[Strategy],
+        executor: Executor | None = None,
+        progress: Progress | None = None,
+    ) -> list[Plan]:
+        """Each strategy's stitched schedule, settled at the real prices."""
+        fleet, by_unit = self.problem.fleet, []
+        for operated in run_tasks(partial(self._operate_unit, strategies), fleet, executor):
+            by_unit.append(operated)
+            if progress is not None:
+                progress(len(by_unit), len(fleet))
+        on, output = (np.stack(part, axis=1) for part in zip(*by_unit, strict=True))
+        return [priced_plan(self.problem, *both, "dp") for both in zip(on, output, strict=True)]
+
+    def _operate_unit(self, strategies: Sequence[Strategy], unit: Unit) -> tuple[Bools, Floats]:
+        """Commitment and output, strategies by steps."""
+        problem, real = self.problem, self.problem.prices
+        output = np.zeros((len(strategies), real.steps))
+        on, standing = output.astype(bool), [unit] * len(strategies)
+        own = problem.conditions.only(unit.name)
+        ends = horizons(problem, unit, self.joins[1:], self.look_ahead)
+        for (first, last), end in zip(pairwise(self.joins), ends, strict=True):
+            foreseen = own.window(first, end - first)
+            held = foreseen._quoted_for(last - first)
+            for s, strategy in enumerate(strategies):
+                today = replace(
+                    problem,
+                    fleet=Fleet([standing[s]]),
+                    prices=strategy.forecast(slice(first, end)),
+                    model=strategy.model,
+                    conditions=foreseen if strategy.foresees_quotes else held,
+                )
+                (plan,) = solve_by_dp(today, self.output_step).units
+                path = today.prices.locate(real.expected_price[first:last])
+                (running,), (megawatts,) = plan.policy.follow(path)
+                on[s, first:last], output[s, first:last] = running, megawatts
+                standing[s] = unit_after(standing[s], running, megawatts, real.step_hours)
+        return on, output
 
 
 def solve_rolling(
@@ -36,7 +101,8 @@ def solve_rolling(
     window
         The hours that each solve commits: one length, or a list that covers all the prices.
     look_ahead
-        Further hours that each solve sees, but leaves to the next.
+        Further hours that each solve sees, but leaves to the next. A solve looks further if it
+        must, to leave a state from which every later condition can be met.
 
     Examples
     --------
@@ -47,32 +113,19 @@ def solve_rolling(
     3000.0
     """
     problem = pose(fleet, prices, 0, ramps=ramps, conditions=conditions)
-    prices, standing = problem.prices, problem.fleet
-    if not prices.is_known:
+    real = problem.prices
+    if not real.is_known:
         raise InputError("rolling operation needs known prices; to test forecasts, use backtest")
-    ahead = steps_in(look_ahead, prices.step_hours, "look_ahead")
-    on = np.zeros((len(standing), prices.steps), dtype=bool)
-    output = np.zeros(on.shape)
-    for first, last in pairwise(_joins(window, prices)):
-        seen = slice(first, last + ahead)
-        series = known_prices(
-            prices.expected_price[seen], step_hours=prices.step_hours, times=prices.times[seen]
-        )
-        conditions = problem.conditions.window(first, series.steps)
-        try:
-            plan = solve_by_dp(
-                replace(problem, fleet=standing, prices=series, conditions=conditions)
-            )
-        except NoSolutionError as error:
-            raise NoSolutionError(
-                f"in the window from step {first + 1}, {error}; a longer look-ahead may help"
-            ) from None
-        for k, unit in enumerate(plan.units):
-            assert isinstance(unit.policy, Schedule)
-            on[k, first:last] = unit.policy.schedule[: last - first]
-            output[k, first:last] = unit.policy.outputs[: last - first, 0]
-        standing = plan.fleet_after(last - first)
-    return priced_plan(problem, on, output, "dp")
+    joins, ahead = _joins(window, real), steps_in(look_ahead, real.step_hours, "look_ahead")
+    sight = {first: last + ahead for first, last in pairwise(joins)}
+
+    def seen(steps: slice) -> PriceProcess:
+        """Where a condition takes a plan past its look-ahead, the prices that it saw repeat."""
+        known = real.expected_price[steps.start : sight[steps.start]]
+        repeated = np.resize(known, steps.stop - steps.start)
+        return known_prices(repeated, step_hours=real.step_hours, times=real.times[steps])
+
+    return Rolling(problem, joins, ahead).operate([Strategy(0, seen, foresees_quotes=True)])[0]
 
 
 def _joins(window: float | Sequence[float], prices: PriceProcess) -> list[int]:

@@ -11,7 +11,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..probability.arrays import Bools, Floats, Ints
-from ..probability.errors import InputError
 from .conditions import UnitConditions
 from .unit import Unit
 
@@ -111,12 +110,11 @@ def step_unit(unit: Unit, conditions: UnitConditions, step_hours: float) -> Step
     on = bool(unit.initial_hours > 0)
     hold = whole_steps((unit.min_up if on else unit.min_down) - abs(unit.initial_hours))
     p_max = np.fmin(conditions.available, unit.p_max)
-    can_run = (p_max >= unit.p_min) & (conditions.status != 0)
-    if unit.must_run and not on and hold and can_run[0]:
-        raise InputError(
-            f"{unit.label}: must_run is set, but the unit has been off for {-unit.initial_hours:g}"
-            f" h of its min_down of {unit.min_down:g} h; clear must_run or change initial_hours"
-        )
+    can_run = (p_max >= unit.p_min) & (conditions.available != 0) & (conditions.status != 0)
+    min_up, min_down = max(1, whole_steps(unit.min_up)), max(1, whole_steps(unit.min_down))
+    can_rest = conditions.status != 1
+    if unit.must_run:
+        can_rest &= ~_must_run_steps(can_run, on, hold, min_up, min_down)
 
     after = np.array([tier.after + TIME_SLACK for tier in unit.start_costs])
     tier_steps = np.minimum(after // step_hours + 1, steps + 1).astype(np.int64)
@@ -131,9 +129,9 @@ def step_unit(unit: Unit, conditions: UnitConditions, step_hours: float) -> Step
         p_min=float(unit.p_min),
         p_max=np.maximum(p_max, unit.p_min),
         can_run=can_run,
-        can_rest=(conditions.status != 1) & ~(can_run & unit.must_run),
-        min_up=max(1, whole_steps(unit.min_up)),
-        min_down=max(1, whole_steps(unit.min_down)),
+        can_rest=can_rest,
+        min_up=min_up,
+        min_down=min_down,
         initially_on=on,
         initial_hold=hold,
         initial_output=initial_output,
@@ -149,6 +147,18 @@ def step_unit(unit: Unit, conditions: UnitConditions, step_hours: float) -> Step
         fuel_scale=fuel_scale,
         energy_cost=unit.variable_cost + unit.emission_rate * _or_else(conditions.carbon_price, 0),
     )
+
+
+def _must_run_steps(can_run: Bools, on: bool, hold: int, min_up: int, min_down: int) -> Bools:
+    """Between outages, from when ``min_down`` has passed, unless ``min_up`` would not fit."""
+    running = np.zeros(len(can_run), dtype=bool)
+    earliest = min_down if on else hold
+    for first, end in np.flatnonzero(np.diff(can_run, prepend=False, append=False)).reshape(-1, 2):
+        continues = on and first == 0
+        start = 0 if continues else max(first, earliest)
+        if continues or end - start >= min_up or end == len(can_run):
+            running[start:end], earliest = True, end + min_down
+    return running
 
 
 def _or_else(values: Floats, default: float) -> Floats:

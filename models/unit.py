@@ -40,6 +40,7 @@ class Unit:
     shutdown_limit: float | None = None
     initial_output: float | None = None
     must_run: bool = False
+    fuel: str | None = None
     fuel_price: float | None = None
     variable_cost: float = 0.0
     emission_rate: float = 0.0
@@ -70,6 +71,8 @@ class Unit:
     def _faults(self) -> Iterator[str]:
         if not isinstance(self.name, str) or not self.name.strip():
             yield f"name is {self.name!r}; give some text"
+        if self.fuel is not None and not (isinstance(self.fuel, str) and self.fuel.strip()):
+            yield f"fuel is {self.fuel!r}; give a name such as gas, or None"
         if self.must_run not in (True, False):
             yield f"must_run is {self.must_run!r}; give True or False"
         unusable = set()

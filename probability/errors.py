@@ -1,9 +1,14 @@
 """What the package raises and warns with."""
 
+import re
 import warnings
 from collections.abc import Collection, Iterable
+from types import UnionType
+from typing import get_args
 
 MOST_FAULTS_LISTED = 100
+_ROW = re.compile(r"(?:, sheet [^,]*)?, row (\d+)(?:, unit [^:]*)?:")
+_FIGURE = re.compile(r"-?\b\d[\d.,]*")
 
 
 class InputError(ValueError):
@@ -23,12 +28,37 @@ def warn(message: str) -> None:
 
 
 def refuse(faults: Iterable[str]) -> None:
-    """Raise all of ``faults`` at once, one to a line, if there are any."""
-    listed = list(faults)
+    """Raise all of ``faults`` at once, one to a line, if there are any.
+
+    Faults that differ only in their row and their figures are given once, with a count.
+    """
+    alike: dict[str, list[str]] = {}
+    for fault in faults:
+        form = _FIGURE.sub("", _ROW.sub(":", fault, 1)) if _ROW.search(fault) else fault
+        alike.setdefault(form, []).append(fault)
+    listed = [first + _others(rest) for first, *rest in alike.values()]
     if len(listed) > MOST_FAULTS_LISTED:
         listed[MOST_FAULTS_LISTED:] = [f"... and {len(listed) - MOST_FAULTS_LISTED} more"]
     if listed:
         raise InputError("\n".join(listed))
+
+
+def _others(faults: list[str]) -> str:
+    rows = [row[1] for row in map(_ROW.search, faults) if row]
+    return f" (and likewise in {len(rows):,} more row(s): {some_of(rows)})" if rows else ""
+
+
+def some_of(names: Iterable[str], most: int = 10) -> str:
+    """The first few of ``names``, and how many more there are."""
+    listed = list(names)
+    more = f", and {len(listed) - most:,} more" if len(listed) > most else ""
+    return ", ".join(listed[:most]) + more
+
+
+def require_type(field: str, value: object, kind: type | UnionType, remedy: str) -> None:
+    if not isinstance(value, kind):
+        wanted = " or ".join(getattr(one, "__name__", "") for one in get_args(kind) or [kind])
+        raise InputError(f"{field} must be a {wanted}, not a {type(value).__name__}; {remedy}")
 
 
 def require_choice(field: str, value: object, choices: Collection[object]) -> None:

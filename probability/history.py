@@ -47,7 +47,6 @@ class HistoryPrices(ChainPrices):
         super().__init__(baseline[:, None] + means, chain, step_hours, times)
 
     def locate(self, prices: Floats) -> PricePaths:
-        """Prices that came about in the first steps, as a path that a policy can follow."""
         levels = self._edges.searchsorted(prices - self.baseline[: len(prices)])
         return PricePaths(prices[None], levels[None])
 
@@ -73,7 +72,9 @@ def history_prices(history: PriceProcess | ArrayLike, hours: float = 24) -> Hist
         raise InputError("a price history must be one series of known prices")
     steps = steps_in(hours, past.step_hours, "the horizon (--hours)")
     require_count("the number of steps to forecast", steps, MOST_STEPS)
-    return forecast(past.expected_price, past.times, past.step_hours, steps)
+    fitted = forecast(past.expected_price, past.times, past.step_hours, steps)
+    fitted._convention = past._convention
+    return fitted
 
 
 def forecast(prices: Floats, times: Labels, step_hours: float, steps: int) -> HistoryPrices:

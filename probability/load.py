@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -39,6 +39,8 @@ class Load:
     [100.0, 125.0]
     """
 
+    _convention: Any = None  # As for `PriceProcess`.
+
     def __init__(
         self,
         mean: ArrayLike,
@@ -70,6 +72,18 @@ class Load:
 
     def __len__(self) -> int:
         return len(self.mean)
+
+    def _through(self, step: int) -> Load:
+        kept = slice(step + 1)
+        load = Load(
+            self.mean[kept],
+            self.sigma,
+            self.phi,
+            step_hours=self.step_hours,
+            times=self.times[kept],
+        )
+        load._convention = self._convention
+        return load
 
     def covariance(self, r: int, t: int) -> float:
         """σ_rt: the covariance of the load at steps ``r`` and ``t``."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from .arrays import Floats
 from .chain import Chain, Transition, conditional_rows, first_transition, support_of
-from .errors import InputError, require_choice, warn
+from .errors import InputError, require_choice, require_type, warn
 from .limits import MOST_TABLE_CELLS, require_count, require_room
 from .load import Load
 from .marginal_fitting import TOLERANCE, fit_marginals
@@ -32,6 +32,7 @@ class MarketPrices(PriceProcess):
         probabilities = method.distributions(marginal_unit)
         levels = np.broadcast_to(self.market.levels, probabilities.shape)
         super().__init__(levels, probabilities, self.load.step_hours, self.load.times[1:])
+        self._convention = self.load._convention
 
     @property
     def repaired_mass(self) -> float:
@@ -148,6 +149,8 @@ def market_prices(
     >>> prices.expected_price[:3].round(2).tolist()
     [16.31, 15.01, 14.43]
     """
+    require_type("market", market, Market, "read_market makes one from a table")
+    require_type("load", load, Load, "read_load makes one from a table")
     require_choice("method", method, METHODS)
     require_choice("chain", chain, CHAINS)
     if marginal_unit is not None:

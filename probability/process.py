@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -44,6 +44,9 @@ class PriceProcess(ABC):
     times
         A label for each step: the user's timestamps, or hours.
     """
+
+    #: How the file that these prices came from writes time, so that others can be read alike.
+    _convention: Any = None
 
     def __init__(
         self,
@@ -111,6 +114,25 @@ class PriceProcess(ABC):
         require_count("paths", paths, MOST_PATHS)
         require_room("sampled prices", paths * self.steps, MOST_TABLE_CELLS, "draw in batches")
         return self._draw(paths, random_generator(seed))
+
+    def window(self, skipped: int, steps: int) -> PriceProcess:
+        """The prices of up to ``steps`` steps after the first ``skipped``."""
+        require_count("skipped", skipped, self.steps - 1, least=0)
+        require_count("steps", steps, MOST_STEPS)
+        part = self._part(slice(skipped, skipped + steps))
+        part._convention = self._convention
+        return part
+
+    def _part(self, kept: slice) -> PriceProcess:
+        first, *later = self.chain[kept]
+        chances = chain_probabilities(self.chain[: kept.start + 1])[-1:, first.support]
+        chain = [replace(first, matrix=chances), *later]
+        return ChainPrices(self.levels[kept], chain, self.step_hours, self.times[kept])
+
+    def locate(self, prices: Floats) -> PricePaths:
+        """Prices that came about in the first steps, as a path that a policy can follow."""
+        levels = np.abs(self.levels[: len(prices)] - prices[:, None]).argmin(axis=1)
+        return PricePaths(prices[None], levels[None])
 
     @abstractmethod
     def _build_chain(self) -> Chain: ...

@@ -24,6 +24,11 @@ class ScenarioPrices(PriceProcess):
     def reveals_future(self) -> bool:
         return bool(np.ptp(self.levels[:-1], axis=1).any())
 
+    def _part(self, kept: slice) -> PriceProcess:
+        return ScenarioPrices(
+            self.levels[kept], self.probabilities[kept], self.step_hours, self.times[kept]
+        )
+
     def _build_chain(self) -> Chain:
         from scipy.sparse import csr_array
 
@@ -59,6 +64,8 @@ def known_prices(
     >>> known_prices([30, 45, 60])
     <ScenarioPrices: 3 steps of 1 h, 1 level(s), mean 45.00>
     """
+    if hasattr(prices, "columns"):
+        raise InputError("prices is a DataFrame; read it with read_prices or read_scenarios")
     levels = finite_array(prices, "prices", 1)[:, None]
     return _process(prices, levels, np.ones(1), step_hours, times)
 

@@ -37,7 +37,7 @@ def random_unit(rng, name="U", step_hours=1.0, ramps=False):
         initial_hours=initial_hours,
         start_costs=[StartTier(after, rng.uniform(0, 200) * step_hours) for after in [0, *hours]],
         shutdown_cost=rng.choice([0, 40]) * step_hours,
-        must_run=bool(initial_hours > 0 and rng.random() < 0.1),
+        must_run=bool(rng.random() < 0.15),
         ramp_up=maybe(10 * rng.integers(0, 4) / step_hours),
         ramp_down=maybe(10 * rng.integers(0, 4) / step_hours),
         startup_limit=maybe(int(rng.choice(outputs))),
@@ -87,12 +87,22 @@ def optimum(unit, prices, model, conditions=None):
         chances = prices.chain[step].matrix[level]
         return [(j, p, prices.levels[step, j]) for j, p in enumerate(chances) if p > 0]
 
+    def is_barred(step):
+        row = rows.get(step, Condition(1))
+        is_out = row.available is not None and (row.available == 0 or row.available < unit.p_min)
+        return is_out or row.status == "off"
+
     def options(step, hours, last, on):
         """The cost of the commitment and the outputs that it allows, or None if it is barred."""
         row = rows.get(step, Condition(1))
         cap = unit.p_max if row.available is None else min(row.available, unit.p_max)
-        barred = cap < unit.p_min or row.status == "off"
-        if (on and barred) or (not on and (row.status == "on" or (unit.must_run and not barred))):
+        barred, shortest_run = (
+            is_barred(step),
+            range(step, step + math.ceil(unit.min_up / hours_a_step)),
+        )
+        could_start = -hours >= unit.min_down and not any(map(is_barred, shortest_run))
+        is_due = unit.must_run and not barred and (hours > 0 or could_start)
+        if (on and barred) or (not on and (row.status == "on" or is_due)):
             return None
         if on != (hours > 0) and abs(hours) < (unit.min_down if on else unit.min_up):
             return None

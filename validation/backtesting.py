@@ -4,38 +4,48 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from concurrent.futures import Executor
-from dataclasses import dataclass, replace
-from functools import partial
-from itertools import pairwise
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..models import Conditions, Fleet, Unit
+from ..models import Conditions, Unit
 from ..models.dp import solve_by_dp
-from ..models.plan import priced_plan, unit_after
-from ..models.problem import Problem, pose
+from ..models.problem import pose
 from ..models.replay import find_violations
-from ..models.workers import run_tasks
+from ..models.rolling import Rolling, Strategy
 from ..probability import InputError, NoSolutionError, PriceProcess, known_prices
-from ..probability.arrays import Bools, Floats
 from ..probability.calendar import days_and_slots, steps_in
-from ..probability.errors import warn
-from ..probability.history import HistoryPrices, forecast
+from ..probability.errors import require_type, warn
+from ..probability.history import forecast
+from ..probability.limits import MOST_STEPS
 from ..probability.process import Progress
+from ..probability.scenarios import as_process
 from .track_record import Backtest
 
 WARM_UP_DAYS = 28
-MODEL_OF = {"model_0": 0, "model_1": 1, "model_2": 2, "yesterday": 0}
 
 
 @dataclass(frozen=True)
-class _Day:
-    """One day's scored steps, and all that was known at its start."""
+class _Forecaster:
+    """Forecasts of scored steps, which follow ``warm_up``, from the history before them alone."""
 
-    steps: slice
-    fitted: HistoryPrices
-    yesterday: PriceProcess
+    history: PriceProcess
+    warm_up: int
+    _fits: dict[tuple[int, int], PriceProcess] = field(default_factory=dict)
+
+    def fitted(self, steps: slice) -> PriceProcess:
+        if (key := (steps.start, steps.stop)) not in self._fits:
+            past = self.history.window(0, self.warm_up + steps.start)
+            count = steps.stop - steps.start
+            self._fits[key] = forecast(past.expected_price, past.times, past.step_hours, count)
+        return self._fits[key]
+
+    def yesterday(self, steps: slice) -> PriceProcess:
+        step_hours, now = self.history.step_hours, self.warm_up + steps.start
+        day = self.history.expected_price[now - steps_in(24, step_hours, "a day") : now]
+        repeated = np.resize(day, steps.stop - steps.start)
+        return known_prices(repeated, step_hours=step_hours, times=self.fitted(steps).times)
 
 
 def backtest(
@@ -56,7 +66,8 @@ def backtest(
     Parameters
     ----------
     look_ahead
-        Hours past midnight that each day's plan sees.
+        Hours past midnight that each day's plan sees. It looks further if it must, to end the day
+        in a state from which every known condition can be met.
     conditions
         With steps counted from the start of ``history``.
     executor
@@ -64,41 +75,33 @@ def backtest(
     progress
         Called with the units done and their total.
     """
-    whole = pose(fleet, history, 0, ramps=ramps, conditions=conditions)
-    past = whole.prices
+    past = as_process(history)
     if not past.is_known:
         raise InputError("a backtest needs one series of known prices")
     midnights = _midnights(past)
-    if early := sum(row.step <= midnights[0] for row in whole.conditions.rows):
-        warn(
-            f"{early:,} condition(s) fall in the {WARM_UP_DAYS} days of warm-up, and have no effect"
-        )
+    warm_up = midnights[0]
+    if conditions is not None:
+        require_type("conditions", conditions, Conditions, "read_conditions makes one from a table")
+        if early := conditions.window(0, warm_up)._planned_steps():
+            warn(f"conditions on {early:,} step(s) of the warm-up have no effect")
+        conditions = conditions.window(warm_up, MOST_STEPS)
     if (last_hours := (midnights[-1] - midnights[-2]) * past.step_hours) < 23:
         warn(f"the history's last day has only {last_hours:g} h, and is scored as it stands")
-    scored = slice(midnights[0], None)
-    prices = known_prices(
-        past.expected_price[scored], step_hours=past.step_hours, times=past.times[scored]
-    )
-    problem = replace(
-        whole, prices=prices, conditions=whole.conditions.window(midnights[0], prices.steps)
-    )
-    plans = {"perfect_foresight": solve_by_dp(problem, None, executor)}
+    problem = pose(fleet, past.window(warm_up, past.steps), 0, ramps=ramps, conditions=conditions)
+    best = solve_by_dp(problem, None, executor)
 
+    forecaster = _Forecaster(past, warm_up)
+    strategies = {f"model_{model}": Strategy(model, forecaster.fitted) for model in (0, 1, 2)}
+    strategies["yesterday"] = Strategy(0, forecaster.yesterday)
+    joins = [midnight - warm_up for midnight in midnights]
     ahead = steps_in(look_ahead, past.step_hours, "look_ahead (--look-ahead)")
-    days = [_day(past, first, last, ahead, midnights[0]) for first, last in pairwise(midnights)]
-    operated = []
-    for result in run_tasks(partial(_operate, problem, days, output_step), problem.fleet, executor):
-        operated.append(result)
-        if progress is not None:
-            progress(len(operated), len(problem.fleet))
-    for name in MODEL_OF:
-        on, output = zip(*(unit[name] for unit in operated), strict=True)
-        plans[name] = priced_plan(problem, np.array(on), np.array(output), "dp")
+    rolling = Rolling(problem, joins, ahead, output_step)
+    operated = rolling.operate(list(strategies.values()), executor, progress)
+    plans = dict(zip(strategies, operated, strict=True), perfect_foresight=best)
     for name, plan in plans.items():
         for violation in find_violations(plan):
             raise NoSolutionError(f"the stitched schedule of {name} failed the audit: {violation}")
-    ordered = {name: plans[name] for name in (*MODEL_OF, "perfect_foresight")}
-    return Backtest(ordered, np.array([day.steps.start for day in days]))
+    return Backtest(plans, np.array(joins[:-1]))
 
 
 def _midnights(past: PriceProcess) -> list[int]:
@@ -113,40 +116,3 @@ def _midnights(past: PriceProcess) -> list[int]:
             f"needs {WARM_UP_DAYS} to warm up, and at least one more to score"
         )
     return [*starts.tolist(), past.steps]
-
-
-def _day(past: PriceProcess, first: int, last: int, ahead: int, offset: int) -> _Day:
-    known, step_hours = past.expected_price[:first], past.step_hours
-    steps = min(last + ahead, past.steps) - first
-    repeated = np.resize(known[-steps_in(24, step_hours, "a day") :], steps)
-    fitted = forecast(known, past.times[:first], step_hours, steps)
-    yesterday = known_prices(repeated, step_hours=step_hours, times=fitted.times)
-    return _Day(slice(first - offset, last - offset), fitted, yesterday)
-
-
-def _operate(
-    problem: Problem, days: list[_Day], output_step: float | None, unit: Unit
-) -> dict[str, tuple[Bools, Floats]]:
-    """One unit's commitment and output under each strategy."""
-    real, step_hours = problem.prices.expected_price, problem.prices.step_hours
-    conditions = problem.conditions.only(unit.name)
-    standing = dict.fromkeys(MODEL_OF, unit)
-    operated: dict[str, tuple[Bools, Floats]] = {
-        name: (np.zeros(len(real), dtype=bool), np.zeros(len(real))) for name in MODEL_OF
-    }
-    for day in days:
-        today = replace(problem, conditions=conditions.window(day.steps.start, day.fitted.steps))
-        path = day.fitted.locate(real[day.steps])
-        for name, model in MODEL_OF.items():
-            prices = day.yesterday if name == "yesterday" else day.fitted
-            posed = replace(today, fleet=Fleet([standing[name]]), prices=prices, model=model)
-            try:
-                (plan,) = solve_by_dp(posed, output_step).units
-            except NoSolutionError as error:
-                raise NoSolutionError(
-                    f"on the day from {prices.times[0]}, {error}; a longer --look-ahead may help"
-                ) from None
-            (on,), (output,) = plan.policy.follow(path)
-            operated[name][0][day.steps], operated[name][1][day.steps] = on, output
-            standing[name] = unit_after(standing[name], on, output, step_hours)
-    return operated

@@ -12,7 +12,6 @@ from ...probability import (
     PriceProcess,
     history_prices,
     market_prices,
-    scenario_prices,
 )
 from ...probability.calendar import steps_in
 from ...probability.errors import refuse
@@ -72,14 +71,7 @@ def price_process(source: PriceSource, reading: Reading) -> PriceProcess:
         choices = {name: used[name] for name in _METHOD if name in used}
         load = _load(source, options)
         if source.hours is not None:
-            kept = slice(1 + _steps(source.hours, load.step_hours, len(load) - 1))
-            load = Load(
-                load.mean[kept],
-                load.sigma,
-                load.phi,
-                step_hours=load.step_hours,
-                times=load.times[kept],
-            )
+            load = load._through(_steps(source.hours, load.step_hours, len(load) - 1))
         return market_prices(market, load, **choices, progress=progress_bar("Monte Carlo paths"))
 
     if source.scenarios is not None:
@@ -88,13 +80,7 @@ def price_process(source: PriceSource, reading: Reading) -> PriceProcess:
         prices = files.read_prices(used["prices"], **options)
     if source.hours is None:
         return prices
-    kept = slice(_steps(source.hours, prices.step_hours, prices.steps))
-    return scenario_prices(
-        prices.levels[kept],
-        prices.probabilities[0],
-        step_hours=prices.step_hours,
-        times=prices.times[kept],
-    )
+    return prices.window(0, _steps(source.hours, prices.step_hours, prices.steps))
 
 
 def _steps(hours: float, step_hours: float, available: int) -> int:

@@ -29,12 +29,6 @@ def _plan(plan: Plan) -> Sheets:
     if plan.has_policy_table:
         tables["policy"] = plan.thresholds()
     if (fleet := _end_fleet(plan)) is not None:
-        for unit in fleet:
-            if unit.must_run and 0 < -unit.initial_hours < unit.min_down:
-                warn(
-                    f"{unit.name} must run but ends within its min_down; a run from end_fleet.csv "
-                    "needs conditions that keep it off until that is served"
-                )
         tables["end_fleet"] = fleet_table(fleet)
     return tables
 

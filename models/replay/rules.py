@@ -50,7 +50,8 @@ def _rules(
     was_on = moves.hours > 0
     starts, stops, continues = on & ~was_on, was_on & ~on, was_on & on
     available, status = conditions.available[moves.step], conditions.status[moves.step]
-    out_of_service = available < unit.p_min
+    barred = (conditions.available < unit.p_min) | (conditions.available == 0)
+    out_of_service = barred[moves.step]
 
     def above(figure: Floats, limit: Floats | float | None) -> Bools:
         return figure > (np.inf if limit is None else limit + POWER_TOLERANCE)
@@ -64,9 +65,20 @@ def _rules(
     yield "available", on & (out_of_service | above(output, available)), "runs at {} MW", output
     yield "status", on & (status == 0), "runs at {} MW while forced off", output
     yield "status", ~on & (status == 1), "is off while forced on", output
-    yield "must_run", ~on & unit.must_run & ~out_of_service & (status != 0), "is off", output
+    if unit.must_run:
+        room = _steps_until(barred | (conditions.status == 0))[moves.step] * step_hours
+        may_start = (hours >= unit.min_down - HOURS_TOLERANCE) & (
+            room >= unit.min_up - HOURS_TOLERANCE
+        )
+        yield "must_run", ~on & (room > 0) & (was_on | may_start), "is off", output
     rise = (output - last) / step_hours
     yield "ramp_up", continues & above(rise, unit.ramp_up), "rises by {} MW/h", rise
     yield "ramp_down", continues & above(-rise, unit.ramp_down), "falls by {} MW/h", -rise
     yield "startup_limit", starts & above(output, unit.startup_limit), "starts at {} MW", output
     yield "shutdown_limit", stops & above(last, unit.shutdown_limit), "stops from {} MW", last
+
+
+def _steps_until(marked: Bools) -> Floats:
+    """From each step to the next that is marked, which may be itself; infinite if there is none."""
+    step = np.arange(len(marked))
+    return np.asarray(np.minimum.accumulate(np.where(marked, step, np.inf)[::-1])[::-1] - step)

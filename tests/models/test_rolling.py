@@ -1,3 +1,6 @@
+import math
+
+import numpy as np
 import pytest
 
 from selfcommit.cases import read_fleet
@@ -6,6 +9,7 @@ from selfcommit.cases.report.sheets import as_csv
 from selfcommit.models import Condition, Conditions, Fleet, StartTier, solve, solve_rolling
 from selfcommit.probability import InputError, NoSolutionError
 from selfcommit.validation import audit
+from tests.brute_force import optimum, random_conditions, random_prices, random_unit
 from tests.support import DATA, made_up_prices, plain_unit
 
 SLOW = plain_unit(initial_hours=9, initial_output=100, ramp_down=20, shutdown_limit=60)
@@ -30,11 +34,34 @@ def test_a_stitched_week_passes_the_audit(fleet):
     assert plan.expected_profit < solve(fleet, prices).expected_profit
 
 
-def test_bad_windows_and_unforeseen_outages():
+def test_bad_windows_and_an_outage_that_no_plan_can_meet():
     with pytest.raises(InputError, match="adds up to 3"):
         solve_rolling([SLOW], [40] * 3, [2, 2])
-    with pytest.raises(NoSolutionError, match="look-ahead"):
-        solve_rolling([SLOW], [40] * 3, 2, conditions=Conditions([Condition(3, available=0)]))
+    with pytest.raises(NoSolutionError, match=r"step 2 .* ramp_down = 20"):
+        solve_rolling([SLOW], [40] * 3, 1, conditions=Conditions([Condition(2, available=0)]))
+
+
+def test_a_window_looks_as_far_as_an_outage_needs_but_sees_no_more_prices():
+    outage = Conditions([Condition(3, available=0)])
+    plan = solve_rolling([SLOW], [40] * 3, 2, conditions=outage)
+    assert plan.by_step("output").tolist() == [[80, 60, 0]]
+    slow_start, late_outage = plain_unit(min_up=3), Conditions([Condition(4, available=0)])
+    blind = solve_rolling([slow_start], [10, 900, 900, 0], 1, conditions=late_outage)
+    assert blind.expected_profit == 0
+
+
+@pytest.mark.parametrize("seed", range(150))
+def test_rolling_meets_any_conditions_that_can_be_met(seed):
+    rng = np.random.default_rng(seed)
+    unit, conditions = random_unit(rng, ramps=True), random_conditions(rng, 10)
+    prices = random_prices(rng, 10, 1)
+    if (best := optimum(unit, prices, 0, conditions)) == -math.inf:
+        with pytest.raises(NoSolutionError, match="no feasible plan"):
+            solve_rolling([unit], prices, 1, conditions=conditions)
+        return
+    plan = solve_rolling([unit], prices, int(rng.integers(1, 4)), conditions=conditions)
+    assert audit(plan).violations == ()
+    assert plan.expected_profit <= best + 1e-6
 
 
 def test_the_end_state_is_tomorrows_fleet(cli, fleet, tmp_path):
