@@ -7,8 +7,10 @@ from .lazy import lazy_exports
 if TYPE_CHECKING:
     from .examples import example_fleet, system_a, system_b
     from .files import (
+        read_carbon_prices,
         read_conditions,
         read_fleet,
+        read_fuel_prices,
         read_load,
         read_load_history,
         read_market,
@@ -18,8 +20,10 @@ if TYPE_CHECKING:
 
 __all__ = [
     "example_fleet",
+    "read_carbon_prices",
     "read_conditions",
     "read_fleet",
+    "read_fuel_prices",
     "read_load",
     "read_load_history",
     "read_market",

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..probability.arrays import Floats
+from ..probability.errors import InputError
 from ..probability.limits import LARGEST_NUMBER
 
 # Published curves end a rounding error short of p_max, or bend the wrong way by one.
@@ -68,6 +69,8 @@ class PiecewiseCost:
     points: tuple[tuple[float, float], ...]
 
     def __init__(self, points: Iterable[tuple[float, float]]) -> None:
+        if hasattr(points, "iloc"):
+            raise InputError("points must be (MW, cost) pairs; give table.to_numpy() or .items()")
         object.__setattr__(self, "points", tuple((output, cost) for output, cost in points))
 
     def __call__(self, output: ArrayLike) -> Floats:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from ..probability.errors import InputError
+from ..probability.errors import InputError, require_type
 
 
 @dataclass(frozen=True)
@@ -24,6 +24,12 @@ class SolverOptions:
             raise InputError(f"time_limit is {self.time_limit}; give seconds above 0")
         if not 0 <= self.gap < 1:
             raise InputError(f"gap is {self.gap}; give a fraction from 0 to below 1, such as 1e-4")
+
+
+def options_or_default(solver: SolverOptions | None) -> SolverOptions:
+    solver = SolverOptions() if solver is None else solver
+    require_type("solver", solver, SolverOptions, "give SolverOptions(time_limit, gap)")
+    return solver
 
 
 class TimeBudget:

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from .arrays import Floats
-from .errors import InputError, refuse, warn
+from .errors import InputError, refuse, require_type, warn
 from .limits import LARGEST_NUMBER, MOST_MARKET_UNITS, require_count
 
 DEFAULT_SHORTAGE_PRICE = 75.0
@@ -56,6 +56,9 @@ class Market:
     def __init__(
         self, units: Iterable[MarketUnit], shortage_price: float = DEFAULT_SHORTAGE_PRICE
     ) -> None:
+        units = list(units)
+        for unit in units:
+            require_type("each of units", unit, MarketUnit, "read_market reads a table")
         ordered = tuple(sorted(units, key=lambda unit: unit.marginal_cost))
         require_count("the number of market units", len(ordered), MOST_MARKET_UNITS)
         if not abs(shortage_price) <= LARGEST_NUMBER:

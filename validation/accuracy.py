@@ -8,6 +8,7 @@ import numpy as np
 from ..models import Unit, solve
 from ..models.replay import replay
 from ..probability import InputError, PriceProcess
+from ..probability.scenarios import as_process
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,7 @@ def method_accuracy(
     fleet: Iterable[Unit], prices: PriceProcess, benchmark: PriceProcess
 ) -> Accuracy:
     """Solve Model 1 without ramps on ``prices``, and value its schedule on ``benchmark``."""
+    prices, benchmark = as_process(prices), as_process(benchmark)
     if not np.array_equal(prices.levels, benchmark.levels):
         raise InputError("prices and benchmark must come from the same market and horizon")
     plan = solve(fleet, prices, 1, ramps=False)

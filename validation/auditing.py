@@ -12,6 +12,7 @@ from ..models.problem import pose
 from ..models.replay import find_violations
 from ..probability import InputError, PriceProcess
 from ..probability.arrays import finite_array
+from ..probability.errors import require_type
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,7 @@ def audit(plan: Plan) -> Audit:
     >>> audit(solve(example_fleet(), [30, 45, 60], ramps=False)).passed
     True
     """
+    require_type("plan", plan, Plan, "audit_schedule takes a table of outputs")
     profit = plan.by_step("profit").sum()
     return Audit(float(profit), tuple(find_violations(plan)))
 

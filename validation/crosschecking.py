@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from ..models import Block, Conditions, Contract, Fleet, Plan, SolverOptions, Unit
 from ..models.dp import solve_by_dp
 from ..models.problem import DEFAULT_SEGMENTS, Problem, pose
-from ..models.solver_options import TimeBudget
+from ..models.solver_options import TimeBudget, options_or_default
 from ..models.solving import flag_hindsight
 from ..models.stepped import step_unit
 from ..probability import PriceProcess
@@ -116,7 +116,7 @@ class _Comparison:
         from ..models.milp.build import steps_that_fit_a_tree
 
         self.problem, self.output_step, self.solver = problem, output_step, solver
-        self.budget = TimeBudget(None if solver is None else solver.time_limit)
+        self.budget = TimeBudget(options_or_default(solver).time_limit)
         blocks = problem.blocks or ()
         self.is_coupled = any(block.couples_units for block in blocks)
         self.dp_has_same_rules = all(block.enforces_ramps for block in blocks)

@@ -15,7 +15,7 @@ from ..report.payloads import payload
 from ..report.text import show
 from ..report.writing import Result, write_report
 from .console import tell
-from .options import Output
+from .options import Output, fuel_and_file
 
 _SOLVING = ("solver", "output_step")
 
@@ -29,8 +29,8 @@ class Delivery:
         self._output, self._command = output, command
         self._options = dict(_flattened(flags))
         self._inputs = [
-            path
-            for value in self._options.values()
+            fuel_and_file(path)[1] if name == "fuel_prices" else path
+            for name, value in self._options.items()
             for path in (value if isinstance(value, list) else [value])
             if isinstance(path, Path)
         ]

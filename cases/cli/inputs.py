@@ -1,11 +1,14 @@
 """From flags to the objects that the library takes."""
 
+import functools
+import operator
 import sys
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from ...models import Contract, Fleet, SolverOptions
+from ...models import Conditions, Contract, Fleet, SolverOptions
 from ...probability import (
     InputError,
     Load,
@@ -17,7 +20,7 @@ from ...probability.calendar import steps_in
 from ...probability.errors import refuse
 from .. import files
 from .console import progress_bar, tell
-from .options import PriceSource, Reading, Rules, Solver, Trading
+from .options import PriceSource, Reading, Rules, Solver, Trading, fuel_and_file
 
 # The flags that mean something for each source. Any other would be silently ignored.
 _FORECAST = ("load", "load_sigma", "load_phi")
@@ -46,9 +49,52 @@ def problem(
     options = given(**vars(reading))
     units, prices = files.read_fleet(fleet, **options), price_process(source, reading)
     arguments = given(ramps=not rules.no_ramps, output_step=rules.output_step)
-    if rules.conditions is not None:
-        arguments["conditions"] = files.read_conditions(rules.conditions, prices, **options)
+    if parts := list(_conditions(rules, prices, options)):
+        arguments["conditions"] = functools.reduce(operator.or_, parts)
     return units, prices, arguments
+
+
+def _conditions(
+    rules: Rules, prices: PriceProcess, options: dict[str, Any]
+) -> Iterator[Conditions]:
+    for kind in ("fuel", "carbon"):
+        if getattr(rules, f"{kind}_prices") is None:
+            _refuse_unused(given(**vars(rules)), [f"{kind}_column"], f"without --{kind}-prices")
+    if rules.conditions is not None:
+        yield files.read_conditions(rules.conditions, prices, **options)
+    shared = {
+        name: value for name, value in options.items() if name not in ("column", "time_column")
+    }
+    fuels = list(map(fuel_and_file, rules.fuel_prices or ()))
+    for (fuel, file), column in zip(
+        fuels, _fuel_columns(rules.fuel_column or [], fuels), strict=True
+    ):
+        with _column_flag("--fuel-column"):
+            yield files.read_fuel_prices(file, prices, fuel, column=column, **shared)
+    if rules.carbon_prices is not None:
+        with _column_flag("--carbon-column"):
+            yield files.read_carbon_prices(
+                rules.carbon_prices, prices, **given(column=rules.carbon_column), **shared
+            )
+
+
+def _fuel_columns(names: list[str], fuels: list[tuple[str | None, Path]]) -> list[list[str]]:
+    """For each file: the names given for its fuel, or its turn among the bare ones, or all."""
+    prefixes = [f"{fuel}=" for fuel, _ in fuels]
+    bare = [name for name in names if not name.startswith(tuple(prefixes))]
+    return [
+        [name.removeprefix(prefix) for name in names if name.startswith(prefix)]
+        or (bare[at : at + 1] if len(bare) == len(fuels) else bare)
+        for at, prefix in enumerate(prefixes)
+    ]
+
+
+@contextmanager
+def _column_flag(flag: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(str(error).replace("--column", flag)) from None
 
 
 def price_process(source: PriceSource, reading: Reading) -> PriceProcess:

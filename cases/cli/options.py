@@ -61,10 +61,20 @@ class PriceSource:
 
 @dataclass(frozen=True)
 class Reading:
-    column: Annotated[list[str] | None, Option(help="The series: a column, zone or node.")] = None
+    column: Annotated[
+        list[str] | None,
+        Option(help="The series: a column, zone or node, or its place if there is no header."),
+    ] = None
     start: Annotated[str | None, Option("--from", help="The first date, time or hour.")] = None
     end: Annotated[str | None, Option("--to", help="The last date, time or hour.")] = None
     fill_gaps: Annotated[bool | None, Option("--fill-gaps", help="Interpolate over gaps.")] = None
+    hold_gaps: Annotated[
+        bool | None, Option("--hold-gaps", help="Repeat the last value where one is missing.")
+    ] = None
+    stamps: Annotated[
+        Literal["begin", "end"] | None, Option(help="Which end of its step a timestamp marks.")
+    ] = None
+    date: Annotated[str | None, Option(help="The date of a file that has only hours.")] = None
     resample: Annotated[str | None, Option(metavar="MINUTES", help="Change the step.")] = None
     duplicates: Annotated[
         Literal["first", "last", "mean"] | None, Option(help="Of two values for one time.")
@@ -88,8 +98,22 @@ class Output:
 class Rules:
     no_ramps: Annotated[bool, Option("--no-ramps", help="Drop the fleet's ramp limits.")] = False
     conditions: Annotated[
-        Path | None, Option(help="Fuel and carbon prices, outages and forced status by step.")
+        Path | None,
+        Option(help="Outages, forced status and prices for given steps, dates or spans."),
     ] = None
+    fuel_prices: Annotated[
+        list[Path] | None,
+        Option(
+            metavar="[FUEL=]FILE", help="Fuel prices, each held until the next. May be repeated."
+        ),
+    ] = None
+    fuel_column: Annotated[
+        list[str] | None, Option(metavar="[FUEL=]NAME", help="The series in --fuel-prices.")
+    ] = None
+    carbon_prices: Annotated[
+        Path | None, Option(help="Carbon prices, each held until the next.")
+    ] = None
+    carbon_column: Annotated[str | None, Option(help="The series in --carbon-prices.")] = None
     output_step: Annotated[
         float | None, Option(help="DP, Models 1 and 2 with ramps: MW between outputs.")
     ] = None
@@ -118,6 +142,12 @@ class Solver:
     time_limit: Annotated[float | None, Option(help="MILP: HiGHS's seconds in all.")] = None
     gap: Annotated[float | None, Option(help="MILP: relative gap. [default: 0]")] = None
     solver_log: Annotated[bool, Option("--solver-log", help="MILP: log to stderr.")] = False
+
+
+def fuel_and_file(argument: Path) -> tuple[str | None, Path]:
+    """The two parts of FUEL=FILE. A file whose own name has an equals sign is taken whole."""
+    fuel, sign, file = str(argument).partition("=")
+    return (fuel, Path(file).expanduser()) if sign and not argument.exists() else (None, argument)
 
 
 def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:

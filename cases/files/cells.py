@@ -3,9 +3,10 @@
 import math
 import re
 from collections.abc import Iterable
+from datetime import date, timedelta
 from typing import NamedTuple
 
-MISSING = frozenset({"", "-", "--", "–", "—", "na", "n/a", "n/e", "nan", "null", "none"})
+MISSING = frozenset({"", ".", "-", "--", "–", "—", "na", "n/a", "n/e", "nan", "null", "none"})
 
 _CURRENCY = r"[A-Z]{0,2}[$€£¥₹]|EUR|USD|GBP|CHF|AUD|CAD|NOK|SEK|DKK|PLN|CZK|kr\.?|zł"
 _DRESSED = re.compile(
@@ -25,6 +26,10 @@ _DATE = re.compile(
     r"|\d{1,2}[-./ ]+[^\W\d]{3,9}[-./, ]+\d{2,4}"
     r"|[^\W\d]{3,9}\.? \d{1,2},? \d{4}"
 )
+
+
+class DateCell(str):
+    """A date that may as well be its midnight, since workbooks and pandas store the two alike."""
 
 
 class Readings(NamedTuple):
@@ -79,6 +84,10 @@ def is_number(cell: str) -> bool:
     return readings(cell) != (None, None)
 
 
+def dates_in(text: str) -> list[str]:
+    return [found[0] for found in _DATE.finditer(text)]
+
+
 def has_date(cell: str) -> bool:
     return _DATE.search(cell[:60]) is not None and not is_number(cell)
 
@@ -92,6 +101,13 @@ def is_value(cell: str) -> bool:
 
 def spell(value: object) -> str:
     """A spreadsheet's or DataFrame's typed value, as text that can be read only one way."""
+    if isinstance(value, str):
+        return value.strip()
+    if isinstance(value, timedelta):
+        return "{:02}:{:02}".format(*divmod(round(value.total_seconds() / 60), 60))
+    if isinstance(value, date):
+        text = str(value).removesuffix(" 00:00:00")
+        return text if ":" in text else DateCell(text)
     if isinstance(value, float):
         text = "" if math.isnan(value) else repr(float(value)).removesuffix(".0")
         return text + "0" if re.fullmatch(r"-?\d{1,3}\.\d{3}", text) else text

@@ -18,8 +18,8 @@ import pandas as pd
 from ...probability.arrays import Bools, Ints
 from ...probability.errors import InputError
 from .options import ReadOptions
-from .readout import Readout
-from .stamps import HOUR
+from .readout import Readout, usual_step
+from .stamps import DAY, HOUR
 
 # One zone for each set of dates and local hours at which clocks change.
 ZONES = (
@@ -39,6 +39,10 @@ class Clock:
     zone: tzinfo | None = None
     shows_zone: bool = False
     notes: tuple[str, ...] = ()
+    #: Whether the clock changes at a step's "begin", its "end" or "either", or a "count" runs on.
+    rule: str = "begin"
+    #: The seconds by which labels run ahead of ``instants``.
+    lead: int = 0
 
     def labels(self, instants: Ints) -> pd.Index:
         """Instants as the user's own clock shows them."""
@@ -53,7 +57,9 @@ class Clock:
     def wall(self, instants: Ints) -> Ints:
         labels = self.labels(instants)
         return (
-            _seconds(labels.tz_localize(None)) if isinstance(labels, pd.DatetimeIndex) else instants
+            seconds_of(labels.tz_localize(None))
+            if isinstance(labels, pd.DatetimeIndex)
+            else instants
         )
 
 
@@ -63,7 +69,7 @@ def resolve_clock(readout: Readout, blank: Bools, options: ReadOptions, first_ce
     for order, wall in orders(readout, options, first_cell).items():
         scored: list[tuple[int, int, Clock]] = []
         for clock in _candidates(readout, wall, blank, options):
-            scored.append((_irregularities(clock, blank), len(scored), clock))
+            scored.append((_irregularities(readout, clock, blank), len(scored), clock))
             if scored[-1][0] == 0:
                 break
         best[order] = min(scored)
@@ -95,10 +101,35 @@ def ambiguous_order(first_cell: str) -> InputError:
     )
 
 
-def usual_step(instants: Ints) -> int:
-    """The commonest gap between instants, and the shortest of those. An hour if there is none."""
-    gaps, counts = np.unique(np.diff(np.unique(instants)), return_counts=True)
-    return int(gaps[counts.argmax()]) if len(gaps) else HOUR
+def instants_of(
+    readout: Readout, wall: Ints, lead: Ints | int, folds: Ints, zone: tzinfo | None, rule: str
+) -> tuple[Ints, Bools]:
+    """When the step of each label begins, and whether the clock ever shows that label."""
+    if readout.offsets is not None or zone is None:
+        offsets = 0 if readout.offsets is None else readout.offsets
+        return wall - lead - offsets, np.ones(len(wall), dtype=bool)
+    if rule == "count" and readout.counted is not None:
+        midnight, _ = localise(wall - readout.counted, folds, zone)
+        return midnight + readout.counted - lead, np.ones(len(wall), dtype=bool)
+    begins, begin_is_real = localise(wall - lead, folds, zone)
+    if rule not in ("end", "either"):
+        return begins, begin_is_real
+    ends, end_is_real = localise(wall, folds, zone)
+    by_begin = begin_is_real & (rule == "either")
+    return np.where(by_begin, begins, ends - lead), by_begin | end_is_real
+
+
+def localise(wall: Ints, folds: Ints, zone: tzinfo) -> tuple[Ints, Bools]:
+    """Of two unmarked rows for the repeated hour, the one nearer the file's start comes first.
+
+    A time that the clock skips is not real, and is given the instant of the change.
+    """
+    times = pd.DatetimeIndex(wall.astype("datetime64[s]"))
+    is_second = times.duplicated(keep="first" if wall[0] <= wall[-1] else "last")
+    marked_twin = np.isin(wall, wall[folds == 1])
+    is_summer = np.where(folds < 0, ~is_second | marked_twin, folds == 0)
+    local = times.tz_localize(zone, ambiguous=is_summer, nonexistent="shift_forward")
+    return seconds_of(local.tz_convert(None)), seconds_of(local.tz_localize(None)) == wall
 
 
 def _candidates(
@@ -106,43 +137,42 @@ def _candidates(
 ) -> Iterator[Clock]:
     lead = usual_step(wall) if readout.lead is None else readout.lead
     notes = ("times mark the end of a step, and results its beginning",) if lead else ()
-    plain = Clock(wall - lead, np.ones(len(wall), dtype=bool), readout.has_dates, notes=notes)
+    plain = Clock(
+        *instants_of(readout, wall, lead, readout.folds, None, ""),
+        readout.has_dates,
+        notes=notes,
+        lead=lead,
+    )
     chosen = named_zone(options.get("timezone"))
     if readout.offsets is not None:
         zone = chosen or _zone_with(wall - readout.offsets, readout.offsets)
-        yield replace(plain, instants=plain.instants - readout.offsets, zone=zone, shows_zone=True)
+        yield replace(plain, zone=zone, shows_zone=True)
         return
     if chosen is None or not readout.has_dates:
         yield plain
     if not readout.has_dates:
         return
+    # Some publishers change the clock on a step's beginning, some on its end, and some on one in
+    # spring and the other in autumn.
+    rules = ["begin", *["end", "either"] * bool(lead), *["count"] * (readout.counted is not None)]
+    note = f"clock changes as in {chosen}" if chosen else "a clock change was inferred"
     for zone in [chosen] if chosen else map(zoneinfo.ZoneInfo, ZONES):
-        local = replace(plain, zone=zone, notes=(*notes, f"clock changes as in {zone}"))
-        # Some publishers change the clock on a step's beginning, and some on its end.
-        for shift in dict.fromkeys((0, lead)):
-            instants, real = _localise(wall - lead + shift, readout.folds, zone)
+        for rule in rules:
+            instants, real = instants_of(readout, wall, lead, readout.folds, zone, rule)
             if (real | blank).all():
-                yield replace(local, instants=instants - shift, real=real)
-        if readout.counted is not None:
-            midnight, _ = _localise(wall - readout.counted, readout.folds, zone)
-            yield replace(local, instants=midnight + readout.counted - lead)
+                yield replace(
+                    plain, instants=instants, real=real, zone=zone, notes=(*notes, note), rule=rule
+                )
     if chosen is not None:
         yield plain
 
 
-def _localise(wall: Ints, folds: Ints, zone: tzinfo) -> tuple[Ints, Bools]:
-    """Of two unmarked rows for the repeated hour, the one nearer the file's start comes first."""
-    times = pd.DatetimeIndex(wall.astype("datetime64[s]"))
-    is_second = times.duplicated(keep="first" if wall[0] <= wall[-1] else "last")
-    marked_twin = np.isin(wall, wall[folds == 1])
-    is_summer = np.where(folds < 0, ~is_second | marked_twin, folds == 0)
-    local = times.tz_localize(zone, ambiguous=is_summer, nonexistent="NaT")
-    return _seconds(local.tz_convert(None)), np.asarray(local.notna())
-
-
-def _irregularities(clock: Clock, blank: Bools) -> int:
+def _irregularities(readout: Readout, clock: Clock, blank: Bools) -> int:
     instants = np.sort(clock.instants[clock.real])
-    return int((np.diff(instants) != usual_step(instants)).sum() + (blank & clock.real).sum())
+    step = usual_step(instants)
+    # Only its length shows that the last day of a count has a clock change.
+    is_ragged = readout.counted is not None and clock.wall(instants[-1:] + step)[0] % DAY != 0
+    return int((np.diff(instants) != step).sum() + (blank & clock.real).sum() + is_ragged)
 
 
 def named_zone(name: str | None) -> tzinfo | None:
@@ -172,5 +202,5 @@ def _zone_names() -> Iterator[str]:
     yield from sorted(zoneinfo.available_timezones())
 
 
-def _seconds(times: pd.DatetimeIndex) -> Ints:
+def seconds_of(times: pd.DatetimeIndex) -> Ints:
     return times.as_unit("s").to_numpy().astype(np.int64)

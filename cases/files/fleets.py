@@ -4,18 +4,21 @@ import math
 import os
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Unpack
 
 from ...models import Fleet, PiecewiseCost, QuadraticCost, StartTier, Unit
 from ...models.costs import Cost, number_faults
 from ...models.unit import RAMP_FIELDS
-from ...probability.errors import InputError, refuse, warn
+from ...probability.errors import InputError, refuse, some_of, warn
+from .cells import is_number
 from .decoding import decode, read_bytes
+from .measures import SHAREABLE, is_power, is_share
 from .options import ReadOptions, check_options
 from .pglib import pglib_fleet
-from .records import Record, build_records
+from .records import Columns, Record, build_records, match_columns
 from .rts_gmlc import is_rts_gmlc, rts_fleet
-from .table import Source, match_columns, parse_table, read_table
+from .table import Source, Table, parse_table, read_table
 
 REQUIRED = ("name", "p_min", "p_max", "min_up", "min_down", "initial_hours")
 POLYNOMIAL = ("no_load_cost", "linear_cost", "quadratic_cost")
@@ -24,12 +27,14 @@ DIRECT = (
     "shutdown_cost",
     *RAMP_FIELDS,
     "initial_output",
+    "fuel",
     "fuel_price",
     "variable_cost",
     "emission_rate",
 )
 OPTIONAL = (*POLYNOMIAL, "cost_curve", *TIERS, "start_tiers", *DIRECT, "must_run")
-TEXT = ("name", "cost_curve", "start_tiers", "must_run")
+STAND_INS = dict.fromkeys((*REQUIRED, *POLYNOMIAL[:2]), 1.0) | {"name": "?", "p_min": 0, "p_max": 1}
+TEXT = ("name", "fuel", "cost_curve", "start_tiers", "must_run")
 _TRUTH = {
     **dict.fromkeys(("1", "1.0", "true", "yes", "y", "wahr", "vrai"), True),
     **dict.fromkeys(("0", "0.0", "false", "no", "n", "falsch", "faux", ""), False),
@@ -51,14 +56,26 @@ def read_fleet(source: Source, **options: Unpack[ReadOptions]) -> Fleet:
         table = read_table(source, (*REQUIRED, *OPTIONAL), options)
     if is_rts_gmlc(table):
         return rts_fleet(table)
+    table = _percent_signs_to_headers(table)
     columns = match_columns(table, REQUIRED, OPTIONAL)
-    if "cost_curve" not in columns:
-        refuse(
-            f"{table.name}: there is no {name} column; add it, or a cost_curve column"
-            for name in POLYNOMIAL[:2]
-            if name not in columns
-        )
-    fleet = Fleet(build_records(table, columns, unit_from_record, text=TEXT, required=REQUIRED))
+    if "cost_curve" not in columns.places:
+        absent = [name for name in POLYNOMIAL[:2] if name not in columns.places]
+        costs = [f"there is no {name} column; add it, or a cost_curve column" for name in absent]
+        columns = replace(columns, faults=[*columns.faults, *costs])
+    shares = [
+        name
+        for name, c in columns.places.items()
+        if name in SHAREABLE and is_share(table.headers[c])
+    ]
+
+    def build(record: Record, place: str) -> Unit:
+        in_mw = {name: record[name] * record["p_max"] for name in shares if name in record}
+        return unit_from_record(record | in_mw, place)
+
+    fleet = Fleet(
+        build_records(table, columns, build, text=TEXT, required=REQUIRED, stand_ins=STAND_INS)
+    )
+    _flag_doubtful_units(table, columns, fleet)
     adrift = [
         unit.name
         for unit in fleet
@@ -66,10 +83,38 @@ def read_fleet(source: Source, **options: Unpack[ReadOptions]) -> Fleet:
     ]
     if adrift:
         warn(
-            f"{table.name}: {', '.join(adrift[:10])} are on with no initial_output, "
+            f"{table.name}: {some_of(adrift)} are on with no initial_output, "
             "so no ramp limits their first step"
         )
     return fleet
+
+
+def _percent_signs_to_headers(table: Table) -> Table:
+    """A column of cells such as 40% is one of numbers, in per cent."""
+    headers, columns = list(table.headers), list(table.columns)
+    for c, cells in enumerate(columns):
+        if any(cells) and all(cell.endswith("%") for cell in cells if cell):
+            headers[c] += "" if is_share(headers[c]) else " (%)"
+            columns[c] = [cell.rstrip("% ") for cell in cells]
+    return replace(table, headers=headers, columns=columns)
+
+
+def _flag_doubtful_units(table: Table, columns: Columns, fleet: Fleet) -> None:
+    for name in (name for name in SHAREABLE[:3] if name in columns.places):
+        header, sizes = (
+            table.headers[columns.places[name]],
+            [(getattr(u, name) or 0, u) for u in fleet],
+        )
+        if is_share(header):
+            tiny = [unit.name for size, unit in sizes if 0 < size <= unit.p_max / 100]
+            remedy = "if its figures are fractions and not per cent, put p.u. in the header"
+        else:
+            tiny = [unit.name for size, unit in sizes if 0 < size <= min(1, unit.p_max / 20)]
+            remedy = "if it is a share of capacity, put p.u., % or %/min in brackets in the header"
+        if tiny and (is_share(header) or not is_power(header)):
+            warn(f"{table.name}: {header} is a tiny part of p_max for {some_of(tiny)}; {remedy}")
+    if any(unit.fuel and is_number(unit.fuel) for unit in fleet):
+        warn(f"{table.name}: fuel is taken as a name, such as gas; call a price fuel_price")
 
 
 def unit_from_record(record: Record, place: str) -> Unit:

@@ -43,7 +43,7 @@ TIME_WORDS = re.compile(
 
 _BRACKETS = re.compile(r"[(\[{]([^)\]}]*)[)\]}]")
 _UNIT_WORD = (
-    r"(?:[kmg]wh?r?|[ck]?[$€£]|eur|usd|gbp|ct|cents?|per"
+    r"(?:[kmg]wh?r?|[ck]?[$€£]|eur|usd|gbp|ct|cents?|per|%|pct|percent(?:age)?|p\.?u\.?"
     r"|°?[cf]|deg[cf]|h|hrs?|hours|days|weeks|years)"
 )
 _TRAILING_UNIT = re.compile(

@@ -5,9 +5,9 @@ from typing import Unpack
 from ...probability import Market, MarketUnit
 from ...probability.market import DEFAULT_SHORTAGE_PRICE
 from .options import ReadOptions
-from .records import build_records
+from .records import build_records, match_columns
 from .rts_gmlc import is_rts_gmlc, rts_market_units
-from .table import Source, match_columns, read_table
+from .table import Source, read_table
 
 COLUMNS = ("name", "capacity", "mttf", "mttr", "marginal_cost")
 

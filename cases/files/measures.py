@@ -28,6 +28,10 @@ _MULTIPLES = {
 }
 _FUELS = {"mmbtu", "gj", "therm", "mcf", "bbl"}
 
+_SHARES = {"%": 0.01, "pct": 0.01, "percent": 0.01, "percentage": 0.01, "pu": 1.0}
+
+#: The fields that may be given as a share of the unit's capacity.
+SHAREABLE = ("p_min", "ramp_up", "ramp_down", "startup_limit", "shutdown_limit", "initial_output")
 _IN_MW = {
     "p_min",
     "p_max",
@@ -45,6 +49,8 @@ _PER_MWH = {"price", "linear_cost", "marginal_cost", "variable_cost", "emission_
 def unit_factor(header: str, field: str) -> float | None:
     """What to multiply the column by. None if its unit cannot be turned into ``field``'s.
 
+    A share of capacity is turned into a fraction, which the caller must multiply by the capacity.
+
     Examples
     --------
     >>> unit_factor("Price [ct/kWh]", "price"), unit_factor("Ramp (MW/15min)", "ramp_up")
@@ -57,15 +63,19 @@ def unit_factor(header: str, field: str) -> float | None:
     def size(table: dict[str, float]) -> float:
         return next((table[word] for word in words if word in table), 1.0)
 
-    if field in _IN_MW | {"ramp_up", "ramp_down"} and {"%", "pu"} & set(words):
+    if is_share(header) and field in _IN_MW and field not in SHAREABLE:
         return None
     if field in _IN_MW:
-        return size(_POWER | _ENERGY)
+        return size(_POWER | _ENERGY | _SHARES)
     if field in _IN_HOURS:
         return None if {"steps", "periods", "intervals"} & set(words) else size(_TIME)
     if field in ("ramp_up", "ramp_down"):
         count = next((int(word) for word in below if word.isdecimal()), 1)
-        return size(_POWER) / (count * size(_TIME)) if count and "step" not in below else None
+        return (
+            size(_POWER | _SHARES) / (count * size(_TIME))
+            if count and "step" not in below
+            else None
+        )
     if field in _PER_MWH:
         return None if below & _FUELS or "%" in words else size(_MULTIPLES) / size(_ENERGY | _POWER)
     if field == "quadratic_cost":
@@ -76,10 +86,18 @@ def unit_factor(header: str, field: str) -> float | None:
     return 1.0
 
 
+def is_share(header: str) -> bool:
+    return not _SHARES.keys().isdisjoint(_words(unit_of(header)))
+
+
+def is_power(header: str) -> bool:
+    return not (_POWER | _ENERGY).keys().isdisjoint(_words(unit_of(header)))
+
+
 def is_energy(header: str) -> bool:
     """Whether a load is in MWh a step, and not MW."""
     return "/" not in unit_of(header) and not _ENERGY.keys().isdisjoint(_words(unit_of(header)))
 
 
 def _words(unit: str) -> list[str]:
-    return re.findall(r"[a-z]+|\d+|[%¢]", unit.replace("p.u.", "pu"))
+    return re.findall(r"[a-z]+|\d+|[%¢]", re.sub(r"p\.u\b|^/unit", "pu", unit))

@@ -4,7 +4,7 @@ import logging
 from collections.abc import Sequence
 from typing import Literal, TypedDict
 
-from ...probability.errors import refuse
+from ...probability.errors import InputError, refuse
 
 #: Takes one line for each series read. The command line shows it on stderr.
 log = logging.getLogger("selfcommit")
@@ -23,6 +23,9 @@ class ReadOptions(TypedDict, total=False):
     decimal: Literal[".", ","]
     encoding: str
     fill_gaps: bool
+    hold_gaps: bool
+    stamps: Literal["begin", "end"]
+    date: str
     resample: str | float
     duplicates: Literal["first", "last", "mean"]
     ignore_column: str | Sequence[str]
@@ -30,6 +33,7 @@ class ReadOptions(TypedDict, total=False):
 
 _CHOICES = {
     "date_order": ("dmy", "mdy"),
+    "stamps": ("begin", "end"),
     "decimal": (".", ","),
     "duplicates": ("first", "last", "mean"),
 }
@@ -47,7 +51,11 @@ def check_options(options: ReadOptions) -> None:
         for name, value in options.items()
         if name in _CHOICES and value not in _CHOICES[name]
     )
+    if options.get("fill_gaps") and options.get("hold_gaps"):
+        raise InputError("give --fill-gaps or --hold-gaps, not both")
 
 
 def listed(value: str | Sequence[str] | None) -> list[str]:
-    return [] if value is None else [value] if isinstance(value, str) else list(value)
+    if value is None:
+        return []
+    return [str(value)] if isinstance(value, str | int) else list(map(str, value))

@@ -7,7 +7,7 @@ from ...probability import InputError, MarketUnit
 from ...probability.errors import refuse, warn
 from .measures import POUNDS_A_TONNE
 from .pglib import tier_from
-from .records import Built, Record, build_records
+from .records import Built, Columns, Record, build_records
 from .table import Table
 
 NAME, FUEL_PRICE, CO2 = "GEN UID", "Fuel Price $/MMBTU", "Emissions CO2 Lbs/MMBTU"
@@ -60,7 +60,7 @@ def _thermal(
         for column, header in enumerate(table.headers)
         if header in required or header.startswith(("Output_pct_", "HR_incr_"))
     }
-    return build_records(thermal, columns, build, text=(NAME, "Fuel"), required=required)
+    return build_records(thermal, Columns(columns), build, text=(NAME, "Fuel"), required=required)
 
 
 def _heat_curve(row: Record) -> list[tuple[float, float]]:
@@ -109,6 +109,7 @@ def _unit(row: Record, place: str) -> Unit:
         shutdown_cost=row["Non Fuel Shutdown Cost $"],
         ramp_up=60 * row["Ramp Rate MW/Min"],
         ramp_down=60 * row["Ramp Rate MW/Min"],
+        fuel=row["Fuel"],
         fuel_price=row[FUEL_PRICE] or None,
         variable_cost=row["VOM"],
         emission_rate=row[CO2] * _full_load_heat_rate(row) / POUNDS_A_TONNE,

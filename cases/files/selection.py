@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from ...probability.errors import InputError, warn
+from ...probability.errors import InputError, some_of, warn
 from .cells import is_missing, is_number
 from .headers import keys, letters, means, misspelling_of, unit_of
 from .table import Table
@@ -16,10 +16,15 @@ _IDENTIFIER = re.compile(
 _PLACE = re.compile(
     r"zone|node|area|region|location|hub|point$|country|^bus|^name$|^ptid$|scenario"
 )
+_ASIDE = re.compile("volume|quantity|congestion|loss|^(open|high|low|vol|change)$")
+_QUOTE = "price|preis|prix|precio|settle|close"
+_FUEL, _CARBON = "fuel|gas|coal|oil", "carbon|co2|eua"
 _LOOKS_LIKE = {
     "price": "price|lmp|lbmp|preis|prix|precio|spot",
     "load": "load|demand|demd",
     "temperature": "temp",
+    "fuel_price": f"^(?!.*({_CARBON})).*({_QUOTE}|{_FUEL})",
+    "carbon_price": f"^(?!.*({_FUEL})).*({_QUOTE})|{_CARBON}",
 }
 
 
@@ -53,7 +58,9 @@ def select_series(
             named.append(column)
         elif rows := _rows_with(table, labels, token):
             table, picked = table.select(rows), [*picked, token]
-        elif (column := _header_named(table, figures, token, partly=True)) is not None:
+        elif (
+            column := _header_named(table, figures, token, partly=True, fields=fields)
+        ) is not None:
             named.append(column)
         else:
             choices = [table.headers[c] for c in figures]
@@ -118,15 +125,18 @@ def _assign(
 
 def _column_for(table: Table, candidates: list[int], figures: list[int], field: str) -> int:
     headers = table.headers
+    # A column that only repeats its header marks a type of record.
+    candidates = [c for c in candidates if table.columns[c][0] != headers[c]]
     exact = [c for c in candidates if field in keys(headers[c])]
     synonyms = [c for c in candidates if means(headers[c], field)]
     alike = [c for c in figures if _looks_like(headers[c], field)]
     if len(exact) == 1:
         return exact[0]
-    if len(synonyms) == 1 and (field != "price" or set(alike) <= set(synonyms)):
+    is_price = field.endswith("price")
+    if len(synonyms) == 1 and (not is_price or set(alike) <= set(synonyms)):
         return synonyms[0]
     rivals = [c for c in figures if c not in alike and not _is_other_quantity(headers[c], field)]
-    if len(alike) == 1 and not synonyms and not (rivals and field == "price"):
+    if len(alike) == 1 and not synonyms and not (rivals and is_price):
         return alike[0]
     if len(figures) == 1 and not alike:
         header = headers[figures[0]]
@@ -146,8 +156,13 @@ def _column_for(table: Table, candidates: list[int], figures: list[int], field: 
 
 
 def _is_other_quantity(header: str, field: str) -> bool:
-    others = (other for other in _LOOKS_LIKE if other != field)
-    is_aside = re.search("volume|quantity|congestion|loss", keys(header)[0]) is not None
+    kinds = [
+        "load",
+        "temperature",
+        *(["fuel_price", "carbon_price"] if "_" in field else ["price"]),
+    ]
+    others = (other for other in kinds if other != field)
+    is_aside = _ASIDE.search(keys(header)[0]) is not None
     return is_aside or any(_looks_like(header, other) for other in others)
 
 
@@ -186,12 +201,21 @@ def _tokens(table: Table, labels: list[int], wanted: Sequence[str]) -> list[str]
     return [token.strip() for token in tokens]
 
 
-def _header_named(table: Table, columns: list[int], token: str, partly: bool) -> int | None:
+def _header_named(
+    table: Table, columns: list[int], token: str, partly: bool, fields: Sequence[str] | None = None
+) -> int | None:
     wanted, headers = letters(token), table.headers
     if partly:
         found = [c for c in columns if wanted and wanted in letters(headers[c])]
+        alike = [c for c in found if any(_looks_like(headers[c], f) for f in fields or ())]
+        # A part of several names is enough if the others are plainly not prices, being in MW.
+        found = (
+            alike
+            if alike and all(unit_of(headers[c]) in ("mw", "mwh") for c in found if c not in alike)
+            else found
+        )
     else:
-        found = [c for c in columns if headers[c] == token]
+        found = [c for c in columns if headers[c] in (token, f"column {token}")]
         found = found or [c for c in columns if wanted in (letters(headers[c]), *keys(headers[c]))]
     if len(found) > 1:
         raise InputError(
@@ -211,5 +235,4 @@ def _rows_with(table: Table, columns: list[int], token: str) -> list[int]:
 
 
 def _list(names: Sequence[str]) -> str:
-    more = f", and {len(names) - MOST_LISTED} more" if len(names) > MOST_LISTED else ""
-    return ", ".join(names[:MOST_LISTED]) + more
+    return some_of(names, MOST_LISTED)

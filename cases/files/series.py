@@ -1,7 +1,7 @@
 """Tables that run over time: prices, scenarios and load."""
 
 from collections.abc import Sequence
-from typing import Unpack
+from typing import Any, TypeVar, Unpack
 
 from ...probability import InputError, Load, PriceProcess, known_prices, scenario_prices
 from ...probability.load import PAPER_PHI
@@ -9,6 +9,8 @@ from .options import ReadOptions
 from .stamps import HOUR
 from .table import Source
 from .timeline import Timeline, read_timeline
+
+Series = TypeVar("Series", PriceProcess, Load)
 
 
 def read_prices(source: Source, **options: Unpack[ReadOptions]) -> PriceProcess:
@@ -21,7 +23,7 @@ def read_prices(source: Source, **options: Unpack[ReadOptions]) -> PriceProcess:
     <ScenarioPrices: 2 steps of 1 h, 1 level(s), mean 25.00>
     """
     line = _read(source, ["price"], options)
-    return known_prices(line.values[:, 0], step_hours=line.step / HOUR, times=line.times)
+    return _labelled(known_prices(line.values[:, 0], **_steps(line)), line)
 
 
 def read_scenarios(
@@ -29,7 +31,7 @@ def read_scenarios(
 ) -> PriceProcess:
     """One column for each scenario, equally likely unless weighted. The first row is step 1."""
     line = _read(source, None, options)
-    return scenario_prices(line.values, weights, step_hours=line.step / HOUR, times=line.times)
+    return _labelled(scenario_prices(line.values, weights, **_steps(line)), line)
 
 
 def read_load(
@@ -39,10 +41,19 @@ def read_load(
     line = _read(source, ["load"], options)
     if len(line.values) < 2:
         raise InputError(f"{line.table.name} has only step 0; add a row for each step after it")
-    return Load(line.values[:, 0], sigma, phi, step_hours=line.step / HOUR, times=line.times)
+    return _labelled(Load(line.values[:, 0], sigma, phi, **_steps(line)), line)
 
 
 def _read(source: Source, fields: Sequence[str] | None, options: ReadOptions) -> Timeline:
     line = read_timeline(source, fields, options).complete(options)
     line.announce()
     return line
+
+
+def _steps(line: Timeline) -> dict[str, Any]:
+    return {"step_hours": line.step / HOUR, "times": line.times}
+
+
+def _labelled(series: Series, line: Timeline) -> Series:
+    series._convention = line.convention
+    return series

@@ -36,6 +36,15 @@ _TIME_OF_DAY = re.compile(
     r"(?P<zone>[abx])?(?P<star>\*)?(?P<range>\s*(?:[-–]|to)\s*\d[\w :.]*)?",
     re.IGNORECASE,
 )
+_MONTH = re.compile(
+    r"(?:(?P<year>(?:19|20)\d\d)(?:[-/ ]|(?=[mq]|\d\d$))(?P<part>[mq]?\d\d?|[a-z]{3,9})"
+    r"|(?P<name>\d\d?(?=[-/ ]\d{4})|q\d|[a-z]{3,9})"
+    r"\.?(?:[-/ ](?=\d{4})|[-'])(?P<after>\d\d|\d{4}))"
+)
+_RANGE = re.compile(
+    r"(.*?\d.*?)(?:\s+(?:[-–]|to|bis)\s+|–|(?<=:\d\d)-(?=\d\d?:)|/(?=\d{4}-)"
+    r"|(?:(?<=^\d)|(?<=^\d\d))-(?=\d\d?$))(\d.*)"
+)
 
 
 class Stamp(NamedTuple):
@@ -47,13 +56,15 @@ class Stamp(NamedTuple):
     offset: int | None = None
     #: Marked as standard time or as the repeat (1), as summer time (0), or not at all (−1).
     fold: int = -1
+    #: The days that it covers, if it has no time: more than one for a month, quarter or year.
+    days: int = 1
 
 
 def parse_stamp(cell: str) -> Stamp | None:
     """A date with or without a time. Of a range, the beginning."""
     match = _STAMP.fullmatch(cell) if len(cell) < 100 else None
     if match is None or (days := _days(match["date"])) == (NO_DATE, NO_DATE):
-        return None
+        return _parse_months(cell.lower())
     if match["hour"] is None:
         return Stamp(*days, None)
     if (seconds := _seconds(match)) is None:
@@ -77,7 +88,7 @@ def parse_serial(cell: str) -> Stamp | None:
         ):
             if 4e8 < (seconds := number * scale + origin) < 3e9:
                 day, rest = divmod(round(seconds / 60) * 60, DAY)
-                return Stamp(day, day, rest, offset)
+                return Stamp(day, day, rest if rest or offset == 0 else None, offset)
     return None
 
 
@@ -97,6 +108,32 @@ def parse_time_of_day(cell: str) -> tuple[int, int] | None:
 def is_range(cell: str) -> bool:
     match = _TIME_OF_DAY.fullmatch(cell)
     return match is not None and match["range"] is not None
+
+
+def split_range(cell: str) -> tuple[str, str] | None:
+    """The two ends of a range of dates or times."""
+    match, stamp = _RANGE.fullmatch(cell), parse_stamp(cell)
+    if match is None or (stamp and stamp.offset is not None and not parse_stamp(match[2])):
+        return None
+    return match[1], match[2]
+
+
+def _parse_months(cell: str) -> Stamp | None:
+    """A month such as 2025-01 or Jan-25, a quarter such as Q1 2025, or a year as Cal 2025."""
+    if (match := _MONTH.fullmatch(cell)) is None:
+        return None
+    year, part, count = int(match["year"] or match["after"]), match["part"] or match["name"], 1
+    if part == "cal":
+        month, count = 1, 12
+    elif part.isalpha():
+        month = _MONTHS.index(part[:3]) + 1 if part[:3] in _MONTHS else 0
+    elif part[0] == "q":
+        month, count = 3 * int(part[1:]) - 2, 3
+    else:
+        month = int(part.lstrip("m"))
+    years, following = divmod(month + count - 1, 12)
+    first, end = _day_number(year, month, 1), _day_number(year + years, following + 1, 1)
+    return None if NO_DATE in (first, end) else Stamp(first, first, None, days=end - first)
 
 
 def _is_range_end(match: re.Match[str], seconds: int, offset: int) -> bool:

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import gc
 import os
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
 from itertools import chain
 from typing import SupportsIndex, TypeAlias
 
@@ -12,12 +14,13 @@ import numpy as np
 import pandas as pd
 
 from ...probability.arrays import Floats, Ints
-from ...probability.errors import InputError, refuse, warn
+from ...probability.errors import InputError, warn
+from . import workbooks
 from .cells import decimal_mark, is_missing, readings
 from .decoding import decode, read_bytes
-from .grids import Grid, frame_grid, text_grid, workbook_grids
-from .headers import keys, letters, means, misspelling_of
-from .layout import Layout, find_layout, tidy
+from .grids import Grid, frame_grid, parquet_frame, text_grid
+from .headers import letters
+from .layout import Layout, find_layout, headless_layout, tidy, title_of
 from .measures import unit_factor
 from .options import ReadOptions, check_options, listed, log
 
@@ -34,6 +37,8 @@ class Table:
     rows: list[tuple[str, int]]
     separator: str | None = None
     decimal: str | None = None
+    #: The lines above each sheet's header.
+    titles: dict[str, list[str]] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -46,14 +51,17 @@ class Table:
         columns: list[Sequence[str]] = [[cells[row] for row in rows] for cells in self.columns]
         return replace(self, columns=columns, rows=[self.rows[row] for row in rows])
 
+    def with_columns(self, columns: Iterable[int]) -> Table:
+        kept = list(columns)
+        return replace(
+            self, headers=[self.headers[c] for c in kept], columns=[self.columns[c] for c in kept]
+        )
+
     def numbers(self, column: int, field: str, faults: dict[int, list[str]]) -> Floats:
         """A column in our units, NaN where it is blank. What cannot be read goes in ``faults``."""
         cells, header = self.columns[column], self.headers[column]
         if (factor := unit_factor(header, field)) is None:
-            raise InputError(
-                f"{self.name}: the unit of {header!r} cannot be converted; give {field} in MW, "
-                "MWh, hours and whole amounts"
-            )
+            raise InputError(f"{self.name}: {unconvertible(header, field)}")
         if factor != 1:
             log.info(f"{self.name}: {header!r} is multiplied by {factor:g} to convert its unit.")
         mark = decimal_mark(cells)
@@ -95,27 +103,45 @@ def read_table(source: Source, vocabulary: Sequence[str], options: ReadOptions) 
     """``vocabulary`` is the column names expected, which help to find the header and the sheet."""
     check_options(options)
     if isinstance(source, pd.DataFrame | pd.Series):
-        grid = frame_grid(source)
-        if not grid.rows or grid.rows[0][0]:
-            raise InputError("the DataFrame has no named columns")
-        return _assemble(
-            "the DataFrame", [(grid, Layout(0, grid.rows[0][1], grid.rows[1:]))], options
-        )
+        return _frame_table("the DataFrame", source, options)
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"give a path, a DataFrame or a Series, not {type(source).__name__}")
     return parse_table(str(source), read_bytes(source), vocabulary, options)
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Rows make no cycles, and sweeping a million of them over and over takes most of the time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@_collector_paused()
 def parse_table(name: str, data: bytes, vocabulary: Sequence[str], options: ReadOptions) -> Table:
-    if data.startswith(b"PK\x03\x04"):
-        grids = _chosen_sheets(name, workbook_grids(name, data), listed(options.get("sheet")))
+    if data.startswith(b"PAR1"):
+        return _frame_table(name, parquet_frame(name, data), options)
+    if data.startswith(workbooks.SIGNATURES):
+        sheets = workbooks.workbook_grids(name, data)
+        grids = _chosen_sheets(name, sheets, listed(options.get("sheet")))
     else:
         grids = [text_grid(name, decode(name, data, options.get("encoding")))]
     found = [(grid, layout) for grid in grids if (layout := find_layout(grid, vocabulary))]
+    if (
+        not found
+        and "time" in vocabulary
+        and any(map(str.isdecimal, listed(options.get("column"))))
+    ):
+        found = [(grid, layout) for grid in grids if (layout := headless_layout(grid))]
     if not found:
+        by_place = ", or give the series' place as --column N" * ("time" in vocabulary)
         raise InputError(
-            f"{name} has no header row that names two columns or more; give one, such as: "
-            f"{', '.join(vocabulary[:6])}"
+            f"{name} has no header row that names two columns or more; give one, such as "
+            f"{', '.join(vocabulary[:6])}{by_place}"
         )
     best = max(layout.known_headers for _, layout in found)
     parts = [(grid, layout) for grid, layout in found if layout.known_headers == best]
@@ -127,50 +153,22 @@ def parse_table(name: str, data: bytes, vocabulary: Sequence[str], options: Read
     used = {grid.sheet for grid, _ in parts}
     if skipped := [grid.sheet for grid in grids if grid.rows and grid.sheet not in used]:
         warn(f"{name}: left out the sheet(s) {', '.join(skipped)}, which have other columns")
+    table = _assemble(name, parts, options)
     for grid, layout in parts[:1]:
-        nearby = [
-            cell
-            for _, cells in grid.rows[: len(grid.rows) - len(layout.body) + 1]
-            for cell in cells
-        ]
-        if "/kwh" in " ".join(nearby).lower() and "kwh" not in " ".join(layout.headers).lower():
+        nearby = [*title_of(grid, layout), *(layout.body[0][1] if layout.body else ())]
+        if "/kwh" in " ".join(nearby).lower() and "kwh" not in " ".join(table.headers).lower():
             warn(
                 f"{name} mentions kWh outside its header, which is not acted on; put the unit in "
                 "the header, as in price [EUR/kWh]"
             )
-    return _assemble(name, parts, options)
+    return table
 
 
-def match_columns(
-    table: Table, required: Sequence[str], optional: Sequence[str], taken: Sequence[int] = ()
-) -> dict[str, int]:
-    """The column of each name. One that is unknown is refused if it looks misspelt."""
-    names, columns, faults, unknown = [*required, *optional], dict[str, int](), [], []
-    for column, header in enumerate(table.headers):
-        if column in taken:
-            continue
-        exact = [name for name in names if letters(name) in keys(header)]
-        name = next(iter(exact or [name for name in names if means(header, name)]), None)
-        if name is None:
-            unknown.append(header)
-        elif columns.setdefault(name, column) != column:
-            faults.append(
-                f"the columns {table.headers[columns[name]]!r} and {header!r} both mean {name}; "
-                "remove one, or name it with --ignore-column"
-            )
-    absent = [name for name in names if name not in columns]
-    for header in unknown:
-        if name := misspelling_of(header, absent):
-            absent.remove(name)
-            faults.append(
-                f"the column {header!r} is unknown, and looks like {name}; rename it, "
-                f"or give --ignore-column {header!r}"
-            )
-    faults += [f"there is no {name} column; add it" for name in required if name in absent]
-    refuse(f"{table.name}: {fault}" for fault in faults)
-    if unknown:
-        warn(f"{table.name}: left out the unknown column(s) {', '.join(map(repr, unknown[:20]))}")
-    return columns
+def _frame_table(name: str, frame: pd.DataFrame | pd.Series, options: ReadOptions) -> Table:
+    grid = frame_grid(frame)
+    if not grid.rows or grid.rows[0][0]:
+        raise InputError(f"{name} has no named columns")
+    return _assemble(name, [(grid, Layout(0, grid.rows[0][1], grid.rows[1:]))], options)
 
 
 def _chosen_sheets(name: str, grids: list[Grid], wanted: list[str]) -> list[Grid]:
@@ -208,6 +206,14 @@ def _assemble(name: str, parts: list[tuple[Grid, Layout]], options: ReadOptions)
         rows,
         parts[0][0].separator,
         options.get("decimal"),
+        {grid.sheet: title_of(grid, layout) for grid, layout in parts},
+    )
+
+
+def unconvertible(header: str, field: str) -> str:
+    return (
+        f"the unit of {header!r} cannot be converted; give {field} in MW, MWh, hours and whole "
+        "amounts"
     )
 
 

@@ -12,13 +12,15 @@ import numpy as np
 import pandas as pd
 
 from ...probability.arrays import Bools, Floats, Ints
-from ...probability.errors import InputError, refuse
+from ...probability.errors import InputError, refuse, warn
 from ...probability.limits import LARGEST_NUMBER, MOST_STEPS, require_room
 from .cells import is_missing, readings
-from .clock import Clock, ambiguous_order, resolve_clock, usual_step
+from .clock import Clock, ambiguous_order, resolve_clock
+from .dating import with_date
+from .doubts import flag_doubts, require_steady_offsets
 from .measures import is_energy
 from .options import ReadOptions, listed, log
-from .readout import read_clocks
+from .readout import Convention, read_clocks, usual_step
 from .selection import select_series
 from .stamps import DAY, HOUR, NO_DATE, parse_stamp
 from .table import Source, Table, read_table
@@ -39,6 +41,7 @@ class Timeline:
     values: Floats
     rows: Ints
     notes: tuple[str, ...]
+    convention: Convention
 
     @property
     def times(self) -> pd.Index:
@@ -49,7 +52,7 @@ class Timeline:
         missing = np.isnan(self.values) & (True if excused is None else ~excused)
         whole = self
         if missing.any():
-            whole = self._filled(missing, options.get("fill_gaps", False))
+            whole = self._filled(missing, options)
         return whole._resampled(_step_asked(options)) if "resample" in options else whole
 
     def announce(self, is_mixed: bool = False) -> None:
@@ -65,12 +68,13 @@ class Timeline:
             + "."
         )
 
-    def _filled(self, missing: Bools, allowed: bool) -> Timeline:
-        known = ~np.isnan(self.values)
-        inside = np.maximum.accumulate(known) & np.maximum.accumulate(known[::-1])[::-1]
+    def _filled(self, missing: Bools, options: ReadOptions) -> Timeline:
+        known, holds = ~np.isnan(self.values), options.get("hold_gaps", False)
+        inside = np.maximum.accumulate(known) & (np.maximum.accumulate(known[::-1])[::-1] | holds)
+        allowed = holds or options.get("fill_gaps", False)
         for step, series in np.argwhere(missing & ~inside if allowed else missing)[:1]:
             remedy = (
-                "give --fill-gaps to interpolate"
+                "give --fill-gaps to interpolate or --hold-gaps to repeat the last value"
                 if inside[step, series]
                 else "cut it off with --from or --to"
             )
@@ -84,8 +88,11 @@ class Timeline:
                 place = self.table.place(self.rows[step])
                 problem = f"{place}: {self.names[series]} is blank at {self.times[step]}"
             raise InputError(f"{problem}{count}; add what is missing, or {remedy}")
-        values = np.where(missing, pd.DataFrame(self.values).interpolate().to_numpy(), self.values)
-        note = f"{missing.any(axis=1).sum():,} missing step(s) interpolated"
+        frame = pd.DataFrame(self.values)
+        values = np.where(missing, frame.ffill() if holds else frame.interpolate(), self.values)
+        note = (
+            f"{missing.any(axis=1).sum():,} missing step(s) {'held' if holds else 'interpolated'}"
+        )
         return replace(self, values=values, notes=(*self.notes, note))
 
     def _resampled(self, step: int) -> Timeline:
@@ -97,16 +104,18 @@ class Timeline:
         if count < 1:
             raise InputError(f"{self.table.name} does not cover one whole step of --resample")
         kept = slice(first, first + count * size)
-        note = "resampled" + (
-            " and cut to whole steps" if count * size < len(self.instants) else ""
-        )
+        for part in filter(len, (self.instants[:first], self.instants[kept.stop :])):
+            warn(
+                f"{self.table.name}: left out the {len(part) * self.step / 60:g} min from "
+                f"{self.clock.labels(part)[0]}, which do not fill a step of --resample"
+            )
         return replace(
             self,
             instants=self.instants[kept][::size],
             step=step,
             values=self.values[kept].reshape(count, size, -1).mean(axis=1),
             rows=self.rows[kept][::size],
-            notes=(*self.notes, note),
+            notes=(*self.notes, "resampled"),
         )
 
 
@@ -114,15 +123,26 @@ def read_timeline(source: Source, fields: Sequence[str] | None, options: ReadOpt
     """``fields`` is what the series are, such as price, or None to take all that there are."""
     table = unstack_hours(read_table(source, ["time", *(fields or ())], options))
     time = find_time_columns(table, options.get("time_column"))
+    if time.date and "date" in options:
+        raise InputError(f"{table.name} has dates of its own; leave out --date")
+    table, time, date = with_date(table, time, options.get("date"))
     table, columns, zones = select_series(table, time, fields, listed(options.get("column")))
     if not columns:
         raise InputError(f"{table.name} has no column of numbers; add one for each scenario")
+    if len(table) > MOST_STEPS and not options.keys() & {"start", "end"}:
+        labels = set(zip(*(table.columns[c] for c in time.read), strict=True))
+        require_room(f"{table.name}: steps", len(labels), MOST_STEPS, "give --from and --to")
     blank = np.all([[is_missing(cell) for cell in table.columns[c]] for c in columns], axis=0)
     first_cell = f"{table.place(0)}: {table.columns[time.read[0]][0]!r}"
-    clock = resolve_clock(read_clocks(table, time), blank, options, first_cell)
+    readout = read_clocks(table, time, Convention.told(options.get("stamps")))
+    clock = resolve_clock(readout, blank, options, first_cell)
+    flag_doubts(table, time, readout, clock, options)
 
-    rows = np.flatnonzero(clock.real)
+    rows, lengths = np.flatnonzero(clock.real), None
+    if readout.lead is None:
+        clock, lengths = _reaching_back(clock, options)
     rows = rows[_in_period(table.name, clock, clock.instants[rows], options)]
+    require_steady_offsets(table, time, readout, clock, rows)
     rows = rows[np.argsort(clock.instants[rows], kind="stable")]
     faults: dict[int, list[str]] = defaultdict(list)
     kinds = fields or ["price"] * len(columns)
@@ -145,8 +165,24 @@ def read_timeline(source: Source, fields: Sequence[str] | None, options: ReadOpt
             values[:, series] *= HOUR / usual_step(clock.instants[rows])
 
     names = [" ".join([*zones, table.headers[c]]) for c in columns]
-    line = Timeline(table, names, clock, clock.instants[rows], HOUR, values[rows], rows, ())
-    return _on_grid(_without_repeats(line, options.get("duplicates")), options)
+    convention = replace(
+        readout.convention,
+        marks_second={-1, 1} == set(np.unique(readout.folds)),
+        zone=clock.zone,
+        rule=clock.rule if readout.lead != 0 or readout.counted is not None else None,
+        date=date,
+    )
+    line = Timeline(
+        table, names, clock, clock.instants[rows], HOUR, values[rows], rows, (), convention
+    )
+    return _on_grid(_without_repeats(line, options.get("duplicates")), lengths, options)
+
+
+def _reaching_back(clock: Clock, options: ReadOptions) -> tuple[Clock, Ints]:
+    """A row that is stamped at its end began where the one before it ended, if steps are uneven."""
+    ends, row = np.unique(clock.instants + clock.lead, return_inverse=True)
+    lengths = _lengths(-ends[::-1], options)[::-1][row]
+    return replace(clock, instants=ends[row] - lengths), lengths
 
 
 def _in_period(name: str, clock: Clock, instants: Ints, options: ReadOptions) -> Bools:
@@ -210,22 +246,42 @@ def _without_repeats(line: Timeline, rule: str | None) -> Timeline:
     return replace(line, instants=instants, values=values, rows=line.rows[first], notes=(note,))
 
 
-def _on_grid(line: Timeline, options: ReadOptions) -> Timeline:
-    usual, gaps = usual_step(line.instants), np.diff(line.instants)
-    # A gap that comes three times running, or is no multiple of the usual one, is a step length.
+def _is_step(gaps: Ints, usual: int) -> Bools:
+    """A gap is a step if it comes three times running, or is no multiple of the usual one."""
     triple = np.flatnonzero((gaps[2:] == gaps[1:-1]) & (gaps[1:-1] == gaps[:-2]))
-    is_step = gaps % usual != 0
+    is_step: Bools = (gaps % usual != 0) | (gaps == usual)
     is_step[np.add.outer(triple, [0, 1, 2])] = True
-    is_step |= gaps == usual
-    if "resample" not in options:
-        for at in np.flatnonzero(is_step & (gaps != usual))[:1]:
+    return is_step
+
+
+def _lengths(instants: Ints, options: ReadOptions) -> Ints:
+    """How long each row lasts: until the next, or if that is missing, as long as the last."""
+    gaps, usual = np.diff(instants), usual_step(instants)
+    if _omits_repeats(gaps, options):
+        return np.full(len(instants), gaps.min())
+    steps = np.append(np.where(_is_step(gaps, usual), gaps, np.nan), np.nan)
+    lengths = pd.Series(steps).ffill().fillna(usual).to_numpy(dtype=np.int64)
+    return np.asarray(np.minimum(lengths, np.append(gaps, 10**12)))
+
+
+def _omits_repeats(gaps: Ints, options: ReadOptions) -> bool:
+    """With values held, any run of rows may be left out, so the shortest gap is the step."""
+    return bool(options.get("hold_gaps") and len(gaps) and not (gaps % gaps.min()).any())
+
+
+def _on_grid(line: Timeline, lengths: Ints | None, options: ReadOptions) -> Timeline:
+    """``lengths`` is how long each of the table's rows lasts, if that is known already."""
+    usual, gaps = usual_step(line.instants), np.diff(line.instants)
+    if _omits_repeats(gaps, options):
+        usual = int(gaps.min())
+    elif "resample" not in options:
+        for at in np.flatnonzero(_is_step(gaps, usual) & (gaps != usual))[:1]:
             raise InputError(
                 f"{line.table.place(line.rows[at])}: step lengths are mixed, {gaps[at] / 60:g} min "
                 f"after {line.times[at]} but mostly {usual / 60:g}; give --resample MINUTES, "
                 "or keep to one part with --from and --to"
             )
-    lengths = pd.Series(np.append(np.where(is_step, gaps, np.nan), np.nan)).ffill().fillna(usual)
-    lasts = np.minimum(lengths.to_numpy(dtype=np.int64), np.append(gaps, 10**12))
+    lasts = _lengths(line.instants, options) if lengths is None else lengths[line.rows]
     step = math.gcd(int(np.gcd.reduce(np.append(gaps, lasts))), _step_asked(options))
 
     span = line.instants[-1] + lasts[-1] - line.instants[0]
@@ -242,6 +298,7 @@ def _on_grid(line: Timeline, options: ReadOptions) -> Timeline:
         line,
         instants=instants,
         step=step,
+        convention=replace(line.convention, step=usual),
         values=values,
         rows=np.where(covered, line.rows[source], ABSENT),
     )

@@ -3,6 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 
+from ...probability.errors import require_type
 from ...validation import Backtest, CrossCheck, Simulation
 from .figures import BLUE, GREEN, GREY, ORANGE, RED, literal, new_chart, step_edges, thousands
 from .wording import STRATEGIES, bounded
@@ -19,6 +20,7 @@ COLOURS = {
 
 def crosscheck_chart(result: CrossCheck) -> Figure:
     """Each unit's profit from the joint MILP, beside its own DP's."""
+    require_type("result", result, CrossCheck, "crosscheck makes one")
     table = result.table()
     shown = (
         table if len(table) <= MOST_BARS else table.loc[table["dp"].abs().nlargest(MOST_BARS).index]
@@ -40,6 +42,7 @@ def crosscheck_chart(result: CrossCheck) -> Figure:
 
 def profit_distribution(result: Simulation) -> Figure:
     """For each strategy, the chance of earning no more than each amount."""
+    require_type("result", result, Simulation, "simulate makes one")
     figure, axes = new_chart("Profit", "Chance of no more (%)")
     shares = np.linspace(0.001, 0.999, 500)
     for name, outcome in result.strategies.items():
@@ -57,6 +60,7 @@ def profit_distribution(result: Simulation) -> Figure:
 
 def cumulative_profit(result: Backtest) -> Figure:
     """Each strategy's profit so far, through the backtest."""
+    require_type("result", result, Backtest, "backtest makes one")
     figure, axes = new_chart("", "Profit so far")
     edges = step_edges(axes, result.plans["perfect_foresight"].prices)
     for name, plan in result.plans.items():

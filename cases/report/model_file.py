@@ -18,6 +18,8 @@ def check_model_path(path: Path) -> None:
 
 def write_model(milp: Any, path: str | os.PathLike[str]) -> None:
     """Write a model from `build_milp`, with names such as ``output(G1_3)``."""
+    if not hasattr(milp, "write"):
+        raise InputError("write_model takes a model made by build_milp")
     path = Path(path)
     check_model_path(path)
     taken: set[str] = set()

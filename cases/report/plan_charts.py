@@ -11,6 +11,8 @@ from matplotlib.figure import Figure
 from ...models import Plan
 from ...probability import PriceProcess
 from ...probability.arrays import Floats
+from ...probability.errors import require_type
+from ...probability.scenarios import as_process
 from .figures import BLUE, GREY, literal, new_chart, step_edges, thousands
 from .wording import MONEY_PARTS
 
@@ -21,6 +23,7 @@ MOST_BARS = 20
 
 def price_fan(prices: PriceProcess) -> Figure:
     """The expected price, within its 50% and 90% bands."""
+    prices = as_process(prices)
     figure, axes = new_chart("", "Price a MWh")
     edges = step_edges(axes, prices)
     if not prices.is_known:
@@ -45,6 +48,7 @@ def price_fan(prices: PriceProcess) -> Figure:
 
 def commitment_chart(plan: Plan) -> Figure:
     """When each unit is on. Under Model 2, the shade is the chance of that."""
+    require_type("plan", plan, Plan, "solve makes one")
     on, names = plan.by_step("on"), plan.problem.fleet.names
     height = 4.0 if len(names) > MOST_NAMED else 1.2 + 0.22 * max(len(names), 3)
     figure, axes = new_chart("", "", height)
@@ -65,6 +69,7 @@ def commitment_chart(plan: Plan) -> Figure:
 
 def dispatch_chart(plan: Plan) -> Figure:
     """Expected output, stacked by unit."""
+    require_type("plan", plan, Plan, "solve makes one")
     output = pd.DataFrame(plan.by_step("output"), plan.problem.fleet.names)
     shown = _largest(output, output.sum(axis=1), MOST_COLOURED)
     figure, axes = new_chart("", "MW")
@@ -84,6 +89,7 @@ def dispatch_chart(plan: Plan) -> Figure:
 
 def profit_chart(plan: Plan) -> Figure:
     """Each unit's revenue, the costs that come out of it, and the profit left."""
+    require_type("plan", plan, Plan, "solve makes one")
     summary = plan.summary().set_index("unit")
     order = summary["expected_profit"].abs().nlargest(MOST_BARS).index
     shown = summary if len(summary) <= MOST_BARS else summary.loc[order]

@@ -8,6 +8,7 @@ from matplotlib.ticker import MaxNLocator
 
 from ...models import Plan
 from ...models.tables import threshold_table
+from ...probability.errors import require_type
 from .figures import literal, new_chart
 
 ALWAYS_ON, ALWAYS_OFF = "#b9d3ea", "#ececec"
@@ -17,6 +18,7 @@ MOST_LABELLED_STATES = 24
 
 def policy_chart(plan: Plan, name: str) -> Figure:
     """For each step and state, the last price from which the unit should be on."""
+    require_type("plan", plan, Plan, "solve makes one")
     unit = plan[name].unit
     table = threshold_table(plan, [plan[name]])
     # Beyond these, more hours change nothing, so the run that began before step 1 joins them.

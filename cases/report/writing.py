@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from ...models import Plan
+from ...probability.errors import require_type
 from ...validation import Backtest, CrossCheck, Simulation
 from .folder import MANIFEST, PAGE, check_folder, write_folder
 from .payloads import payload
@@ -26,6 +27,7 @@ def write_report(
     """
     from .page import render  # It loads matplotlib.
 
+    require_type("result", result, Result, "solve and the functions that test plans make these")
     check_folder(Path(folder))
     contents = {f"{name}.csv": as_csv(table) for name, table in sheets(result).items()}
     record = {

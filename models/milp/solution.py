@@ -14,7 +14,7 @@ from ...probability.errors import InputError, NoSolutionError, warn
 from ..plan import Plan, UnitPlan
 from ..problem import Problem
 from ..replay import find_violations
-from ..solver_options import SolverOptions, TimeBudget
+from ..solver_options import SolverOptions, TimeBudget, options_or_default
 from .blame import explain_infeasible
 from .build import build_problem
 from .policies import read_policies
@@ -56,7 +56,7 @@ class Solution:
         may_be_edited: bool,
         budget: TimeBudget | None = None,
     ) -> None:
-        self.model, options = model, options or SolverOptions()
+        self.model, options = model, options_or_default(options)
         budget = budget or TimeBudget(options.time_limit)
         self._output_is_free = not (may_be_edited or model.added_blocks)
         with PauseGC():

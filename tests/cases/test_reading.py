@@ -7,7 +7,7 @@ import pytest
 
 from selfcommit.cases import read_fleet, read_load, read_load_history, read_prices, read_scenarios
 from selfcommit.cases.examples import made_up_load_history
-from selfcommit.cases.files import decoding, grids
+from selfcommit.cases.files import decoding, workbooks
 from selfcommit.cases.files.measures import unit_factor
 from selfcommit.probability import InputError
 from tests.support import DATA
@@ -217,7 +217,7 @@ def test_limits_are_checked_before_reading(tmp_path, monkeypatch):
         file.truncate(decoding.MOST_FILE_BYTES + 1)
     with pytest.raises(InputError, match="250 MB"):
         read_prices(tmp_path / "big.csv")
-    monkeypatch.setattr(grids, "MOST_UNPACKED_BYTES", 10**6)
+    monkeypatch.setattr(workbooks, "MOST_UNPACKED_BYTES", 10**6)
     with zipfile.ZipFile(tmp_path / "bomb.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/worksheets/sheet1.xml", b" " * 2 * 10**6)
     with pytest.raises(InputError, match="unpacks to"):
@@ -259,7 +259,8 @@ def test_a_scenario_with_no_prices_is_not_dropped_silently(write):
         ("p_min", "p_min", 1),
         ("ramp_up (MW/5 min)", "ramp_up", 12),
         ("ramp_up_mw_per_min", "ramp_up", 60),
-        ("ramp (%/min)", "ramp_up", None),
+        ("ramp (%/min)", "ramp_up", 0.6),
+        ("available (%)", "available", None),
         ("start ($000)", "hot_start_cost", 1000),
         ("start (€/MW)", "hot_start_cost", None),
         ("cost ($/MMBtu)", "linear_cost", None),
