@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..probability.arrays import Floats
+from ..probability.arrays import Floats, Ints
 from ..probability.errors import refuse, require_type
 from ..probability.limits import MOST_STEPS, require_count
 from .costs import number_faults
@@ -143,9 +143,9 @@ class Conditions:
         """With market prices known for the first ``steps`` only, and held from there on."""
         return Conditions._of(series.held_after(steps) for series in self._series)
 
-    def _planned_steps(self) -> int:
-        """How many steps have a condition other than a market's price."""
-        return len({step for one in self._series if not one.is_quoted for step in one.steps})
+    def _planned_steps(self) -> Ints:
+        """The steps, from 0, that have a condition other than a market's price."""
+        return np.unique([step for one in self._series if not one.is_quoted for step in one.steps])
 
     def _concerning(self, name: str) -> list[Series]:
         return [*self._by_unit.get(None, ()), *self._by_unit.get(name, ())]

@@ -82,7 +82,7 @@ def backtest(
     warm_up = midnights[0]
     if conditions is not None:
         require_type("conditions", conditions, Conditions, "read_conditions makes one from a table")
-        if early := conditions.window(0, warm_up)._planned_steps():
+        if early := len(conditions.window(0, warm_up)._planned_steps()):
             warn(f"conditions on {early:,} step(s) of the warm-up have no effect")
         conditions = conditions.window(warm_up, MOST_STEPS)
     if (last_hours := (midnights[-1] - midnights[-2]) * past.step_hours) < 23:

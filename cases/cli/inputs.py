@@ -62,9 +62,7 @@ def _conditions(
             _refuse_unused(given(**vars(rules)), [f"{kind}_column"], f"without --{kind}-prices")
     if rules.conditions is not None:
         yield files.read_conditions(rules.conditions, prices, **options)
-    shared = {
-        name: value for name, value in options.items() if name not in ("column", "time_column")
-    }
+    shared = {name: value for name, value in options.items() if name != "column"}
     fuels = list(map(fuel_and_file, rules.fuel_prices or ()))
     for (fuel, file), column in zip(
         fuels, _fuel_columns(rules.fuel_column or [], fuels), strict=True

@@ -39,7 +39,7 @@ def read_conditions(
     unit = next((c for c, header in enumerate(table.headers) if means(header, "unit")), None)
     units = [""] * len(table) if unit is None else list(map(unescaped, table.columns[unit]))
     series = list(zip(units, *(map(bool, table.columns[c]) for c in said), strict=True))
-    readings, taken = steps.locate(table, series)
+    readings, taken = steps.locate(table, series, options.get("time_column"))
     columns = match_columns(table, (), ("unit", *QUANTITIES), taken)
     if not said and not columns.faults:
         raise InputError(f"{table.name} sets nothing; add a column from {', '.join(QUANTITIES)}")
@@ -62,11 +62,11 @@ def read_conditions(
         for name, own in extents.groupby(np.array(units)[extents["row"]], sort=False)
         for quantity, column in values.items()
     )
-    first, last = steps.instants.searchsorted([extents["begin"].min(), extents["end"].max()])
-    log.info(
-        f"Read conditions from {table.name}: {conditions._planned_steps():,} step(s), "
-        f"{steps.prices.times[first]} to {steps.prices.times[last - 1]}."
-    )
+    if len(covered := conditions._planned_steps()):
+        first, last = steps.prices.times[covered[[0, -1]]]
+        log.info(f"Read conditions from {table.name}: {len(covered):,} step(s), {first} to {last}.")
+    if 0 < np.nanmax(values.get("available", 0), initial=0) <= 1:
+        warn(f"{table.name}: available is never above 1, but is taken in MW and not as a share")
     return conditions
 
 
@@ -108,10 +108,17 @@ def _within_horizon(table: Table, column: int, extents: pd.DataFrame, steps: Ste
     outside = ((ends <= start) & ~is_miscount) | (begins >= steps.end)
     is_empty = steps.instants.searchsorted(begins) == steps.instants.searchsorted(ends)
     is_astray = is_label & (begins > start) & ~np.isin(begins, steps.instants)
+    # Once the prices are resampled, their own labels may fall inside a step.
+    is_inner = is_astray & ~outside & ((begins - start) % (steps.convention.step or HOUR) == 0)
+    if is_inner.any():
+        warn(
+            f"{table.place(rows[is_inner].min())}: left out {is_inner.sum():,} row(s) that begin "
+            "inside a resampled step, which takes the condition at its own beginning"
+        )
     refuse(
         f"{table.place(row)}: {table.headers[column]} {cells[row]!r} is not one of the prices' "
         f"steps, which run from {times[0]} to {times[-1]}; correct it"
-        for row in np.unique(rows[(is_empty | is_astray) & (~outside | outside.all())])
+        for row in np.unique(rows[(is_empty | is_astray) & ~is_inner & (~outside | outside.all())])
     )
     if outside.any():
         warn(
@@ -125,7 +132,7 @@ def _within_horizon(table: Table, column: int, extents: pd.DataFrame, steps: Ste
             f"{table.name}: each row holds for one step of {steps.length / 60:g} min, not until "
             "the next row; for longer, give a date alone, or from and to"
         )
-    return extents.iloc[np.flatnonzero(~outside)]
+    return extents.iloc[np.flatnonzero(~outside & ~is_inner)]
 
 
 def _painted(

@@ -15,6 +15,7 @@ from .time_columns import TimeColumns
 def flag_doubts(
     table: Table, time: TimeColumns, readout: Readout, clock: Clock, options: ReadOptions
 ) -> None:
+    flag_rival(table, time)
     instants = np.unique(clock.instants[clock.real])
     if readout.is_unsure and not clock.lead and looks_like_ends(clock.wall(instants) % DAY):
         warn(
@@ -30,12 +31,27 @@ def flag_doubts(
                 f"{table.name}: the clocks seem to change on {day:%Y-%m-%d}, and the hour of that "
                 "is a guess; give --timezone"
             )
-    if readout.counted is not None and clock.rule != "count":
-        for row in np.flatnonzero(readout.counted - clock.lead > DAY - clock.lead / 2)[:1]:
+    step = usual_step(instants)
+    if time.clock is not None and time.date and step < DAY / 2:
+        for row in np.flatnonzero(np.diff(clock.instants) == step - DAY)[:1]:
+            warn(
+                f"{table.place(row + 1)}: the times pass midnight under one date, and are sorted "
+                "within it; if the day begins at another hour, give each row its calendar date"
+            )
+    if readout.counted is not None and clock.rule != "count" and clock.lead:
+        for row in np.flatnonzero(readout.counted - clock.lead >= DAY)[:1]:
             warn(
                 f"{table.place(row)}: {table.headers[time.read[-1]]} runs past the end of its day, "
                 "and is read as the next day's; if the clocks change that day, give --timezone"
             )
+
+
+def flag_rival(table: Table, time: TimeColumns) -> None:
+    if time.rival is not None:
+        warn(
+            f"{table.name}: times are taken from {table.headers[time.date[0]]}, and not from "
+            f"{table.headers[time.rival]}; to choose, give --time-column"
+        )
 
 
 def require_steady_offsets(

@@ -93,7 +93,11 @@ def _percent_signs_to_headers(table: Table) -> Table:
     """A column of cells such as 40% is one of numbers, in per cent."""
     headers, columns = list(table.headers), list(table.columns)
     for c, cells in enumerate(columns):
-        if any(cells) and all(cell.endswith("%") for cell in cells if cell):
+        if (
+            any(cells)
+            and all(cell.endswith("%") for cell in cells if cell)
+            and not is_power(headers[c])
+        ):
             headers[c] += "" if is_share(headers[c]) else " (%)"
             columns[c] = [cell.rstrip("% ") for cell in cells]
     return replace(table, headers=headers, columns=columns)

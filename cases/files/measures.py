@@ -26,7 +26,7 @@ _MULTIPLES = {
     **dict.fromkeys(("m", "mn", "million", "millions"), 1e6),
     **{"btu": 1e-6, "g": 1e-6, "kg": 1e-3, "lb": 1 / POUNDS_A_TONNE, "lbs": 1 / POUNDS_A_TONNE},
 }
-_FUELS = {"mmbtu", "gj", "therm", "mcf", "bbl"}
+_FUELS = {"mmbtu", "gj", "therm", "mcf", "bbl", "mwhth"}
 
 _SHARES = {"%": 0.01, "pct": 0.01, "percent": 0.01, "percentage": 0.01, "pu": 1.0}
 
@@ -77,7 +77,8 @@ def unit_factor(header: str, field: str) -> float | None:
             else None
         )
     if field in _PER_MWH:
-        return None if below & _FUELS or "%" in words else size(_MULTIPLES) / size(_ENERGY | _POWER)
+        is_of_fuel = below & _FUELS or "th" in words
+        return None if is_of_fuel or "%" in words else size(_MULTIPLES) / size(_ENERGY | _POWER)
     if field == "quadratic_cost":
         return size(_MULTIPLES) / size(_ENERGY | _POWER) ** 2
     if field.endswith("_cost"):

@@ -17,13 +17,14 @@ from ...probability.errors import refuse, warn
 from ...probability.scenarios import as_process
 from .cells import is_missing
 from .conditions import read_values
-from .headers import letters
+from .doubts import flag_rival
+from .headers import keys, letters
 from .options import ReadOptions, listed, log
-from .selection import select_series, series_columns
+from .selection import LISTS_FUELS, select_series, series_columns
 from .stamps import DAY
 from .step_matching import Steps, chosen_order
 from .table import Source, Table, read_table
-from .time_columns import find_time_columns
+from .time_columns import ENDING, find_time_columns
 
 # A long weekend passes with no warning, and so does half as long again as a file's usual gap.
 LONG_WEEKEND = 5 * DAY
@@ -62,7 +63,9 @@ def _read(
     table, column, time = _select(
         read_table(source, ("time", "price"), options), quantity, fuel, options
     )
-    readings, _ = steps.locate(table.with_columns(time), [None] * len(table))
+    readings, _ = steps.locate(
+        table.with_columns(time), [None] * len(table), options.get("time_column")
+    )
     faults: dict[int, list[str]] = defaultdict(list)
     values = read_values(table, column, quantity, faults)
 
@@ -102,7 +105,11 @@ def _select(
         listed(options.get("column")),
     )
     named = [table.headers[c] for c in series_columns(table, time)]
-    named = [header for header in named if fuel and letters(fuel) in letters(header)]
+    named = [h for h in named if fuel and fuel.lower() in re.split(r"[\W_]+", h.lower())]
+    for c, header in enumerate(table.headers):
+        if LISTS_FUELS.search(letters(header)):
+            named += {cell for cell in table.columns[c] if fuel and letters(cell) == letters(fuel)}
+    flag_rival(table, time)
     table, (column,), _ = select_series(table, time, [quantity], wanted or named[: len(named) == 1])
     rows = [row for row, cell in enumerate(table.columns[column]) if not is_missing(cell)]
     if not rows:
@@ -146,10 +153,10 @@ def _flag_doubts(table: Table, column: int, extents: pd.DataFrame, steps: Steps)
             f"{steps.prices.times[stale[-1]]}, and {len(stale):,} step(s) lie well past their last "
             "price; add later ones"
         )
-    days = np.diff(begins) / DAY
-    is_monthly = len(days) > 1 and ((days > 27) & (days < 32)).all()
-    if is_monthly and (pd.DatetimeIndex(extents["wall"].to_numpy().astype("M8[s]")).day > 4).all():
+    day = pd.DatetimeIndex(extents["wall"].to_numpy().astype("M8[s]")).day
+    is_late = len(begins) > 1 and (np.diff(begins) > 27 * DAY).all() and (day > 4).all()
+    if is_late or (ENDING.search(keys(table.headers[column])[0]) and not extents["is_label"].any()):
         warn(
-            f"{table.name}: prices come monthly, and each holds from its date, such as {cells[0]}; "
-            "if they are for whole months, write each as 2025-01"
+            f"{table.name}: each price holds from its date, such as {cells[0]}; if it is for a "
+            "whole week or month, give that period's first day, or write each as 2025-01"
         )

@@ -25,14 +25,16 @@ from .stamps import (
     split_range,
 )
 from .table import Table
-from .time_columns import BEGINNING, ENDING, TimeColumns, is_utc_header, stamp_or_serial
+from .time_columns import (
+    BEGINNING,
+    ENDING,
+    PERIOD_LENGTHS,
+    TimeColumns,
+    is_utc_header,
+    stamp_or_serial,
+)
 
 Parsed = TypeVar("Parsed")
-
-# Seconds in a period, by how many a day has: usually, and at the two clock changes.
-PERIOD_LENGTHS = {
-    hours * HOUR // length: length for length in (1800, 900, 300) for hours in (23, 24, 25)
-}
 
 
 @dataclass(frozen=True)
@@ -101,8 +103,9 @@ def read_clocks(table: Table, columns: TimeColumns, like: Convention) -> Readout
         return _elapsed(table, columns.clock)
     first = columns.date[0]
     if keys(table.headers[first])[0] == "year":
+        joint = "-Q" if keys(table.headers[columns.date[-1]])[0] == "quarter" else "-"
         parts = zip(*(table.columns[c] for c in columns.date), strict=True)
-        joined = ["Cal " * (len(part) == 1) + "-".join(part) for part in parts]
+        joined = ["Cal " * (len(part) == 1) + joint.join(part).replace("QQ", "Q") for part in parts]
         table = replace(
             table, columns=[*table.columns[:first], joined, *table.columns[first + 1 :]]
         )
@@ -206,6 +209,7 @@ def _time_of_day(
     midnights = np.flatnonzero(seconds == 0)
     before = midnights[midnights > 0] - 1
     ends_own_date = (day[before] == day[before + 1]) & (seconds[before] >= 23 * HOUR)
+    ends_own_date &= np.append(day, day[-1] + 1)[before + 2] != day[before]
     wraps = bool(len(before) == len(midnights) > 0 and ends_own_date.all())
     if is_range(cells[0]):
         said, like = False, replace(like, is_told=False)
@@ -284,7 +288,7 @@ def _count_length(table: Table, columns: TimeColumns, counts: Ints, like: Conven
         row = int(counts.argmax())
         raise InputError(
             f"{table.place(row)}: {header} is {table.columns[columns.clock][row]!r}; give an hour "
-            "or a period of the day"
+            "of the day, or periods through the day's last, which shows their length"
         )
     return length
 

@@ -16,6 +16,7 @@ _IDENTIFIER = re.compile(
 _PLACE = re.compile(
     r"zone|node|area|region|location|hub|point$|country|^bus|^name$|^ptid$|scenario"
 )
+LISTS_FUELS = re.compile("^(fuel|commodity|series)(type|name)?$")
 _ASIDE = re.compile("volume|quantity|congestion|loss|^(open|high|low|vol|change)$")
 _QUOTE = "price|preis|prix|precio|settle|close"
 _FUEL, _CARBON = "fuel|gas|coal|oil", "carbon|co2|eua"
@@ -181,12 +182,11 @@ def _splitting(table: Table, time: TimeColumns, labels: list[int]) -> list[int]:
 
     def splits(column: int) -> bool:
         values = table.columns[column]
-        if 2 * len(set(values)) > len(values) + 2 and not _PLACE.search(
-            keys(table.headers[column])[0]
-        ):
-            return False  # A row number, not a label.
-        is_place = _PLACE.search(keys(table.headers[column])[0]) is not None
-        return is_place or len(set(zip(times, values, strict=True))) >= 1.5 * distinct
+        name = keys(table.headers[column])[0]
+        if _PLACE.search(name) or LISTS_FUELS.search(name):
+            return True
+        is_row_number = 2 * len(set(values)) > len(values) + 2
+        return not is_row_number and len(set(zip(times, values, strict=True))) >= 1.5 * distinct
 
     return [column for column in varied if splits(column)]
 

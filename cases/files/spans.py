@@ -16,12 +16,14 @@ from .time_columns import (
     BEGINNING,
     ENDING,
     REPEAT,
+    TimeColumns,
     find_time_columns,
     is_utc_header,
     stamp_or_serial,
 )
 
-_BOUND = re.compile(r"from|to|until|till|through|start|end|begin|finish")
+_BOUND = re.compile(r"from|to|until|start|end")
+_DURATION = re.compile(r"duration.*|length|hours|days")
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,11 @@ class Part:
                 f"{self.sides[0].place(row)}: a span from a time to a date cell ends at that "
                 "date's midnight; to include the day, give the next date"
             )
+        for row in np.flatnonzero(is_typed & (first_days == 1) & (last_days == 0).any())[:1]:
+            warn(
+                f"{self.sides[0].place(row)}: among timed spans, one between date cells includes "
+                "its last day; to end it at midnight, give the day before"
+            )
         return np.asarray(last + DAY * last_days * ~is_midnight)
 
     def require_plain_hours(self, is_one_step: Bools) -> None:
@@ -58,15 +65,21 @@ class Part:
         )
 
 
-def split_by_form(table: Table) -> tuple[list[Part], list[int]]:
+def split_by_form(table: Table, chosen: str | None) -> tuple[list[Part], list[int]]:
     """Rows that fill the same time columns in the same way; and all the columns about time."""
     used = {c for c, header in enumerate(table.headers) if _BOUND.fullmatch(keys(header)[0])}
     try:
-        used |= set(find_time_columns(table, None).used)
+        time = find_time_columns(table, chosen)
     except InputError:
         if not used:
             raise
-    columns, forms = sorted(used), defaultdict(list)
+        time = TimeColumns([])
+    used |= set(time.used)
+    columns, forms = sorted(used - set(time.aside)), defaultdict(list)
+    names = [keys(header)[0] for header in table.headers]
+    has_spans = any(map(_DURATION.fullmatch, names)) or all(
+        any(side.search(names[c]) for c in columns) for side in (BEGINNING, ENDING)
+    )
     for row, cells in enumerate(zip(*(table.columns[c] for c in columns), strict=True)):
         forms[tuple(map(_form, cells))].append(row)
     parts = []
@@ -75,8 +88,8 @@ def split_by_form(table: Table) -> tuple[list[Part], list[int]]:
             f"{table.place(row)}: the time is blank; fill it in" for row in rows * (not any(form))
         )
         filled = [c for c, kind in zip(columns, form, strict=True) if kind]
-        parts.append(_part(table.select(rows).with_columns(filled), rows))
-    return parts, columns
+        parts.append(_part(table.select(rows).with_columns(filled), rows, has_spans))
+    return parts, [*columns, *time.aside]
 
 
 def _form(cell: str) -> str:
@@ -86,21 +99,20 @@ def _form(cell: str) -> str:
     return "offset" if stamp and stamp.offset is not None else "plain"
 
 
-def _part(table: Table, rows: list[int]) -> Part:
+def _part(table: Table, rows: list[int], has_spans: bool) -> Part:
     names = [keys(header)[0] for header in table.headers]
     begins = [c for c, name in enumerate(names) if BEGINNING.search(name)]
-    ends = [c for c, name in enumerate(names) if ENDING.search(name) or _BOUND.fullmatch(name)]
-    ends = [c for c in ends if c not in begins]
+    ends = [c for c, name in enumerate(names) if ENDING.search(name) and c not in begins]
     dated = [c for c, cells in enumerate(table.columns) if stamp_or_serial(cells[0])]
     if ranges := [c for c, cells in enumerate(table.columns) if split_range(cells[0])][:1]:
         halves = zip(*(split_range(cell) or () for cell in table.columns[ranges[0]]), strict=True)
         begins, ends, headers = [len(names)], [len(names) + 1], [table.headers[ranges[0]]] * 2
         table = replace(table, headers=table.headers + headers, columns=[*table.columns, *halves])
         dated = [c for c in (*begins, *dated, *ends) if parse_stamp(table.columns[c][0])]
-    elif not begins and any(_BOUND.fullmatch(names[c]) for c in ends):
+    elif not begins and any(_is_span_end(names[c]) for c in ends):
         begins = [c for c in range(len(names)) if c not in ends]
     if not (begins and ends):
-        if {"from", "to"} & set(names):
+        if {"from", "to"} & set(names) or (has_spans and (begins or ends)):
             raise InputError(f"{table.place(0)}: a span has only one end; give both from and to")
         return Part(rows, [table])
     flags = [c for c, name in enumerate(names) if REPEAT.search(name)]
@@ -108,6 +120,11 @@ def _part(table: Table, rows: list[int]) -> Part:
     is_bare = any(table.columns[c][0].isdecimal() for c in ends if c not in dated)
     borrows = bool(dated) and set(dated).isdisjoint(ends)
     return Part(rows, sides, borrows, is_bare and bool(dated or ranges))
+
+
+def _is_span_end(name: str) -> bool:
+    """Beside a plain time, "hour ending" or "interval end" is just another label for its step."""
+    return not re.search("ending|^he$|(interval|period|hour).*end", name)
 
 
 def _side(table: Table, own: list[int], dated: list[int], flags: list[int]) -> Table:

@@ -10,6 +10,7 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -28,6 +29,16 @@ from .spans import Part, split_by_form
 from .stamps import DAY, HOUR
 from .table import Table
 from .time_columns import find_time_columns
+
+# The hours from UTC that a zone's name may stand for, since people use one name all year.
+_ZONE_OFFSETS = {"UTC": (0,), "GMT": (0, 1), "BST": (0, 1)} | {
+    name: (hours, hours + 1)
+    for names, hours in {
+        "CET CEST MEZ MESZ": 1, "EET EEST": 2, "AEST AEDT": 10,
+        "EST EDT EPT": -5, "CST CDT CPT": -6, "MST MDT MPT": -7, "PST PDT PPT": -8,
+    }.items()
+    for name in names.split()
+}  # fmt: skip
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +90,7 @@ class Steps:
         return int(self.instants[-1]) + self.length
 
     def locate(
-        self, table: Table, series: Sequence[object]
+        self, table: Table, series: Sequence[object], time_column: str | None
     ) -> tuple[dict[str, pd.DataFrame], list[int]]:
         """The rows' extents by each order of day and month that is possible; the time columns.
 
@@ -87,11 +98,14 @@ class Steps:
         ``row``, its ``begin`` and ``end``, and the ``wall`` clock at its label. One that
         ``is_label`` must be a step's own, where a day or a span takes the steps that begin in it.
         """
-        parts, used = split_by_form(table)
+        parts, used = split_by_form(table, time_column)
+        self._require_same_zone(table, used)
         as_written = replace(self.convention, ends=Convention.told("begin").ends, wraps=False)
         readouts = [
             [
-                self._read(side, as_written if len(part.sides) > 1 else self.convention)
+                self._read(
+                    side, as_written if len(part.sides) > 1 else self.convention, time_column
+                )
                 for side in part.sides
             ]
             for part in parts
@@ -108,13 +122,18 @@ class Steps:
         }
         return readings, used
 
-    def _read(self, table: Table, like: Convention) -> Readout:
-        time = find_time_columns(table, None)
+    def _read(self, table: Table, like: Convention, time_column: str | None) -> Readout:
+        time = find_time_columns(table, time_column)
         table, time, _ = with_date(replace(table, titles={}), time, like.date)
         readout, header = read_clocks(table, time, like), table.headers[time.read[-1]]
         if not readout.has_dates:
             return replace(readout, walls={"": self._elapsed(table, time.read[0], readout)})
-        if not self.has_dates:
+        if time.rival is not None:
+            fault = (
+                f"has two columns of dates, {header} and {table.headers[time.rival]}; call them "
+                "from and to, or name one with --ignore-column"
+            )
+        elif not self.has_dates:
             fault = "has dates, but the prices have only hours; give it an hour column, or --date"
         elif readout.offsets is not None and not self.is_absolute:
             fault = "has UTC offsets, but the prices have none; give their --timezone"
@@ -133,6 +152,25 @@ class Steps:
             return readout
         raise InputError(f"{table.name} {fault}")
 
+    def _require_same_zone(self, table: Table, columns: list[int]) -> None:
+        """A zone's name is not an offset, so its times are read on the prices' clock."""
+        if (zone := self.convention.zone) is None or not self.is_absolute:
+            return
+        ends = (
+            datetime.fromtimestamp(at, zone).utcoffset() for at in self.instants[[0, -1]].tolist()
+        )
+        offsets = {offset / timedelta(hours=1) for offset in ends if offset is not None}
+        for c in columns:
+            # UTC in a header or a timestamp is read as an offset, but not in a column of zones.
+            is_zones = keys(table.headers[c])[0] == "timezone"
+            named = set(re.findall("[A-Z]+", f"{table.headers[c]} {table.columns[c][0]}"))
+            for name in named & _ZONE_OFFSETS.keys() - ({"UTC", "GMT"} if not is_zones else set()):
+                if offsets.isdisjoint(_ZONE_OFFSETS[name]):
+                    raise InputError(
+                        f"{table.name} is in {name}, and the prices are not; write its times with "
+                        "offsets, such as +01:00, or give --timezone for its zone"
+                    )
+
     def _extents(
         self, part: Part, sides: Sequence[Readout], order: str, series: Sequence[object]
     ) -> pd.DataFrame:
@@ -149,6 +187,7 @@ class Steps:
             last = part.last_walls(wall, days, *_wall_and_days(sides[1], order))
             # A span of one step is how some markets label it, through clock changes too.
             is_label = (last - wall == step) | ((begin != again) & (last - wall == step - HOUR))
+            is_label &= (begin - self.instants[0]) % step == 0
             part.require_plain_hours(is_label)
             length = np.where(is_label, step, self._begins(sides[1], last, 0, 0) - begin)
 
@@ -161,7 +200,7 @@ class Steps:
         """With ``fold`` for the rows that do not say which of autumn's two hours they mean."""
         like, folds = self.convention, np.where(readout.folds < 0, fold, readout.folds)
         if not readout.has_dates:
-            return wall + (self.instants[0] - self.length if self.has_dates else 0)
+            return wall + (self.instants[0] - (like.step or HOUR) if self.has_dates else 0)
         rule = like.rule or "begin"
         if readout.counted is not None and not like.is_counted:
             # Periods always run on through a clock change, and hours do if they must.
@@ -182,7 +221,7 @@ class Steps:
                 f"{table.name}: {header} has no date, though the prices do; add a date column"
             )
         counts_steps = re.search("step|period|interval", header.lower())
-        return seconds * self.length // HOUR if counts_steps else seconds
+        return seconds * (self.convention.step or HOUR) // HOUR if counts_steps else seconds
 
 
 def chosen_order(

@@ -96,6 +96,10 @@ class Table:
                 f"{self.place(row)}: {self.headers[column]} is {cell!r}, which could be "
                 f"{' or '.join(f'{x:g}' for x in readings(cell))}; give --decimal . or --decimal ,"
             )
+        if mark is None:
+            warn(
+                f"{self.place(row)}: {cell} is read with a thousands mark; if not, give --decimal ,"
+            )
         return mark or "."
 
 

@@ -19,12 +19,20 @@ from .stamps import (
 )
 from .table import Table
 
+# Seconds in a period, by how many a day has: usually, and at the two clock changes.
+PERIOD_LENGTHS = {
+    hours * HOUR // length: length for length in (1800, 900, 300) for hours in (23, 24, 25)
+}
 _HOUR = re.compile(
-    r"(delivery|opr|local|trading|settlement)?(hour|hr|he|hb|h|stunde|heure|hora|period|time|uhrzeit|zeit|anfang|start)(s|ending|end|beginning|begin|start|ofday)?"
+    r"(delivery|opr|local|trading|settlement)?(hour|hr|he|hb|h|stunde|heure|h?ora|period|time|uhrzeit|zeit|anfang|start)(s|ending|end|beginning|begin|start|ofday)?"
 )
-ENDING = re.compile(r"end(ing|time|utc|gmt|date|$)|^end|^he$|bis$|^to$|until")
-BEGINNING = re.compile(r"begin|start|anfang|^hb$|^from|from$|von$")
-_REVISED = re.compile("changed|updated|modified|created|publish")
+ENDING = re.compile(
+    r"end(ing|time|utc|gmt|date|$)|^end|^he$|bis$|until|stop|finish|return|^last(da|$)"
+    r"|^to(date|time|hour|$)|(date|time|hour|valid)to$|^(till|through)$"
+)
+BEGINNING = re.compile(r"begin|start|anfang|^hb$|^from|from$|von$|^first")
+# When a row was made, and not the time that it is about.
+_RECORDED = re.compile("changed|updated|modified|created|publi|reported|issued|^traded|ableat$")
 REPEAT = re.compile(r"repeat|dstflag|^dst$|^timezone$")
 
 
@@ -40,6 +48,9 @@ class TimeColumns:
     repeat: int | None = None
     #: Another column of timestamps, whose header says that they are ends.
     end: int | None = None
+    #: Columns of dates that say when a row was made, and one that might be meant instead.
+    aside: Sequence[int] = ()
+    rival: int | None = None
 
     @property
     def read(self) -> list[int]:
@@ -59,9 +70,9 @@ def find_time_columns(table: Table, chosen: str | None) -> TimeColumns:
     def is_dated(c: int) -> bool:
         if not all(map(is_number, samples[c])):
             return mostly(c, parse_stamp)
-        return bool(
-            re.search("date|time|datum|^day$|month|^(from|to|start|end)$", header[c])
-        ) and mostly(c, stamp_or_serial)
+        words = "date|time|datum|month|yyyy|^(day|data|fecha|from|to|start|end)$"
+        is_named = re.search(words, header[c]) or letters(chosen or "?") == header[c]
+        return bool(is_named) and mostly(c, stamp_or_serial)
 
     dated = [c for c in range(len(header)) if is_dated(c)]
     clocks = [
@@ -71,32 +82,35 @@ def find_time_columns(table: Table, chosen: str | None) -> TimeColumns:
     parts = named("(delivery|settlement|trading)?(interval|quarter)|minutes?")
     parts = [c for c in parts if c not in dated]
     calendar = named("year")[:1] + named("month")[:1] + named("day")[:1]
-    if not clocks and not parts and len(dated) == 1:
-        clocks = [c for c in range(len(header)) if _counts_periods(table, dated[0], c)][:1]
+    if not parts and len(dated) == 1 and not any(":" in samples[c][0] for c in clocks):
+        counts = {c: _periods_counted(table, dated[0], c) for c in [*clocks, *range(len(header))]}
+        finest = max(counts, key=counts.__getitem__)
+        clocks = [finest] * (counts[finest] > 25 * bool(clocks)) + clocks
+    if len(calendar) == 1 and named("year") and named("quarter") and not clocks:
+        calendar, parts = calendar + parts, []
     repeat = [c for c, text in enumerate(header) if REPEAT.search(text)]
-    found = TimeColumns(
-        [*dated, *clocks, *parts, *calendar, *repeat], repeat=next(iter(repeat), None)
-    )
-    if chosen is not None:
-        picked = [c for c, text in enumerate(table.headers) if letters(text) == letters(chosen)]
-        if not picked:
-            raise InputError(f"{table.name} has no column {chosen!r} for --time-column")
+    used = [*dated, *clocks, *parts, *calendar, *repeat]
+    aside = [c for c in dated if _RECORDED.search(header[c])]
+    found = TimeColumns(used, repeat=next(iter(repeat), None), aside=aside * (aside != dated))
+    # The choice is given to every file of a run, and so holds only in those that have it.
+    if picked := [
+        c for c, h in enumerate(table.headers) if chosen and letters(h) == letters(chosen)
+    ]:
         dated, clocks = (picked, clocks) if picked[0] in dated else (dated, picked)
-        found = replace(found, used=found.used + picked)
+        aside = [c for c in used if is_dated(c) and c not in dated]
+        found = replace(found, used=used + picked, aside=aside)
 
-    def preference(c: int) -> tuple[bool, bool, int, bool]:
-        is_start, is_utc = not ENDING.search(header[c]), is_utc_header(table.headers[c])
-        return not _REVISED.search(header[c]), is_start, len(set(samples[c])), is_utc
+    def preference(c: int) -> tuple[bool, int, bool]:
+        return not ENDING.search(header[c]), len(set(samples[c])), is_utc_header(table.headers[c])
 
-    dated.sort(key=preference, reverse=True)
+    dated = sorted((c for c in dated if c not in found.aside), key=preference, reverse=True)
+    rivals = (c for c in dated[1:] if not ENDING.search(header[c]) and _differ(table, dated[0], c))
+    found = replace(found, rival=next(rivals, None))
     clocks.sort(key=lambda c: not ENDING.search(header[c]), reverse=True)
     timed = [
-        c
-        for c in dated
-        if len({s.seconds or 0 for s in map(stamp_or_serial, samples[c]) if s}) > 1
-        and (c == dated[0] or not _REVISED.search(header[c]))
+        c for c in dated if len({s.seconds or 0 for s in map(stamp_or_serial, samples[c]) if s}) > 1
     ]
-    if timed and (chosen is None or picked == timed):
+    if timed and picked in ([], timed):
         others = [
             c
             for c in timed[1:]
@@ -106,16 +120,16 @@ def find_time_columns(table: Table, chosen: str | None) -> TimeColumns:
         end = next((c for c in timed[1:] if ENDING.search(header[c])), None)
         local = others[0] if is_utc and others else None
         return replace(found, date=timed[:1], local=local, end=end)
-    is_whole = len(calendar) == 3 or (named("year") and not clocks and not named("day"))
+    is_whole = len(calendar) == 3 or (named("year") and not clocks and not named("day|week"))
     date = dated[:1] or (calendar if is_whole else [])
     if not clocks and parts and (date or not header[parts[0]].startswith("minute")):
         clocks, parts = parts, []
     if not date and not clocks:
         about = [c for c, text in enumerate(table.headers) if is_about_time(text) and samples[c]]
-        if not about:
+        if not about or named("week"):
             raise InputError(
-                f"{table.name} has no hour or time column among {', '.join(table.headers[:12])}; "
-                "add one, or name it with --time-column"
+                f"{table.name} has no hour, date or time column among "
+                f"{', '.join(table.headers[:12])}; add one, or name it with --time-column"
             )
         return replace(found, date=about[:1], used=found.used + about[:1])
     return replace(
@@ -176,13 +190,27 @@ def unstack_hours(table: Table) -> Table:
     )
 
 
-def _counts_periods(table: Table, date: int, column: int) -> bool:
-    """Whether a column numbers the first date's rows from 1 through a whole day."""
+def _periods_counted(table: Table, date: int, column: int) -> int:
+    """How many periods a column numbers from 1 through the whole first date; 0 if it does not."""
     days = table.columns[date][:30_000]
     counts = {
         cell for day, cell in zip(days, table.columns[column], strict=False) if day == days[0]
     }
-    return len(counts) >= 23 and counts == set(map(str, range(1, len(counts) + 1)))
+    is_count = len(counts) in (23, 24, 25, *PERIOD_LENGTHS)
+    return len(counts) * (is_count and counts == set(map(str, range(1, len(counts) + 1))))
+
+
+def _differ(table: Table, one: int, other: int) -> bool:
+    """Whether two columns of dates mostly disagree, other than as local time does with UTC."""
+    if is_utc_header(table.headers[one] + table.headers[other]):
+        return False
+    pairs = zip(*(map(stamp_or_serial, table.columns[c][:50]) for c in (one, other)), strict=True)
+    agree = [
+        a[:2] == b[:2] and (a.seconds == b.seconds or None in (a.seconds, b.seconds))
+        for a, b in pairs
+        if a and b
+    ]
+    return 2 * sum(agree) < len(agree)
 
 
 def sample_of(cells: Sequence[str]) -> list[str]:

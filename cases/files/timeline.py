@@ -18,6 +18,7 @@ from .cells import is_missing, readings
 from .clock import Clock, ambiguous_order, resolve_clock
 from .dating import with_date
 from .doubts import flag_doubts, require_steady_offsets
+from .headers import letters
 from .measures import is_energy
 from .options import ReadOptions, listed, log
 from .readout import Convention, read_clocks, usual_step
@@ -123,6 +124,8 @@ def read_timeline(source: Source, fields: Sequence[str] | None, options: ReadOpt
     """``fields`` is what the series are, such as price, or None to take all that there are."""
     table = unstack_hours(read_table(source, ["time", *(fields or ())], options))
     time = find_time_columns(table, options.get("time_column"))
+    if (named := options.get("time_column")) and letters(named) not in map(letters, table.headers):
+        warn(f"{table.name} has no column {named!r}, so --time-column does not apply to it")
     if time.date and "date" in options:
         raise InputError(f"{table.name} has dates of its own; leave out --date")
     table, time, date = with_date(table, time, options.get("date"))

@@ -88,6 +88,13 @@ DATED = known_prices(pd.Series(30.0, pd.date_range("2024-01-15 06:00", periods=2
             [18, 19],
         ),
         ("from,to,available\n2,4,0", {}, [2, 3]),
+        ("from,to,available\n2024-01-15 06:30,2024-01-15 07:30,0", {}, [2]),
+        *(
+            (f"{headers},available\n2024-01-15 07:00,2024-01-15 09:00,0", {}, [2, 3])
+            for headers in ["From Date,To Date", "Valid from,Valid to", "Event Start,Event Stop"]
+        ),
+        ("time,reported,available\n2024-01-15 07:00,2024-01-15 06:00,0", {}, [2]),
+        ("when,available\n2,0", {"time_column": "when"}, [2]),
         (
             "time,from,to,available\n2024-01-15 06:00,,,0\n,2024-01-16 05:00,2024-02-01,0",
             {},
@@ -112,6 +119,9 @@ def test_rows_find_their_steps(write, text, options, steps):
         ("time,available\n2024-01-15T07:00Z,0", "--timezone"),
         ("date,hour,available\n2024-01-15,7-9,0", "bare hours"),
         ("date,from,to,available\n2024-01-15,7,9,0", "bare hours"),
+        ("Out,Back,available\n2024-01-15 07:00,2024-01-15 09:00,0", "call them from and to"),
+        ("start,end,available\n2024-01-15 07:00,,0", "only one end"),
+        ("start,duration,available\n2024-01-15 07:00,5,0", "only one end"),
         ("from,to,available\n2024-01-15 07:00,,0", "row 2: a span has only one end"),
         ("from,to,available\n2024-01-15 09:00,2024-01-15 07:00,0", "does not end after"),
         ("time,available\n2024-01-15 07:10,0", "not one of the prices' steps"),
@@ -188,3 +198,25 @@ def test_times_mark_ends_where_the_prices_do_unless_their_header_says_otherwise(
     assert available(alike, 3) == [-1, 0, -1]
     named = read_conditions(write("c.csv", "time beginning,available\n2024-01-15 02:00,0"), prices)
     assert available(named, 3) == [-1, -1, 0]
+
+
+def test_another_zones_name_is_refused_and_the_advice_gives_the_right_step(write):
+    path, text = write("c.csv", "time,available\n2024-01-15 07:00 CET,0"), "time,price\n"
+    text += "".join(f"2024-01-15T0{hour}:00Z,30\n" for hour in (6, 7))
+    with pytest.raises(InputError, match=r"is in CET.*--timezone"):
+        read_conditions(path, read_prices(write("p.csv", text)))
+    prices = read_prices(write("p.csv", text), timezone="Europe/Paris")
+    assert available(read_conditions(path, prices), 2) == [0, -1]
+
+
+def test_periods_keep_their_length_when_prices_are_resampled(write):
+    text = "date,period,price\n" + "".join(f"2024-01-15,{p},30\n" for p in range(1, 49))
+    prices = read_prices(write("p.csv", text), resample=60)
+    with pytest.warns(SelfCommitWarning, match="1 row.* inside a resampled step"):
+        conditions = read_conditions(write("c.csv", "period,available\n3,0\n4,0"), prices)
+    assert available(conditions, 3) == [-1, 0, -1]
+
+
+def test_availability_that_looks_like_a_share_is_flagged(write):
+    with pytest.warns(SelfCommitWarning, match="not as a share"):
+        read_conditions(write("c.csv", "hour,available\n1,1\n2,0"), DATED)

@@ -246,3 +246,20 @@ def test_too_many_steps_are_refused_before_any_time_is_parsed(write, monkeypatch
     monkeypatch.delattr(readout, "_parse_all")
     with pytest.raises(InputError, match="would number 24"):
         read_prices(write("p.csv", ends("time")))
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("header", ["Data,Ora,Periodo,PUN", "Date,Hour,Interval,Price"])
+def test_quarters_beside_their_hour(write, header):
+    def row(q):
+        return f"20240514,{q // 4 + 1},{(q if 'Periodo' in header else q % 4) + 1},{q}"
+
+    prices = read_prices(write("p.csv", lines(header, row, range(96))))
+    assert (str(prices.times[0]), prices.step_hours) == ("2024-05-14 00:00:00", 0.25)
+    assert prices.expected_price.tolist() == list(range(96))
+
+
+def test_a_trading_day_that_passes_midnight_is_flagged(write):
+    text = lines("date,time,price", lambda h: f"2024-05-14,{(h + 5) % 24:02}:00,{h}")
+    with pytest.warns(SelfCommitWarning, match="row 20: the times pass midnight"):
+        read_prices(write("p.csv", text))

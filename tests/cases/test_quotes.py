@@ -51,6 +51,11 @@ def by_day(conditions):
             ]
         ),
         ("Year,Month,Gas\n2025,1,4\n2025,2,6", [4, 6, 6, 6]),
+        ("Year,Quarter,Gas\n2025,1,4\n2025,2,6", [4, 4, 4, 4]),
+        (
+            "Trade Date,Flow Date,Price\n2025-01-30,2025-01-31,4\n2025-01-31,2025-02-01,6",
+            [4, 6, 6, 6],
+        ),
         ("Year,Gas\n2024,4\n2025,6", [6, 6, 6, 6]),
         ("Quarter,Gas\nQ4 2024,4\nQ1 2025,6", [6, 6, 6, 6]),
         ("from,to,gas\n2025-01-01,2025-01-31,4\n2025-02-01,2025-02-28,6", [4, 6, 6, 6]),
@@ -84,6 +89,8 @@ def test_a_series_by_month_and_an_old_workbook_with_a_contents_sheet(tmp_path):
         ("date,gas\n2025-01-31,4\n2025-01-31,5", "row 3: .* also in row 2"),
         ("date,gas\n2025-01-31,4\n2025-02-01,x", "row 3: gas is 'x'"),
         ("date,price,HH\n2025-01-31,50,4", "price, HH; pick one"),
+        ("Date,Fuel,Price\n2025-01-31,gas,4\n2025-02-01,coal,2", "coal, gas; pick one"),
+        ("Year,Week,Price\n2025,1,4\n2025,2,5", "no hour, date or time column"),
         ("date,carbon_price\n2025-01-31,50", "no fuel_price column"),
         ("date,gas\n01/02/2023,4\n01/03/2023,5", "--date-order"),
     ],
@@ -98,12 +105,27 @@ def test_doubtful_files_are_refused(write, text, message):
     [
         ("date,gas\n2025-01-20,4\n2025-01-21,4", "row 3: the price of 2025-01-21 is still held"),
         ("date,gas\n2024-12-15,4\n2025-01-15,4\n2025-02-15,4", "write each as 2025-01"),
+        ("Week ending,gas\n2025-01-31,4\n2025-02-07,4", "that period's first day"),
+        ("Date,Other date,gas\n2025-01-30,2025-01-31,4", "not from Other date"),
+        ('Datum,Preis\n31.01.2025,"4,083"', "--decimal ,"),
         ("date,gas\n01/01/2025,4\n01/02/2025,4\n01/03/2025,4", "read as dmy"),
     ],
 )
 def test_doubtful_holding_is_flagged(write, text, message):
     with pytest.warns(SelfCommitWarning, match=message):
         read_fuel_prices(write("gas.csv", text), PRICES)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Date,Gasoil,Gas (TTF)\n2025-01-31,700,4",
+        "Date,Fuel,Price\n2025-01-31,Gas,4\n2025-02-01,coal,2",
+    ],
+)
+def test_a_named_fuel_finds_its_own_column_or_rows(write, text):
+    quotes = read_fuel_prices(write("fuels.csv", text), PRICES, "gas")
+    assert {row.fuel_price for row in quotes.rows} == {4}
 
 
 def test_which_units_each_file_is_for():
