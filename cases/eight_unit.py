@@ -10,8 +10,8 @@ import typer
 
 from selfcommit.cases import example_fleet, system_a
 from selfcommit.cases.cli.console import run_script
-from selfcommit.cases.cli.delivery import Delivery
 from selfcommit.cases.cli.options import MethodName, OutFolder, Output
+from selfcommit.cases.cli.result_writer import Delivery
 from selfcommit.cases.report.terminal import heading, money, say, show_money
 from selfcommit.cases.report.text import show_schedules
 from selfcommit.models import solve

@@ -14,7 +14,7 @@ import pandas as pd
 
 from ..models import Fleet
 from ..probability import Load, Market
-from ..probability.arrays import Floats
+from ..probability.common.arrays import Floats
 from .files import read_fleet, read_market
 
 DATA = Path(__file__).parent / "data"

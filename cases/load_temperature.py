@@ -12,7 +12,7 @@ import typer
 from selfcommit.cases.cli.console import run_script
 from selfcommit.cases.cli.options import FigureFolder
 from selfcommit.cases.examples import made_up_load_history
-from selfcommit.cases.files.load_history import read_history_table
+from selfcommit.cases.files.formats.load_history import read_history_table
 from selfcommit.cases.report.figures import ORANGE, new_chart, save_figure
 from selfcommit.cases.report.terminal import heading, say, show_table
 from selfcommit.probability import fit_load_model

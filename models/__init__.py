@@ -1,16 +1,16 @@
 """What to do about prices: units, their costs, and the plans that the two engines make."""
 
+from .audit import Violation
 from .block import Block
-from .conditions import Condition, Conditions
-from .costs import PiecewiseCost, QuadraticCost, StartTier
-from .fleet import Fleet
 from .plan import Plan, UnitPlan
+from .plant.conditions import Condition, Conditions
+from .plant.costs import PiecewiseCost, QuadraticCost, StartTier
+from .plant.fleet import Fleet
+from .plant.unit import Unit
 from .problem import Contract
-from .replay import Violation
 from .rolling import solve_rolling
 from .solver_options import SolverOptions
 from .solving import solve
-from .unit import Unit
 
 __all__ = [
     "Block",

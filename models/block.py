@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, ClassVar
 if TYPE_CHECKING:
     import pyomo.environ as pyo
 
-    from .fleet import Fleet
+    from .audit import Violation
     from .plan import Plan
-    from .replay import Violation
+    from .plant.fleet import Fleet
 
 
 class Block(ABC):

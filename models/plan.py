@@ -8,15 +8,15 @@ from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
-from ..probability.arrays import Bools, Floats
-from ..probability.errors import InputError, require_choice
-from ..probability.limits import require_count
+from ..probability.common.arrays import Bools, Floats
+from ..probability.common.errors import InputError, require_choice
+from ..probability.common.limits import require_count
 from ..probability.process import PriceProcess
-from .fleet import Fleet
-from .policy import Policy, Schedule
+from .audit import Replay, profit_along, replay
+from .plant.fleet import Fleet
+from .plant.unit import Unit
+from .policies.base import Policy, Schedule
 from .problem import Problem
-from .replay import Replay, profit_along, replay
-from .unit import Unit
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -8,17 +8,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..probability.arrays import Floats, finite_array
 from ..probability.chain import Chain
-from ..probability.errors import InputError, refuse, require_choice, require_type, warn
-from ..probability.limits import MOST_SEGMENTS, MOST_TABLE_CELLS, require_count, require_room
+from ..probability.common.arrays import Floats, finite_array
+from ..probability.common.errors import InputError, refuse, require_choice, require_type, warn
+from ..probability.common.limits import MOST_SEGMENTS, MOST_TABLE_CELLS, require_count, require_room
 from ..probability.process import ChainPrices, PriceProcess
 from ..probability.scenarios import as_process
 from .block import Block
-from .conditions import Conditions, UnitConditions
-from .costs import number_faults
-from .fleet import Fleet
-from .unit import Unit
+from .plant.conditions import Conditions, UnitConditions
+from .plant.costs import number_faults
+from .plant.fleet import Fleet
+from .plant.unit import Unit
 
 MODELS = (0, 1, 2)
 DEFAULT_SEGMENTS = 8

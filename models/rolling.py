@@ -10,19 +10,19 @@ from numbers import Real
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..probability.arrays import Bools, Floats
-from ..probability.calendar import steps_in
-from ..probability.errors import InputError
+from ..probability.common.arrays import Bools, Floats
+from ..probability.common.calendar import steps_in
+from ..probability.common.errors import InputError
+from ..probability.common.workers import run_tasks
 from ..probability.process import PriceProcess, Progress
 from ..probability.scenarios import known_prices
-from .conditions import Conditions
 from .dp import solve_by_dp
-from .feasibility import horizons
-from .fleet import Fleet
+from .operation.feasibility import horizons
 from .plan import Plan, priced_plan, unit_after
+from .plant.conditions import Conditions
+from .plant.fleet import Fleet
+from .plant.unit import Unit
 from .problem import Problem, pose
-from .unit import Unit
-from .workers import run_tasks
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from ..probability.errors import InputError, require_type
+from ..probability.common.errors import InputError, require_type
 
 
 @dataclass(frozen=True)

@@ -8,15 +8,15 @@ from dataclasses import replace
 
 from numpy.typing import ArrayLike
 
-from ..probability.errors import InputError, require_choice, warn
+from ..probability.common.errors import InputError, require_choice, warn
 from ..probability.process import PriceProcess
 from .block import Block
-from .conditions import Conditions
 from .dp import solve_by_dp
 from .plan import Plan
+from .plant.conditions import Conditions
+from .plant.unit import Unit
 from .problem import DEFAULT_SEGMENTS, Contract, pose
 from .solver_options import SolverOptions
-from .unit import Unit
 
 ENGINES = ("dp", "milp")
 

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from ..probability.arrays import Bools, Floats, Ints
 from ..probability.chain import chain_probabilities
-from ..probability.errors import InputError
-from .policy import Situations
-from .replay import TOTALS
+from ..probability.common.arrays import Bools, Floats, Ints
+from ..probability.common.errors import InputError
+from .audit import TOTALS
+from .policies.base import Situations
 
 if TYPE_CHECKING:
     from .plan import Plan, UnitPlan

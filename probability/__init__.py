@@ -1,12 +1,12 @@
 """What prices may do: the market, its load, and the price processes that solvers see."""
 
-from .errors import InputError, NoSolutionError, SelfCommitWarning
-from .history import history_prices
-from .load import Load
-from .load_model import LoadModel, fit_load_model
-from .market import Market, MarketUnit
-from .market_process import MarketPrices, market_prices
-from .methods import METHODS
+from .common.errors import InputError, NoSolutionError, SelfCommitWarning
+from .history.forecast import history_prices
+from .market.load import Load
+from .market.load_model import LoadModel, fit_load_model
+from .market.methods import METHODS
+from .market.process import MarketPrices, market_prices
+from .market.supply import Market, MarketUnit
 from .process import PricePaths, PriceProcess
 from .scenarios import known_prices, scenario_prices
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
-from .arrays import Floats, Ints, nearest_position
+from .common.arrays import Floats, Ints, nearest_position
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array

@@ -11,10 +11,10 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Floats, Ints
 from .chain import Chain, chain_probabilities, draw_from_chain
-from .errors import InputError
-from .limits import MOST_PATHS, MOST_STEPS, MOST_TABLE_CELLS, require_count, require_room
+from .common.arrays import Floats, Ints
+from .common.errors import InputError
+from .common.limits import MOST_PATHS, MOST_STEPS, MOST_TABLE_CELLS, require_count, require_room
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Floats, Ints, finite_array
-from .calendar import step_and_times
 from .chain import Chain, Transition
-from .errors import InputError
+from .common.arrays import Floats, Ints, finite_array
+from .common.calendar import step_and_times
+from .common.errors import InputError
 from .process import PricePaths, PriceProcess
 
 if TYPE_CHECKING:

@@ -4,10 +4,10 @@ from .accuracy import Accuracy, method_accuracy
 from .auditing import Audit, audit, audit_schedule
 from .backtesting import backtest
 from .crosschecking import crosscheck
-from .findings import CrossCheck
-from .outcomes import Simulation
+from .results.backtest import Backtest
+from .results.crosscheck import CrossCheck
+from .results.simulation import Simulation
 from .simulation import simulate
-from .track_record import Backtest
 
 __all__ = [
     "Accuracy",

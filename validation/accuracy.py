@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..models import Unit, solve
-from ..models.replay import replay
+from ..models.audit import replay
 from ..probability import InputError, PriceProcess
 from ..probability.scenarios import as_process
 

@@ -7,12 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..models import Conditions, Plan, Unit, Violation
+from ..models.audit import find_violations
 from ..models.plan import priced_plan
 from ..models.problem import pose
-from ..models.replay import find_violations
 from ..probability import InputError, PriceProcess
-from ..probability.arrays import finite_array
-from ..probability.errors import require_type
+from ..probability.common.arrays import finite_array
+from ..probability.common.errors import require_type
 
 
 @dataclass(frozen=True)

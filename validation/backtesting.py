@@ -10,18 +10,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..models import Conditions, Unit
+from ..models.audit import find_violations
 from ..models.dp import solve_by_dp
 from ..models.problem import pose
-from ..models.replay import find_violations
 from ..models.rolling import Rolling, Strategy
 from ..probability import InputError, NoSolutionError, PriceProcess, known_prices
-from ..probability.calendar import days_and_slots, steps_in
-from ..probability.errors import require_type, warn
-from ..probability.history import forecast
-from ..probability.limits import MOST_STEPS
+from ..probability.common.calendar import days_and_slots, steps_in
+from ..probability.common.errors import require_type, warn
+from ..probability.common.limits import MOST_STEPS
+from ..probability.history.forecast import forecast
 from ..probability.process import Progress
 from ..probability.scenarios import as_process
-from .track_record import Backtest
+from .results.backtest import Backtest
 
 WARM_UP_DAYS = 28
 

@@ -11,14 +11,14 @@ from numpy.typing import ArrayLike
 
 from ..models import Block, Conditions, Contract, Fleet, Plan, SolverOptions, Unit
 from ..models.dp import solve_by_dp
+from ..models.operation.stepped import step_unit
 from ..models.problem import DEFAULT_SEGMENTS, Problem, pose
 from ..models.solver_options import TimeBudget, options_or_default
 from ..models.solving import flag_hindsight
-from ..models.stepped import step_unit
 from ..probability import PriceProcess
-from ..probability.arrays import Floats
+from ..probability.common.arrays import Floats
 from .auditing import audit
-from .findings import Check, CrossCheck
+from .results.crosscheck import Check, CrossCheck
 
 if TYPE_CHECKING:
     from ..models.milp.solution import Solution

@@ -11,18 +11,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..models import Conditions, Plan, Unit, UnitPlan
+from ..models.audit import profit_along
 from ..models.dp import hindsight, solve_by_dp
-from ..models.policy import Schedule
+from ..models.operation.stepped import SteppedUnit, step_unit
+from ..models.policies.base import Schedule
 from ..models.problem import MODELS, Problem, pose
-from ..models.replay import profit_along
 from ..models.solving import flag_hindsight
-from ..models.stepped import SteppedUnit, step_unit
-from ..models.workers import run_tasks, share_out
 from ..probability import PricePaths, PriceProcess
-from ..probability.arrays import Floats
-from ..probability.limits import MOST_PATHS, require_count
+from ..probability.common.arrays import Floats
+from ..probability.common.limits import MOST_PATHS, require_count
+from ..probability.common.workers import run_tasks, share_out
 from ..probability.process import Progress
-from .outcomes import Estimate, Outcome, Simulation, describe
+from .results.simulation import Estimate, Outcome, Simulation, describe
 
 DEFAULT_PATHS = 20_000
 RAMPED_HINDSIGHT_PATHS = 5_000

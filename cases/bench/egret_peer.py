@@ -8,7 +8,7 @@ from egret.data.model_data import ModelData
 from egret.models.unit_commitment import solve_unit_commitment
 
 from ...models import Fleet, PiecewiseCost, Unit
-from ...probability.arrays import Floats
+from ...probability.common.arrays import Floats
 
 
 def egret_profit(fleet: Fleet, prices: Floats) -> float:

@@ -8,7 +8,7 @@ import pandas as pd
 import pypsa
 
 from ...models import Fleet
-from ...probability.arrays import Floats
+from ...probability.common.arrays import Floats
 
 
 def pypsa_profit(fleet: Fleet, prices: Floats) -> float:

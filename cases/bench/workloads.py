@@ -8,7 +8,7 @@ import numpy as np
 
 from ...models import Fleet, solve
 from ...probability import Load, Market, market_prices
-from ...probability.arrays import Floats
+from ...probability.common.arrays import Floats
 from ...validation import simulate
 from ..examples import example_fleet, system_a, system_b
 from ..files import read_fleet, read_prices

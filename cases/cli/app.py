@@ -25,7 +25,7 @@ def prices(
     from ...probability import InputError, MarketPrices
     from ..report import payloads, text
     from . import inputs
-    from .delivery import print_json
+    from .result_writer import print_json
 
     if pair and source.market is None:
         raise InputError("--pair is about the marginal unit, so it needs --market")
@@ -47,7 +47,7 @@ def example(
 ) -> None:
     """Write example input files, and print commands to try on them."""
     from ..report.terminal import say
-    from .delivery import print_json
+    from .result_writer import print_json
     from .starter import example_commands, write_examples
 
     written, commands = write_examples(folder), example_commands(folder)

@@ -26,8 +26,8 @@ def simulate(
     flags = dict(locals())
     from ... import validation
     from . import inputs
-    from .delivery import Delivery
     from .pools import executor_for
+    from .result_writer import Delivery
 
     deliver = Delivery("simulate", **flags)
     # Here --paths counts the simulation's paths, and --seed serves any source.
@@ -57,8 +57,8 @@ def backtest(
     flags = dict(locals())
     from ... import validation
     from . import inputs
-    from .delivery import Delivery
     from .pools import executor_for
+    from .result_writer import Delivery
 
     deliver = Delivery("backtest", **flags)
     units, history, arguments = inputs.problem(

@@ -16,8 +16,8 @@ from ...probability import (
     history_prices,
     market_prices,
 )
-from ...probability.calendar import steps_in
-from ...probability.errors import refuse
+from ...probability.common.calendar import steps_in
+from ...probability.common.errors import refuse
 from .. import files
 from .console import progress_bar, tell
 from .options import PriceSource, Reading, Rules, Solver, Trading, fuel_and_file

@@ -40,8 +40,8 @@ def solve(
     flags = dict(locals())
     from ... import models
     from . import inputs
-    from .delivery import Delivery
     from .pools import executor_for
+    from .result_writer import Delivery
 
     deliver = Delivery("solve", **flags)
     units, prices, arguments = inputs.problem(fleet, source, reading, rules)
@@ -70,7 +70,7 @@ def crosscheck(
     flags = dict(locals())
     from ... import validation
     from . import inputs
-    from .delivery import Delivery
+    from .result_writer import Delivery
 
     deliver = Delivery("crosscheck", **flags)
     units, prices, arguments = inputs.problem(fleet, source, reading, rules)

@@ -1,12 +1,12 @@
 """Reading what users have."""
 
-from .conditions import read_conditions
-from .fleets import read_fleet
-from .load_history import read_load_history
-from .markets import read_market
-from .options import ReadOptions
-from .quotes import read_carbon_prices, read_fuel_prices
-from .series import read_load, read_prices, read_scenarios
+from .formats.conditions import read_conditions
+from .formats.fleets import read_fleet
+from .formats.load_history import read_load_history
+from .formats.markets import read_market
+from .formats.quotes import read_carbon_prices, read_fuel_prices
+from .formats.series import read_load, read_prices, read_scenarios
+from .tables.options import ReadOptions
 
 __all__ = [
     "ReadOptions",

@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from ...probability.errors import require_type
+from ...probability.common.errors import require_type
 from ...validation import Backtest, CrossCheck, Simulation
 from .figures import BLUE, GREEN, GREY, ORANGE, RED, literal, new_chart, step_edges, thousands
 from .wording import STRATEGIES, bounded

@@ -13,7 +13,7 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
 from ...probability import InputError, PriceProcess
-from ...probability.calendar import has_dates
+from ...probability.common.calendar import has_dates
 from .terminal import plain
 
 BLUE, ORANGE, GREEN, RED, GREY = "#2166ac", "#e08214", "#1b7837", "#b2182b", "#737373"

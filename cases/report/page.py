@@ -14,7 +14,7 @@ from jinja2 import Environment, FileSystemLoader
 from matplotlib.figure import Figure
 
 from ...models import Plan
-from ...probability.calendar import has_dates
+from ...probability.common.calendar import has_dates
 from ...validation import Backtest, CrossCheck, Simulation
 from . import wording
 from .evidence_charts import crosscheck_chart, cumulative_profit, profit_distribution

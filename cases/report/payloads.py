@@ -8,7 +8,7 @@ import numpy as np
 from ...models import Plan
 from ...probability import MarketPrices, PriceProcess
 from ...validation import Backtest, CrossCheck, Simulation
-from ...validation.outcomes import Outcome
+from ...validation.results.simulation import Outcome
 
 Payload = dict[str, Any]
 

@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 
 from ...models import Plan
 from ...probability import PriceProcess
-from ...probability.arrays import Floats
-from ...probability.errors import require_type
+from ...probability.common.arrays import Floats
+from ...probability.common.errors import require_type
 from ...probability.scenarios import as_process
 from .figures import BLUE, GREY, literal, new_chart, step_edges, thousands
 from .wording import MONEY_PARTS

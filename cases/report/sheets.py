@@ -7,9 +7,9 @@ import pandas as pd
 from ...models import Fleet, Plan
 from ...models.plan import unit_after
 from ...probability import PriceProcess
-from ...probability.errors import warn
+from ...probability.common.errors import warn
 from ...validation import Backtest, CrossCheck, Simulation
-from ..files.fleet_writer import fleet_table
+from ..files.formats.fleet_writer import fleet_table
 
 Sheets = dict[str, pd.DataFrame]
 

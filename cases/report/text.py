@@ -6,7 +6,7 @@ import numpy as np
 
 from ...models import Plan
 from ...probability import MarketPrices, PriceProcess
-from ...probability.arrays import Floats
+from ...probability.common.arrays import Floats
 from ...validation import Backtest, CrossCheck, Simulation
 from .terminal import heading, money, say, schedule_bar, show_table, step_ruler
 from .wording import (

@@ -8,7 +8,7 @@ from matplotlib.ticker import MaxNLocator
 
 from ...models import Plan
 from ...models.tables import threshold_table
-from ...probability.errors import require_type
+from ...probability.common.errors import require_type
 from .figures import literal, new_chart
 
 ALWAYS_ON, ALWAYS_OFF = "#b9d3ea", "#ececec"

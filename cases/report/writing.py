@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from ...models import Plan
-from ...probability.errors import require_type
+from ...probability.common.errors import require_type
 from ...validation import Backtest, CrossCheck, Simulation
 from .folder import MANIFEST, PAGE, check_folder, write_folder
 from .payloads import payload

@@ -5,17 +5,17 @@ from concurrent.futures import Executor
 from dataclasses import replace
 from functools import partial
 
-from ...probability.arrays import Floats
-from ...probability.errors import InputError, NoSolutionError
-from ...probability.limits import MOST_TABLE_CELLS, require_room
-from ..feasibility import require_feasible
-from ..fleet import Fleet
+from ...probability.common.arrays import Floats
+from ...probability.common.errors import InputError, NoSolutionError
+from ...probability.common.limits import MOST_TABLE_CELLS, require_room
+from ...probability.common.workers import run_tasks, share_out
+from ..operation.feasibility import require_feasible
+from ..operation.graph import UnitStates
+from ..operation.stepped import SteppedUnit, step_unit
 from ..plan import Plan, UnitPlan
-from ..policy import Policy
+from ..plant.fleet import Fleet
+from ..policies.base import Policy
 from ..problem import Problem
-from ..states import UnitStates
-from ..stepped import SteppedUnit, step_unit
-from ..workers import run_tasks, share_out
 from . import unramped
 from .values import IMPOSSIBLE
 

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from ...probability.arrays import Floats, Ints
-from ...probability.limits import require_room
-from ..stepped import SteppedUnit
+from ...probability.common.arrays import Floats, Ints
+from ...probability.common.limits import require_room
+from ..operation.stepped import SteppedUnit
 from .kernels import window_maxima
 from .values import IMPOSSIBLE
 

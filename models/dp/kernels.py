@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba import njit
 
-from ...probability.arrays import Bools, Floats, Ints
+from ...probability.common.arrays import Bools, Floats, Ints
 
 # Those of `values`, repeated so that the cache sees any change.
 IMPOSSIBLE, TIE = -1e100, 1e-7

@@ -4,10 +4,10 @@ from operator import attrgetter
 
 import numpy as np
 
-from ...probability.arrays import Bools, Floats
+from ...probability.common.arrays import Bools, Floats
 from ...probability.process import PriceProcess
-from ..policy import Policy, Schedule
-from ..stepped import SteppedUnit
+from ..operation.stepped import SteppedUnit
+from ..policies.base import Policy, Schedule
 from .kernels import Limits, best_outputs, new_tables, trace_schedule, value_runs
 
 _fields = attrgetter(*Limits._fields)

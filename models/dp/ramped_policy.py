@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...probability.arrays import Bools, Floats, Ints
 from ...probability.chain import Chain
+from ...probability.common.arrays import Bools, Floats, Ints
 from ...probability.process import PriceProcess
-from ..policy import Policy, Situations
-from ..states import UnitStates
+from ..operation.graph import UnitStates
+from ..policies.base import Policy, Situations
 from .grid import OutputGrid
 from .values import IMPOSSIBLE, TIE
 

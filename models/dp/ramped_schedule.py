@@ -9,10 +9,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...probability.arrays import Bools, Floats, Ints
 from ...probability.chain import Chain, chain_probabilities
+from ...probability.common.arrays import Bools, Floats, Ints
 from ...probability.process import PriceProcess
-from ..policy import Policy
+from ..policies.base import Policy
 from .grid import OutputGrid
 from .kernels import RESTING, STARTING, close_step, new_tables, trace_schedule
 from .ramped_exact import limits_of

@@ -4,13 +4,13 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ...probability.arrays import Bools, Floats
 from ...probability.chain import Chain
+from ...probability.common.arrays import Bools, Floats
 from ...probability.process import PriceProcess
-from ..policy import Policy, Schedule
-from ..responsive import ResponsiveSchedule, StatePolicy
-from ..states import UnitStates
-from ..stepped import SteppedUnit
+from ..operation.graph import UnitStates
+from ..operation.stepped import SteppedUnit
+from ..policies.base import Policy, Schedule
+from ..policies.table import ResponsiveSchedule, StatePolicy
 from .values import IMPOSSIBLE, TIE
 
 

@@ -10,14 +10,14 @@ import pyomo.environ as pyo
 from numpy.typing import ArrayLike
 from pyomo.common.gc_manager import PauseGC
 
-from ...probability.errors import InputError
-from ...probability.limits import MOST_MILP_VARIABLES, require_room
+from ...probability.common.errors import InputError
+from ...probability.common.limits import MOST_MILP_VARIABLES, require_room
 from ...probability.process import PriceProcess
 from ..block import Block
-from ..conditions import Conditions
+from ..operation.stepped import SteppedUnit, step_unit
+from ..plant.conditions import Conditions
+from ..plant.unit import Unit
 from ..problem import DEFAULT_SEGMENTS, Contract, Problem, pose
-from ..stepped import SteppedUnit, step_unit
-from ..unit import Unit
 from .blocks import Ramps
 from .constraints import (
     balance,

@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ...probability.arrays import Floats, Ints, nearest_position
 from ...probability.chain import Chain, Transition, chain_probabilities
+from ...probability.common.arrays import Floats, Ints, nearest_position
 from ...probability.process import PriceProcess
 from ...probability.scenarios import ScenarioPrices
 

@@ -5,9 +5,9 @@ from collections import defaultdict
 import numpy as np
 import pyomo.environ as pyo
 
-from ...probability.arrays import Bools, Floats, Ints, nearest_position
-from ..policy import Policy, Schedule
-from ..responsive import ResponsiveSchedule, StatePolicy
+from ...probability.common.arrays import Bools, Floats, Ints, nearest_position
+from ..policies.base import Policy, Schedule
+from ..policies.table import ResponsiveSchedule, StatePolicy
 from .constraints.policy_flow import NOW
 
 

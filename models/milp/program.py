@@ -19,8 +19,8 @@ import pyomo.environ as pyo
 from pyomo.common.errors import InfeasibleConstraintException, PyomoException
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
-from ...probability.arrays import Floats, Ints
-from ...probability.errors import InputError, NoSolutionError
+from ...probability.common.arrays import Floats, Ints
+from ...probability.common.errors import InputError, NoSolutionError
 from ..solver_options import SolverOptions, TimeBudget
 
 Status = highspy.HighsModelStatus

@@ -9,14 +9,14 @@ import numpy as np
 import pyomo.environ as pyo
 from pyomo.common.gc_manager import PauseGC
 
-from ...probability.arrays import Floats
-from ...probability.errors import InputError, NoSolutionError, warn
+from ...probability.common.arrays import Floats
+from ...probability.common.errors import InputError, NoSolutionError, warn
+from ..audit import find_violations
 from ..plan import Plan, UnitPlan
 from ..problem import Problem
-from ..replay import find_violations
 from ..solver_options import SolverOptions, TimeBudget, options_or_default
-from .blame import explain_infeasible
 from .build import build_problem
+from .infeasibility import explain_infeasible
 from .policies import read_policies
 from .program import InfeasibleError, Outcome, Program
 

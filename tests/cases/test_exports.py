@@ -11,7 +11,8 @@ import pandas as pd
 import pytest
 
 from selfcommit.cases import read_fleet, read_prices, read_scenarios
-from selfcommit.cases.files import readout, timeline
+from selfcommit.cases.files.time import timeline
+from selfcommit.cases.files.time import timestamps as readout
 from selfcommit.probability import InputError, SelfCommitWarning
 from tests.support import DATA
 

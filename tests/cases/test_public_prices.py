@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from selfcommit.cases import read_load_history, read_prices
-from selfcommit.cases.files.load_history import read_history_table
+from selfcommit.cases.files.formats.load_history import read_history_table
 from selfcommit.probability import InputError, fit_load_model
 from tests.support import ISO_NE_2016, public_file
 

@@ -7,8 +7,8 @@ import pytest
 
 from selfcommit.cases import read_fleet, read_load, read_load_history, read_prices, read_scenarios
 from selfcommit.cases.examples import made_up_load_history
-from selfcommit.cases.files import decoding, workbooks
-from selfcommit.cases.files.measures import unit_factor
+from selfcommit.cases.files.tables import decoding, workbooks
+from selfcommit.cases.files.tables.measures import unit_factor
 from selfcommit.probability import InputError
 from tests.support import DATA
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from selfcommit.cases import read_fleet
-from selfcommit.cases.files.fleet_writer import fleet_table
+from selfcommit.cases.files.formats.fleet_writer import fleet_table
 from selfcommit.cases.report.sheets import as_csv
 from selfcommit.models import Condition, Conditions, Fleet, StartTier, solve, solve_rolling
 from selfcommit.probability import InputError, NoSolutionError

@@ -6,8 +6,8 @@ from scipy.stats import multivariate_normal, norm
 
 from selfcommit.cases import system_a, system_b
 from selfcommit.probability import InputError, Load, Market, MarketUnit, market_prices
-from selfcommit.probability.methods.bivariate_normal import bivariate_cdf
-from selfcommit.probability.methods.enumeration import Enumeration
+from selfcommit.probability.market.methods.bivariate_normal import bivariate_cdf
+from tests.enumeration import Enumeration
 from tests.support import EXPECTED
 
 

@@ -8,9 +8,9 @@ from scipy.integrate import dblquad
 from selfcommit.cases import system_a, system_b
 from selfcommit.models import Condition, Conditions, solve
 from selfcommit.probability import METHODS, InputError, Load, Market, MarketUnit, market_prices
-from selfcommit.probability.methods.edgeworth import Edgeworth, hermite_integrals
-from selfcommit.probability.methods.enumeration import Enumeration
+from selfcommit.probability.market.methods.edgeworth import Edgeworth, hermite_integrals
 from selfcommit.validation import crosscheck, method_accuracy
+from tests.enumeration import Enumeration
 
 pytestmark = pytest.mark.filterwarnings("ignore::selfcommit.probability.SelfCommitWarning")
 

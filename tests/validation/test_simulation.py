@@ -6,7 +6,7 @@ import pytest
 from selfcommit.cases import system_a, system_b
 from selfcommit.models import Condition, Conditions, solve
 from selfcommit.models.dp import hindsight
-from selfcommit.models.stepped import step_unit
+from selfcommit.models.operation.stepped import step_unit
 from selfcommit.probability import market_prices, scenario_prices
 from selfcommit.validation import simulate
 from tests.brute_force import random_conditions, random_prices, random_unit

@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from ....probability.arrays import Floats
-from ....probability.errors import refuse
+from ....probability.common.arrays import Floats
+from ....probability.common.errors import refuse
+from ...audit import Violation, sampled_operation
 from ...block import Block
-from ...costs import number_faults
-from ...fleet import Fleet
 from ...plan import Plan
-from ...replay import Violation, sampled_operation
-from ...unit import Unit
+from ...plant.costs import number_faults
+from ...plant.fleet import Fleet
+from ...plant.unit import Unit
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from typing import Any
 import pyomo.environ as pyo
 
 from ...block import Block
-from .trajectories import add_trajectories, shares_commitment
+from .tightening import add_trajectories, shares_commitment
 
 
 @dataclass(frozen=True)

@@ -7,11 +7,11 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from ....probability.errors import refuse
+from ....probability.common.errors import refuse
+from ...audit import Violation, outputs_by_branch
 from ...block import Block
-from ...costs import number_faults
 from ...plan import Plan
-from ...replay import Violation, outputs_by_branch
+from ...plant.costs import number_faults
 
 
 @dataclass(frozen=True)

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 import pyomo.environ as pyo
 
-from ....probability.limits import MOST_STEPS, require_count
+from ....probability.common.limits import MOST_STEPS, require_count
+from ...audit import Violation, sampled_operation
 from ...block import Block
-from ...fleet import Fleet
 from ...plan import Plan
-from ...replay import Violation, sampled_operation
+from ...plant.fleet import Fleet
 from ..nodes import lineage
 
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from ...costs import Piece
+from ...plant.costs import Piece
 
 
 def fill(block: pyo.Block, model: pyo.ConcreteModel) -> None:

@@ -14,10 +14,10 @@ import numpy as np
 import pyomo.environ as pyo
 
 from ....probability.chain import Chain
-from ....probability.limits import MOST_MILP_VARIABLES, require_room
-from ...feasibility import require_feasible
-from ...states import UnitStates
-from ...stepped import SteppedUnit
+from ....probability.common.limits import MOST_MILP_VARIABLES, require_room
+from ...operation.feasibility import require_feasible
+from ...operation.graph import UnitStates
+from ...operation.stepped import SteppedUnit
 
 NOW = -1  # Stands for a node before step 1, where nothing is yet in doubt.
 SMALLEST_SHARE = 1e-11

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from ...stepped import SteppedUnit
+from ...operation.stepped import SteppedUnit
 from ..nodes import lineage
 
 INITIAL = -1  # Stands for the stop before step 1.

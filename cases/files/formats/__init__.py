@@ -1,0 +1,1 @@
+"""The tables that users bring: fleets, markets, series and conditions."""

@@ -1,0 +1,160 @@
+"""The conditions table, matched to the steps of a price process."""
+
+from collections import defaultdict
+from dataclasses import replace
+from typing import Unpack
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from ....models import Conditions
+from ....models.plant.conditions import QUANTITIES, STATUS
+from ....models.plant.costs import number_faults
+from ....models.plant.series import Series
+from ....probability import InputError, PriceProcess
+from ....probability.common.arrays import Floats
+from ....probability.common.errors import refuse, warn
+from ....probability.common.limits import LARGEST_NUMBER
+from ....probability.scenarios import as_process
+from ..tables.headers import means
+from ..tables.options import ReadOptions, log
+from ..tables.records import match_columns, unescaped
+from ..tables.stamps import DAY, HOUR
+from ..tables.table import Source, Table, read_table
+from ..time.columns import unstack_hours
+from ..time.step_matching import Steps, chosen_order
+from ..time.timestamps import usual_step
+
+_STATUS = {**STATUS, "1": 1.0, "true": 1.0, "0": 0.0, "false": 0.0, "": np.nan}
+
+
+def read_conditions(
+    source: Source, prices: PriceProcess | ArrayLike, **options: Unpack[ReadOptions]
+) -> Conditions:
+    """Conditions from a file or a DataFrame. A row covers its step, its date or its span."""
+    steps = Steps.of(as_process(prices), options)
+    table = _named_values(unstack_hours(read_table(source, ("time", "unit", *QUANTITIES), options)))
+    said = [c for c, h in enumerate(table.headers) if any(means(h, name) for name in QUANTITIES)]
+    unit = next((c for c, header in enumerate(table.headers) if means(header, "unit")), None)
+    units = [""] * len(table) if unit is None else list(map(unescaped, table.columns[unit]))
+    series = list(zip(units, *(map(bool, table.columns[c]) for c in said), strict=True))
+    readings, taken = steps.locate(table, series, options.get("time_column"))
+    columns = match_columns(table, (), ("unit", *QUANTITIES), taken)
+    if not said and not columns.faults:
+        raise InputError(f"{table.name} sets nothing; add a column from {', '.join(QUANTITIES)}")
+
+    faults: dict[int, list[str]] = defaultdict(list)
+    places = {name: c for name, c in columns.places.items() if name != "unit"}
+    values = {name: read_values(table, c, name, faults) for name, c in places.items()}
+    columns.settle(table, [f"{table.place(r)}: {f}" for r in sorted(faults) for f in faults[r]])
+
+    def fit(extents: pd.DataFrame) -> int:
+        inside = (extents["end"] > steps.instants[0]) & (extents["begin"] < steps.end)
+        return int(inside.all()) + int(inside.any())
+
+    if not any(map(fit, readings.values())):
+        readings = dict([readings.popitem()])  # The order of day and month is not the fault.
+    extents = chosen_order(table, taken[0], readings, options, fit)
+    extents = _within_horizon(table, taken[0], extents, steps)
+    conditions = Conditions._of(
+        _painted(table, quantity, column, own, steps, str(name) or None)
+        for name, own in extents.groupby(np.array(units)[extents["row"]], sort=False)
+        for quantity, column in values.items()
+    )
+    if len(covered := conditions._planned_steps()):
+        first, last = steps.prices.times[covered[[0, -1]]]
+        log.info(f"Read conditions from {table.name}: {len(covered):,} step(s), {first} to {last}.")
+    if 0 < np.nanmax(values.get("available", 0), initial=0) <= 1:
+        warn(f"{table.name}: available is never above 1, but is taken in MW and not as a share")
+    return conditions
+
+
+def read_values(table: Table, column: int, quantity: str, faults: dict[int, list[str]]) -> Floats:
+    """One quantity by row, NaN where it is blank. What is wrong goes in ``faults``."""
+    if quantity == "status":
+        cells = [cell.lower() for cell in table.columns[column]]
+        for row in (row for row, cell in enumerate(cells) if cell not in _STATUS):
+            faults[row].append(f"status is {cells[row]!r}; give on or off, or leave it blank")
+        return np.array([_STATUS.get(cell, np.nan) for cell in cells])
+    values = table.numbers(column, quantity, faults)
+    for row in np.flatnonzero((values < 0) | (values > LARGEST_NUMBER)).tolist():
+        faults[row] += number_faults(quantity, float(values[row]), least=0)
+    return values
+
+
+def _named_values(table: Table) -> Table:
+    """Where hours ran across, a column may name the quantity that each row's values are."""
+    for c, names in enumerate(table.columns if table.headers[-1] == "value" else ()):
+        if all(any(means(name, quantity) for quantity in QUANTITIES) for name in set(names)):
+            rest = table.with_columns(k for k in range(len(table.headers) - 1) if k != c)
+            kinds, pairs = sorted(set(names)), list(zip(names, table.columns[-1], strict=True))
+            columns = [[value * (name == kind) for name, value in pairs] for kind in kinds]
+            return replace(rest, headers=rest.headers + kinds, columns=[*rest.columns, *columns])
+    return table
+
+
+def _within_horizon(table: Table, column: int, extents: pd.DataFrame, steps: Steps) -> pd.DataFrame:
+    rows, begins, ends, is_label = (
+        extents[c].to_numpy() for c in ("row", "begin", "end", "is_label")
+    )
+    cells, start, times = table.columns[column], steps.instants[0], steps.prices.times
+    refuse(
+        f"{table.place(row)}: the span does not end after it begins; correct it"
+        for row in rows[ends <= begins]
+    )
+    # A calendar may well run beyond the horizon, but hour 0 means a miscount.
+    is_miscount = is_label & np.array([cells[row] == "0" for row in rows])
+    outside = ((ends <= start) & ~is_miscount) | (begins >= steps.end)
+    is_empty = steps.instants.searchsorted(begins) == steps.instants.searchsorted(ends)
+    is_astray = is_label & (begins > start) & ~np.isin(begins, steps.instants)
+    # Once the prices are resampled, their own labels may fall inside a step.
+    is_inner = is_astray & ~outside & ((begins - start) % (steps.convention.step or HOUR) == 0)
+    if is_inner.any():
+        warn(
+            f"{table.place(rows[is_inner].min())}: left out {is_inner.sum():,} row(s) that begin "
+            "inside a resampled step, which takes the condition at its own beginning"
+        )
+    refuse(
+        f"{table.place(row)}: {table.headers[column]} {cells[row]!r} is not one of the prices' "
+        f"steps, which run from {times[0]} to {times[-1]}; correct it"
+        for row in np.unique(rows[(is_empty | is_astray) & ~is_inner & (~outside | outside.all())])
+    )
+    if outside.any():
+        warn(
+            f"{table.place(rows[outside].min())}: left out {outside.sum():,} row(s) outside the "
+            "horizon, of which this is the first"
+        )
+    longer, wall = HOUR if steps.length < HOUR else DAY, extents["wall"].to_numpy()
+    is_coarse = not (wall % longer).any() or usual_step(wall) == DAY
+    if is_label.all() and (ends - begins < longer).all() and is_coarse:
+        warn(
+            f"{table.name}: each row holds for one step of {steps.length / 60:g} min, not until "
+            "the next row; for longer, give a date alone, or from and to"
+        )
+    return extents.iloc[np.flatnonzero(~outside & ~is_inner)]
+
+
+def _painted(
+    table: Table,
+    quantity: str,
+    values: Floats,
+    extents: pd.DataFrame,
+    steps: Steps,
+    unit: str | None,
+) -> Series:
+    """Longer rows go first, since a row that lies within a longer one overrides it."""
+    said = extents[["row", "begin", "end"]].to_numpy()[~np.isnan(values[extents["row"]])]
+    rows, begins, ends = said[np.lexsort([said[:, 0], said[:, 1] - said[:, 2]])].T
+    painter, faults = np.full(len(steps.instants), -1), []
+    for at, (first, end) in enumerate(steps.instants.searchsorted([begins, ends]).T):
+        for other in set(painter[first:end].tolist()) - {-1}:
+            is_within = begins[other] <= begins[at] and ends[at] <= ends[other]
+            is_same = (begins[other], ends[other]) == (begins[at], ends[at])
+            if values[rows[other]] != values[rows[at]] and (is_same or not is_within):
+                place, number = table.place(rows[at]), table.rows[rows[other]][1]
+                faults.append(f"{place}: {quantity} contradicts row {number}; keep one")
+        painter[first:end] = at
+    refuse(faults)
+    painted = np.append(values[rows], np.nan)[painter]
+    return Series(quantity, painted, table.place(rows.min()) if len(rows) else "", unit)

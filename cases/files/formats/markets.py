@@ -1,0 +1,26 @@
+"""The market table."""
+
+from typing import Unpack
+
+from ....probability import Market, MarketUnit
+from ....probability.market.supply import DEFAULT_SHORTAGE_PRICE
+from ..tables.options import ReadOptions
+from ..tables.records import build_records, match_columns
+from ..tables.table import Source, read_table
+from .rts_gmlc import is_rts_gmlc, rts_market_units
+
+COLUMNS = ("name", "capacity", "mttf", "mttr", "marginal_cost")
+
+
+def read_market(
+    source: Source, shortage_price: float = DEFAULT_SHORTAGE_PRICE, **options: Unpack[ReadOptions]
+) -> Market:
+    """Read the market's units, in any order, from a market table or RTS-GMLC's ``gen.csv``."""
+    table = read_table(source, COLUMNS, options)
+    if is_rts_gmlc(table):
+        return Market(rts_market_units(table), shortage_price)
+    columns = match_columns(table, COLUMNS, ())
+    units = build_records(
+        table, columns, lambda record, _: MarketUnit(**record), text=["name"], required=COLUMNS
+    )
+    return Market(units, shortage_price)

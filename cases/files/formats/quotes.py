@@ -1,0 +1,162 @@
+"""Fuel and carbon prices as markets quote them: each value holds until the next."""
+
+import re
+from collections import defaultdict
+from dataclasses import replace
+from typing import Unpack
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from ....models import Conditions
+from ....models.plant.series import Series
+from ....probability import InputError, PriceProcess
+from ....probability.common.arrays import Bools, Floats
+from ....probability.common.errors import refuse, warn
+from ....probability.scenarios import as_process
+from ..tables.cells import is_missing
+from ..tables.headers import keys, letters
+from ..tables.options import ReadOptions, listed, log
+from ..tables.stamps import DAY
+from ..tables.table import Source, Table, read_table
+from ..time.columns import ENDING, find_time_columns
+from ..time.doubts import flag_rival
+from ..time.selection import LISTS_FUELS, select_series, series_columns
+from ..time.step_matching import Steps, chosen_order
+from .conditions import read_values
+
+# A long weekend passes with no warning, and so does half as long again as a file's usual gap.
+LONG_WEEKEND = 5 * DAY
+
+
+def read_fuel_prices(
+    source: Source,
+    prices: PriceProcess | ArrayLike,
+    fuel: str | None = None,
+    **options: Unpack[ReadOptions],
+) -> Conditions:
+    """A table of dates, months or times with a price for ``fuel``, each held until the next.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> power = pd.Series(50.0, pd.date_range("2025-01-31 23:00", periods=2, freq="h"))
+    >>> gas = pd.DataFrame({"Month": ["2025-01", "2025-02"], "Henry Hub": [4.1, 3.6]})
+    >>> [row.fuel_price for row in read_fuel_prices(gas, power).rows]
+    [4.1, 3.6]
+    """
+    return _read(source, as_process(prices), "fuel_price", fuel, options)
+
+
+def read_carbon_prices(
+    source: Source, prices: PriceProcess | ArrayLike, **options: Unpack[ReadOptions]
+) -> Conditions:
+    """A table of dates, months or times with a price a tonne, each held until the next."""
+    return _read(source, as_process(prices), "carbon_price", None, options)
+
+
+def _read(
+    source: Source, prices: PriceProcess, quantity: str, fuel: str | None, options: ReadOptions
+) -> Conditions:
+    steps = Steps.of(prices, options)
+    table, column, time = _select(
+        read_table(source, ("time", "price"), options), quantity, fuel, options
+    )
+    readings, _ = steps.locate(
+        table.with_columns(time), [None] * len(table), options.get("time_column")
+    )
+    faults: dict[int, list[str]] = defaultdict(list)
+    values = read_values(table, column, quantity, faults)
+
+    def covers(extents: pd.DataFrame) -> bool:
+        return extents["begin"].min() <= steps.instants[0] and not _stale(extents, steps).any()
+
+    extents = chosen_order(table, time[0], readings, options, covers)
+    extents = extents.sort_values("begin", kind="stable")
+
+    # Rows that no step takes its price from may hold anything.
+    begins = np.unique(extents["begin"].to_numpy())
+    held = begins.searchsorted(steps.instants, side="right") - 1
+    needed = extents[extents["begin"].isin(begins[held[held >= 0]])]
+    if not len(needed):
+        raise InputError(
+            f"{table.place(extents['row'].iloc[0])}: the first price comes after the last step, "
+            f"{prices.times[-1]}; give prices from {prices.times[0]} or earlier"
+        )
+    refuse(f"{table.place(r)}: {fault}" for r in np.unique(needed["row"]) for fault in faults[r])
+    by_begin = _one_value_each(table, values, needed, options.get("duplicates"))
+    by_step = np.where(held >= 0, by_begin.reindex(begins[held]), np.nan)
+    _flag_doubts(table, time[0], extents, steps)
+    log.info(
+        f"Read {table.headers[column]} from {table.name} as the {fuel or quantity[:-6]} price: "
+        f"{len(by_begin):,} value(s) in force, mean {np.nanmean(by_step):.4f}."
+    )
+    place = table.place(needed["row"].iloc[0])
+    return Conditions._of([Series(quantity, by_step, place, is_quoted=True, fuel=fuel)])
+
+
+def _select(
+    table: Table, quantity: str, fuel: str | None, options: ReadOptions
+) -> tuple[Table, int, list[int]]:
+    """The rows that have a price, its column, and the columns that say when each begins."""
+    time, wanted = (
+        find_time_columns(table, options.get("time_column")),
+        listed(options.get("column")),
+    )
+    named = [table.headers[c] for c in series_columns(table, time)]
+    named = [h for h in named if fuel and fuel.lower() in re.split(r"[\W_]+", h.lower())]
+    for c, header in enumerate(table.headers):
+        if LISTS_FUELS.search(letters(header)):
+            named += {cell for cell in table.columns[c] if fuel and letters(cell) == letters(fuel)}
+    flag_rival(table, time)
+    table, (column,), _ = select_series(table, time, [quantity], wanted or named[: len(named) == 1])
+    rows = [row for row, cell in enumerate(table.columns[column]) if not is_missing(cell)]
+    if not rows:
+        raise InputError(f"{table.name}: {table.headers[column]} is blank throughout; fill it in")
+    headers = [re.sub("(?i)^from$", "start", header) for header in table.headers]  # Not a span.
+    return (
+        replace(table.select(rows), headers=headers),
+        column,
+        [*time.read, *filter(None, [time.repeat])],
+    )
+
+
+def _one_value_each(
+    table: Table, values: Floats, extents: pd.DataFrame, rule: str | None
+) -> pd.Series:
+    rows, begins = extents["row"].to_numpy(), extents["begin"].to_numpy()
+    if rule is None:
+        refuse(
+            f"{table.place(rows[at + 1])}: this time is also in row {table.rows[rows[at]][1]}, "
+            "with another value; remove one, or give --duplicates first, last or mean"
+            for at in np.flatnonzero((np.diff(begins) == 0) & (np.diff(values[rows]) != 0))
+        )
+    return pd.Series(values[rows]).groupby(begins).agg(rule or "first")
+
+
+def _stale(extents: pd.DataFrame, steps: Steps) -> Bools:
+    """The steps that lie well past the price that they take."""
+    begins, first = np.unique(extents["begin"].to_numpy(), return_index=True)
+    held = (begins.searchsorted(steps.instants, side="right") - 1).clip(min=0)
+    usual = 1.5 * np.median(np.diff(begins)) if len(begins) > 1 else 0
+    until = np.maximum(begins + usual, extents["end"].to_numpy()[first] + LONG_WEEKEND - DAY)
+    return np.asarray(steps.instants >= until[held])
+
+
+def _flag_doubts(table: Table, column: int, extents: pd.DataFrame, steps: Steps) -> None:
+    cells, begins = table.columns[column], extents["begin"].to_numpy()
+    if len(stale := np.flatnonzero(_stale(extents, steps))):
+        row = extents["row"].iloc[int(begins.searchsorted(steps.instants[stale[-1]], "right")) - 1]
+        warn(
+            f"{table.place(row)}: the price of {cells[row]} is still held at "
+            f"{steps.prices.times[stale[-1]]}, and {len(stale):,} step(s) lie well past their last "
+            "price; add later ones"
+        )
+    day = pd.DatetimeIndex(extents["wall"].to_numpy().astype("M8[s]")).day
+    is_late = len(begins) > 1 and (np.diff(begins) > 27 * DAY).all() and (day > 4).all()
+    if is_late or (ENDING.search(keys(table.headers[column])[0]) and not extents["is_label"].any()):
+        warn(
+            f"{table.name}: each price holds from its date, such as {cells[0]}; if it is for a "
+            "whole week or month, give that period's first day, or write each as 2025-01"
+        )

@@ -1,0 +1,59 @@
+"""Tables that run over time: prices, scenarios and load."""
+
+from collections.abc import Sequence
+from typing import Any, TypeVar, Unpack
+
+from ....probability import InputError, Load, PriceProcess, known_prices, scenario_prices
+from ....probability.market.load import PAPER_PHI
+from ..tables.options import ReadOptions
+from ..tables.stamps import HOUR
+from ..tables.table import Source
+from ..time.timeline import Timeline, read_timeline
+
+Series = TypeVar("Series", PriceProcess, Load)
+
+
+def read_prices(source: Source, **options: Unpack[ReadOptions]) -> PriceProcess:
+    """Known prices from a file, a DataFrame or a Series. The first row is step 1.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> read_prices(pd.DataFrame({"Date": "2024-05-01", "HE": [1, 2], "LMP ($/MWh)": [20, 30]}))
+    <ScenarioPrices: 2 steps of 1 h, 1 level(s), mean 25.00>
+    """
+    line = _read(source, ["price"], options)
+    return _labelled(known_prices(line.values[:, 0], **_steps(line)), line)
+
+
+def read_scenarios(
+    source: Source, weights: Sequence[float] | None = None, **options: Unpack[ReadOptions]
+) -> PriceProcess:
+    """One column for each scenario, equally likely unless weighted. The first row is step 1."""
+    line = _read(source, None, options)
+    return _labelled(scenario_prices(line.values, weights, **_steps(line)), line)
+
+
+def read_load(
+    source: Source, sigma: float, phi: float = PAPER_PHI, **options: Unpack[ReadOptions]
+) -> Load:
+    """A load forecast, whose first row is step 0. See `Load` for ``sigma`` and ``phi``."""
+    line = _read(source, ["load"], options)
+    if len(line.values) < 2:
+        raise InputError(f"{line.table.name} has only step 0; add a row for each step after it")
+    return _labelled(Load(line.values[:, 0], sigma, phi, **_steps(line)), line)
+
+
+def _read(source: Source, fields: Sequence[str] | None, options: ReadOptions) -> Timeline:
+    line = read_timeline(source, fields, options).complete(options)
+    line.announce()
+    return line
+
+
+def _steps(line: Timeline) -> dict[str, Any]:
+    return {"step_hours": line.step / HOUR, "times": line.times}
+
+
+def _labelled(series: Series, line: Timeline) -> Series:
+    series._convention = line.convention
+    return series

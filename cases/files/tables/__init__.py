@@ -1,0 +1,1 @@
+"""Any file or DataFrame, as columns of text that remember their place."""

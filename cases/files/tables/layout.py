@@ -1,0 +1,167 @@
+"""Find the table in a grid: its header among the titles, and its end before the footers."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ....probability.common.errors import refuse, warn
+from .cells import dates_in, has_date, is_number, is_value
+from .grids import Grid
+from .headers import is_about_time, means
+from .stamps import parse_time_of_day
+
+SEARCHED_ROWS = 60
+LEAST_HOURS_ACROSS = 12
+LONGEST_SUMMARY = 20
+_TOTAL = re.compile(r"(grand )?totals?|sum(me)?|gesamt", re.IGNORECASE)
+_SUMMARY = re.compile(
+    r"(?:grand |sub)?(total|sum|gesamt|average|avg|mean|mittel|min|max|count|rows|source|note|page"
+    r"|generated|exported|created|printed|downloaded|copyright|©|end of)",
+    re.IGNORECASE,
+)
+_UNIT = re.compile(r"[(\[].*[)\]]|.{0,6}/.{1,8}|[kMG]Wh?|h|hrs?|hours|min|[$€£%-]|°[CF]|EUR|USD|")
+_ISSUED = re.compile(
+    "generat|export|creat|print|download|issu|updat|publish|retriev", re.IGNORECASE
+)
+
+
+class Layout(NamedTuple):
+    known_headers: int
+    headers: list[str]
+    body: list[tuple[int, list[str]]]
+
+
+def find_layout(grid: Grid, vocabulary: Sequence[str]) -> Layout | None:
+    """The header is the row with the most words that we know, or else the last before the data."""
+    found, seen_data = None, False
+    for at, (_, cells) in enumerate(grid.rows[:SEARCHED_ROWS]):
+        filled = [cell for cell in cells if cell]
+        labels = [cell for cell in filled if not is_value(cell)]
+        known = sum(
+            len(cell) < 60
+            and (is_about_time(cell) or any(means(cell, name) for name in vocabulary))
+            for cell in labels
+        )
+        known += sum(parse_time_of_day(cell) is not None for cell in labels) >= LEAST_HOURS_ACROSS
+        is_wide = any(cells[1:])
+        if is_wide and not any(has_date(cell) and is_value(cell) for cell in filled):
+            # Figures make a header only as hours across columns, or among words that we know.
+            is_header = (
+                len(labels) == len(filled)
+                or (bool(labels) and is_about_time(labels[0]))
+                or (known > 1 and len(labels) > 0.8 * len(filled))
+                or (not seen_data and _counts_hours(cells[1:]))
+            )
+            score = (known, len(filled))
+            if is_header and (known or not seen_data) and (found is None or score >= found[0]):
+                found = (score, at)
+        seen_data |= is_wide and len(labels) < len(filled) and found is not None
+        if seen_data and found and found[0][0] and len(filled) >= found[0][1] and at > found[1] + 8:
+            break
+    if found is None:
+        return None
+    (known, _), at = found
+    return Layout(known, grid.rows[at][1], grid.rows[at + 1 :])
+
+
+def headless_layout(grid: Grid) -> Layout | None:
+    """Rows with no header, under names that give each column's place or its part in the time."""
+    data = [at for at, (_, cells) in enumerate(grid.rows[:SEARCHED_ROWS]) if is_value(cells[0])]
+    if not data:
+        return None
+    first = grid.rows[data[0]][1]
+    roles = ["time" if is_value(first[0]) and not is_number(first[0]) else "hour"]
+    if re.match(r"(19|20)\d\d \d\d? \d\d? ", " ".join(first)):
+        roles = ["year", "month", "day"]
+    if (
+        roles != ["hour"]
+        and ":" not in first[0]
+        and len(list(filter(None, first))) > len(roles) + 1
+    ):
+        roles += ["period"] * bool(re.fullmatch(r"[01]", first[len(roles)]))
+    places = [f"column {c + 1}" if cell else "" for c, cell in enumerate(first)]
+    return Layout(0, [*roles, *places[len(roles) :]], grid.rows[data[0] :])
+
+
+def title_of(grid: Grid, layout: Layout) -> list[str]:
+    """The lines above the header."""
+    return [" ".join(cells) for _, cells in grid.rows[: -len(layout.body) - 1]]
+
+
+def lone_date(title: list[str]) -> str | None:
+    """The one date that a title gives, other than the day on which the file was made."""
+    dates = {date for line in title if not _ISSUED.search(line) for date in dates_in(line)}
+    return dates.pop() if len(dates) == 1 else None
+
+
+def tidy(place: str, layout: Layout, is_text: bool) -> Layout:
+    """Fold in a row of units, drop repeated headers and footers, and make the rows equally long."""
+    headers, body = layout.headers, [row for row in layout.body if row[1] != layout.headers]
+    if len(body) > 1 and _is_units(body[0][1], body[1][1]):
+        units = [re.sub(r".*[(\[](.*)[)\]]", r"\1", unit) for unit in body.pop(0)[1]]
+        units += [""] * len(headers)
+        headers = [f"{h} ({u})" if u else h for h, u in zip(headers, units, strict=False)]
+    body = [
+        (n, cells)
+        for n, cells in body
+        if not (cells[0][:1] == "#" and not any(map(is_value, cells)))
+    ]
+
+    footers = []
+    for at in range(max(len(body) - LONGEST_SUMMARY, len(body) // 2 + 1), len(body)):
+        cells = list(filter(None, body[at][1]))
+        if len(set(cells) & set(headers)) > 1 and not any(map(is_value, cells)):
+            footers, body = body[at:][::-1], body[:at]  # The header of another table.
+            break
+    while body and _is_footer(body[-1][1], body[0][1]):
+        footers.append(body.pop())
+    if footers:
+        numbers = ", ".join(str(number) for number, _ in footers[::-1][:10])
+        text = next(filter(None, footers[-1][1]))[:40]
+        warn(f"{place}: left out row(s) {numbers} as a footer ({text!r})")
+
+    width = len(headers)
+    if not is_text:
+        width = max([width, *(len(cells) for _, cells in body)])
+    uneven = [(number, cells) for number, cells in body if len(cells) != width]
+    refuse(
+        f"{place}, row {number}: has {len(cells)} fields, but the header has {width}; "
+        "quote any value that contains the separator"
+        for number, cells in uneven
+        if any(cells[width:])
+    )
+    named = max(column for column, header in enumerate(headers) if header) + 1
+    if is_text and (short := [number for number, cells in uneven if len(cells) < named]):
+        warn(
+            f"{place}: {len(short)} row(s) end early, first row {short[0]}; the rest is taken as "
+            "blank"
+        )
+    for _, cells in uneven:
+        cells[:] = (cells + [""] * width)[:width]
+    return Layout(layout.known_headers, (headers + [""] * width)[:width], body)
+
+
+def _counts_hours(cells: list[str]) -> bool:
+    counted = " ".join(map(str, range(1, LEAST_HOURS_ACROSS)))
+    return " ".join(cells[: LEAST_HOURS_ACROSS + 1]).removeprefix("0 ").startswith(counted)
+
+
+def _is_units(cells: list[str], next_row: list[str]) -> bool:
+    """Bare units, or any words where the rows below have figures and this one has no time."""
+    if any(map(is_number, cells)):
+        return False
+    is_wordy = all(is_number(below) for cell, below in zip(cells, next_row, strict=False) if cell)
+    return all(map(_UNIT.fullmatch, cells)) or (is_wordy and not cells[0])
+
+
+def _is_footer(cells: list[str], first_row: list[str]) -> bool:
+    label = next(filter(None, cells))
+    if is_value(label):
+        return False
+    if _TOTAL.fullmatch(label.rstrip(":")) or not any(map(is_value, cells)):
+        return True
+    # Where rows begin with names, "Maxwell" may be a unit, unless its row is nearly empty.
+    is_sparse = 2 * sum(map(bool, cells)) < sum(map(bool, first_row))
+    if is_sparse and any(map(has_date, first_row)) and any(map(_SUMMARY.match, cells)):
+        return True
+    return bool(_SUMMARY.match(label)) and (is_sparse or is_value(next(filter(None, first_row))))

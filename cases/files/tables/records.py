@@ -1,0 +1,147 @@
+"""Tables with one object to a row, whose faults are all reported at once."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from ....probability.common.errors import InputError, refuse, some_of, warn
+from .headers import keys, letters, means, misspelling_of
+from .measures import is_share, unit_factor
+from .table import Table, unconvertible
+
+Built = TypeVar("Built")
+Record = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Columns:
+    """The column of each name, what is wrong with the header, and the columns left over."""
+
+    places: dict[str, int]
+    faults: Sequence[str] = ()
+    unknown: Sequence[str] = ()
+
+    def settle(self, table: Table, row_faults: Sequence[str] = ()) -> None:
+        """Raise every fault, with the unknown columns, which may explain them; or just warn."""
+        faults = [*(f"{table.name}: {fault}" for fault in self.faults), *row_faults]
+        unknown = (
+            f"{table.name}: left out the unknown column(s) {some_of(map(repr, self.unknown), 40)}"
+        )
+        refuse(faults + [unknown] * bool(faults and self.unknown))
+        if self.unknown:
+            warn(unknown)
+
+
+def match_columns(
+    table: Table, required: Sequence[str], optional: Sequence[str], taken: Sequence[int] = ()
+) -> Columns:
+    """A column that is unknown is a fault if it looks misspelt."""
+    names, places, faults, unknown = [*required, *optional], dict[str, int](), [], []
+    for column in sorted(range(len(table.headers)), key=lambda c: is_share(table.headers[c])):
+        if column in taken:
+            continue
+        header = table.headers[column]
+        exact = [name for name in names if letters(name) in keys(header)]
+        name = next(iter(exact or [name for name in names if means(header, name)]), None)
+        if name is None or (name in places and is_share(header)):
+            unknown.append(header)
+        elif places.setdefault(name, column) != column:
+            faults.append(
+                f"the columns {table.headers[places[name]]!r} and {header!r} both mean {name}; "
+                "remove one, or name it with --ignore-column"
+            )
+    # Many ordinary headers lie a letter or two from "fuel".
+    absent = [name for name in names if name not in places and name != "fuel"]
+    for header in list(unknown):
+        if name := misspelling_of(header, absent):
+            absent.remove(name)
+            unknown.remove(header)
+            faults.append(
+                f"the column {header!r} is unknown, and looks like {name}; rename it, "
+                f"or give --ignore-column {header!r}"
+            )
+    faults += [f"there is no {name} column; add it" for name in required if name in absent]
+    for name, column in list(places.items()):
+        if unit_factor(table.headers[column], name) is None:
+            faults.append(unconvertible(table.headers[places.pop(name)], name))
+    return Columns(places, faults, unknown)
+
+
+def build_records(
+    table: Table,
+    columns: Columns,
+    build: Callable[[Record, str], Built],
+    *,
+    text: Collection[str],
+    required: Collection[str],
+    stand_ins: Mapping[str, Any] | None = None,
+) -> list[Built]:
+    """Call ``build`` with each row's filled cells and its place. All but ``text`` are numbers.
+
+    ``stand_ins`` take the place of required values that are lacking, so that the rest of the row
+    is checked in the same round.
+    """
+    faults: dict[int, list[str]] = defaultdict(list)
+    values = {
+        name: table.columns[column]
+        if name in text
+        else table.numbers(column, name, faults).tolist()
+        for name, column in columns.places.items()
+    }
+    for name in {"name"} & values.keys():
+        values[name] = list(map(unescaped, values[name]))
+    headers = {name: table.headers[column] for name, column in columns.places.items()}
+    built, messages = [], []
+    for row in range(len(table)):
+        place, found = table.place(row), faults[row]
+        record = {name: cells[row] for name, cells in values.items() if _is_filled(cells[row])}
+        unread = [name for name in headers if _is_faulted(headers[name], found)]
+        lacking = [name for name in required if name not in record]
+        found += [f"{n} is blank; fill it in" for n in lacking if n in headers and n not in unread]
+        if stand_ins or not (found or lacking):
+            # What follows from a fault that is already known is not told again.
+            told = [
+                *lacking,
+                *unread,
+                *(n for n in stand_ins or () if n not in headers and columns.faults),
+            ]
+            try:
+                built.append(build({n: (stand_ins or {})[n] for n in lacking} | record, place))
+            except InputError as error:
+                lines = str(error).splitlines()
+                found += [
+                    line
+                    for line in lines
+                    if not {*re.findall(r"\w+", line.removeprefix(place))} & {*told}
+                ]
+        messages += [line if line.startswith(place) else f"{place}: {line}" for line in found]
+    columns.settle(table, messages + _repeated_names(table, columns.places))
+    return built
+
+
+def unescaped(name: str) -> str:
+    """Our own CSVs escape names that a spreadsheet would run as formulas."""
+    return re.sub(r"^'(?='*[=+\-@])", "", name)
+
+
+def _is_filled(value: str | float) -> bool:
+    return value != "" if isinstance(value, str) else not math.isnan(value)
+
+
+def _is_faulted(header: str, faults: list[str]) -> bool:
+    return any(fault.startswith(f"{header} ") for fault in faults)
+
+
+def _repeated_names(table: Table, columns: Mapping[str, int]) -> list[str]:
+    first_row: dict[str, int] = {}
+    return [
+        f"{table.place(row)}: name {name!r} is also in row {table.rows[first_row[name]][1]}; "
+        "give each unit its own"
+        for row, name in enumerate(table.columns[columns["name"]] if "name" in columns else ())
+        if name and first_row.setdefault(name, row) != row
+    ]

@@ -1,0 +1,1 @@
+"""From a table's times to steps."""

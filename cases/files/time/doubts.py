@@ -1,0 +1,70 @@
+"""What a series' times leave in doubt, and the flag that settles it."""
+
+import numpy as np
+
+from ....probability.common.arrays import Ints
+from ....probability.common.errors import InputError, warn
+from ..tables.options import ReadOptions
+from ..tables.stamps import DAY, HOUR
+from ..tables.table import Table
+from .clock import Clock
+from .columns import TimeColumns
+from .timestamps import Readout, looks_like_ends, usual_step
+
+
+def flag_doubts(
+    table: Table, time: TimeColumns, readout: Readout, clock: Clock, options: ReadOptions
+) -> None:
+    flag_rival(table, time)
+    instants = np.unique(clock.instants[clock.real])
+    if readout.is_unsure and not clock.lead and looks_like_ends(clock.wall(instants) % DAY):
+        warn(
+            f"{table.name}: {table.headers[time.read[-1]]} opens at "
+            f"{clock.labels(instants[:1])[0]}, as if times mark the end of each step, but they "
+            "are read as beginnings; give --stamps end or --stamps begin"
+        )
+    is_inferred = clock.zone is not None and not clock.shows_zone and "timezone" not in options
+    if is_inferred and (clock.rule == "count" or np.ptp(instants) < 2 * DAY):
+        change = np.flatnonzero(np.diff(clock.wall(instants) - instants))[:1]
+        for day in clock.labels(instants[change]):
+            warn(
+                f"{table.name}: the clocks seem to change on {day:%Y-%m-%d}, and the hour of that "
+                "is a guess; give --timezone"
+            )
+    step = usual_step(instants)
+    if time.clock is not None and time.date and step < DAY / 2:
+        for row in np.flatnonzero(np.diff(clock.instants) == step - DAY)[:1]:
+            warn(
+                f"{table.place(row + 1)}: the times pass midnight under one date, and are sorted "
+                "within it; if the day begins at another hour, give each row its calendar date"
+            )
+    if readout.counted is not None and clock.rule != "count" and clock.lead:
+        for row in np.flatnonzero(readout.counted - clock.lead >= DAY)[:1]:
+            warn(
+                f"{table.place(row)}: {table.headers[time.read[-1]]} runs past the end of its day, "
+                "and is read as the next day's; if the clocks change that day, give --timezone"
+            )
+
+
+def flag_rival(table: Table, time: TimeColumns) -> None:
+    if time.rival is not None:
+        warn(
+            f"{table.name}: times are taken from {table.headers[time.date[0]]}, and not from "
+            f"{table.headers[time.rival]}; to choose, give --time-column"
+        )
+
+
+def require_steady_offsets(
+    table: Table, time: TimeColumns, readout: Readout, clock: Clock, rows: Ints
+) -> None:
+    """A true change of offset moves the clock too, and so leaves the instants even."""
+    instants, step = clock.instants[rows], usual_step(clock.instants[rows])
+    if readout.offsets is None or step > HOUR or (np.diff(np.unique(instants)) == step).all():
+        return
+    offsets = readout.offsets[rows]
+    for at in np.flatnonzero((np.diff(instants + offsets) == step) & (np.diff(offsets) != 0))[:1]:
+        raise InputError(
+            f"{table.place(rows[at + 1])}: the UTC offset of "
+            f"{table.columns[time.read[0]][rows[at + 1]]!r} differs from the row before, though "
+            "the clock runs on evenly; correct the offset"
+        )

@@ -1,0 +1,281 @@
+"""Which steps of a price process each row of a table is about.
+
+A row's time is read by the code that read the prices, and by their conventions where its own
+header is silent, so that equal labels mean equal steps.
+"""
+
+from __future__ import annotations
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import pandas as pd
+
+from ....probability import InputError, PriceProcess
+from ....probability.common.arrays import Bools, Ints
+from ....probability.common.errors import warn
+from ..tables.cells import DateCell
+from ..tables.headers import keys
+from ..tables.options import ReadOptions
+from ..tables.stamps import DAY, HOUR
+from ..tables.table import Table
+from .clock import ZONES, ambiguous_order, instants_of, localise, named_zone, seconds_of
+from .columns import find_time_columns
+from .dating import with_date
+from .spans import Part, split_by_form
+from .timestamps import Convention, Readout, names_hours, read_clocks
+
+# The hours from UTC that a zone's name may stand for, since people use one name all year.
+_ZONE_OFFSETS = {"UTC": (0,), "GMT": (0, 1), "BST": (0, 1)} | {
+    name: (hours, hours + 1)
+    for names, hours in {
+        "CET CEST MEZ MESZ": 1, "EET EEST": 2, "AEST AEDT": 10,
+        "EST EDT EPT": -5, "CST CDT CPT": -6, "MST MDT MPT": -7, "PST PDT PPT": -8,
+    }.items()
+    for name in names.split()
+}  # fmt: skip
+
+
+@dataclass(frozen=True, eq=False)
+class Steps:
+    """When each of the prices' steps begins, in seconds, and how their file writes time."""
+
+    prices: PriceProcess
+    instants: Ints
+    convention: Convention
+    #: Whether ``instants`` are UTC, and not just some unnamed clock's.
+    is_absolute: bool = False
+
+    @classmethod
+    def of(cls, prices: PriceProcess, options: ReadOptions) -> Steps:
+        times, step = pd.Index(prices.times), round(prices.step_hours * HOUR)
+        like = prices._convention or Convention(step=step)
+        if "stamps" in options:
+            like = replace(like, ends={**Convention.told(options["stamps"]).ends, **like.ends})
+        if not isinstance(times, pd.DatetimeIndex):
+            is_hours = times.dtype.kind in "iuf"
+            hours = (
+                times.to_numpy() if is_hours else prices.step_hours * (np.arange(len(times)) + 1)
+            )
+            return cls(prices, np.round(hours * HOUR).astype(np.int64), like)
+        if times.tz is not None:
+            return cls(
+                prices, seconds_of(times.tz_convert(None)), replace(like, zone=times.tz), True
+            )
+        wall, chosen = seconds_of(times), named_zone(options.get("timezone"))
+        for zone in dict.fromkeys([chosen or like.zone, None, *map(ZoneInfo, ZONES)]):
+            instants = wall if zone is None else localise(wall, np.full(len(wall), -1), zone)[0]
+            if (np.diff(instants) == step).all():
+                is_named = zone is not None and zone is chosen
+                return cls(prices, instants, replace(like, zone=zone), is_named)
+        if chosen is None and (np.diff(wall) > 0).all():
+            return cls(prices, wall, replace(like, zone=None))
+        raise InputError("the prices' times do not advance evenly; read them with read_prices")
+
+    @property
+    def has_dates(self) -> bool:
+        return isinstance(pd.Index(self.prices.times), pd.DatetimeIndex)
+
+    @property
+    def length(self) -> int:
+        return round(self.prices.step_hours * HOUR)
+
+    @property
+    def end(self) -> int:
+        return int(self.instants[-1]) + self.length
+
+    def locate(
+        self, table: Table, series: Sequence[object], time_column: str | None
+    ) -> tuple[dict[str, pd.DataFrame], list[int]]:
+        """The rows' extents by each order of day and month that is possible; the time columns.
+
+        Rows with equal ``series`` say the same thing of different times. An extent has its
+        ``row``, its ``begin`` and ``end``, and the ``wall`` clock at its label. One that
+        ``is_label`` must be a step's own, where a day or a span takes the steps that begin in it.
+        """
+        parts, used = split_by_form(table, time_column)
+        self._require_same_zone(table, used)
+        as_written = replace(self.convention, ends=Convention.told("begin").ends, wraps=False)
+        readouts = [
+            [
+                self._read(
+                    side, as_written if len(part.sides) > 1 else self.convention, time_column
+                )
+                for side in part.sides
+            ]
+            for part in parts
+        ]
+        doubtful = [set(one.walls) for sides in readouts for one in sides if "" not in one.walls]
+        if not (orders := sorted(set.intersection(*doubtful)) if doubtful else [""]):
+            raise InputError(f"{table.name} has day and month both ways round; write dates alike")
+        readings = {
+            order: pd.concat(
+                self._extents(part, sides, order, [series[row] for row in part.rows])
+                for part, sides in zip(parts, readouts, strict=True)
+            )
+            for order in orders
+        }
+        return readings, used
+
+    def _read(self, table: Table, like: Convention, time_column: str | None) -> Readout:
+        time = find_time_columns(table, time_column)
+        table, time, _ = with_date(replace(table, titles={}), time, like.date)
+        readout, header = read_clocks(table, time, like), table.headers[time.read[-1]]
+        if not readout.has_dates:
+            return replace(readout, walls={"": self._elapsed(table, time.read[0], readout)})
+        if time.rival is not None:
+            fault = (
+                f"has two columns of dates, {header} and {table.headers[time.rival]}; call them "
+                "from and to, or name one with --ignore-column"
+            )
+        elif not self.has_dates:
+            fault = "has dates, but the prices have only hours; give it an hour column, or --date"
+        elif readout.offsets is not None and not self.is_absolute:
+            fault = "has UTC offsets, but the prices have none; give their --timezone"
+        elif readout.counted is not None and readout.is_unsure:
+            fault = f"could mean either end by {header}; rename it hour ending or hour beginning"
+        else:
+            if (
+                readout.lead is None
+                and readout.is_inherited
+                and readout.convention.header != like.header
+            ):
+                warn(
+                    f"{table.name}: {header} is taken to mark the end of a step, as the prices' "
+                    "times do; if it does not, rename it time beginning"
+                )
+            return readout
+        raise InputError(f"{table.name} {fault}")
+
+    def _require_same_zone(self, table: Table, columns: list[int]) -> None:
+        """A zone's name is not an offset, so its times are read on the prices' clock."""
+        if (zone := self.convention.zone) is None or not self.is_absolute:
+            return
+        ends = (
+            datetime.fromtimestamp(at, zone).utcoffset() for at in self.instants[[0, -1]].tolist()
+        )
+        offsets = {offset / timedelta(hours=1) for offset in ends if offset is not None}
+        for c in columns:
+            # UTC in a header or a timestamp is read as an offset, but not in a column of zones.
+            is_zones = keys(table.headers[c])[0] == "timezone"
+            named = set(re.findall("[A-Z]+", f"{table.headers[c]} {table.columns[c][0]}"))
+            for name in named & _ZONE_OFFSETS.keys() - ({"UTC", "GMT"} if not is_zones else set()):
+                if offsets.isdisjoint(_ZONE_OFFSETS[name]):
+                    raise InputError(
+                        f"{table.name} is in {name}, and the prices are not; write its times with "
+                        "offsets, such as +01:00, or give --timezone for its zone"
+                    )
+
+    def _extents(
+        self, part: Part, sides: Sequence[Readout], order: str, series: Sequence[object]
+    ) -> pd.DataFrame:
+        readout, step = sides[0], self.convention.step or HOUR
+        wall, days = _wall_and_days(readout, order)
+        if len(sides) == 1:
+            days = _whole_days(part.sides[0], wall, days, series, step)
+        lead = (step if readout.lead is None else readout.lead) * (days == 0)
+        begin, again = (self._begins(readout, wall, lead, fold) for fold in (0, 1))
+        length, is_label = np.full(len(wall), readout.length or step), days == 0
+        if len(sides) == 1:
+            length = np.where(days, self._begins(readout, wall + days * DAY, 0, 0) - begin, length)
+        else:
+            last = part.last_walls(wall, days, *_wall_and_days(sides[1], order))
+            # A span of one step is how some markets label it, through clock changes too.
+            is_label = (last - wall == step) | ((begin != again) & (last - wall == step - HOUR))
+            is_label &= (begin - self.instants[0]) % step == 0
+            part.require_plain_hours(is_label)
+            length = np.where(is_label, step, self._begins(sides[1], last, 0, 0) - begin)
+
+        is_twice = (begin != again) & is_label & (not self.convention.marks_second)
+        at, begin = _either_hour(begin, again, is_twice, series)
+        columns = {"row": np.array(part.rows), "is_label": is_label, "wall": wall}
+        return pd.DataFrame(columns).iloc[at].assign(begin=begin, end=begin + length[at])
+
+    def _begins(self, readout: Readout, wall: Ints, lead: Ints | int, fold: int) -> Ints:
+        """With ``fold`` for the rows that do not say which of autumn's two hours they mean."""
+        like, folds = self.convention, np.where(readout.folds < 0, fold, readout.folds)
+        if not readout.has_dates:
+            return wall + (self.instants[0] - (like.step or HOUR) if self.has_dates else 0)
+        rule = like.rule or "begin"
+        if readout.counted is not None and not like.is_counted:
+            # Periods always run on through a clock change, and hours do if they must.
+            is_real = instants_of(readout, wall, lead, folds, like.zone, "begin")[1].all()
+            is_hours = names_hours(readout.convention.header)
+            is_clock = is_hours and is_real and readout.counted.max() < DAY + HOUR
+            rule = "begin" if is_clock else "count"
+        return instants_of(readout, wall, lead, folds, like.zone, rule)[0]
+
+    def _elapsed(self, table: Table, column: int, readout: Readout) -> Ints:
+        """Hours with no date are the prices' own labels, or count from 1 if those have dates."""
+        header, seconds = table.headers[column], readout.walls[""]
+        if not self.has_dates:
+            return seconds
+        is_count = all(re.fullmatch(r"[\d.,]+", cell) for cell in table.columns[column])
+        if not is_count or re.search("end|^he$|begin", keys(header)[0]):
+            raise InputError(
+                f"{table.name}: {header} has no date, though the prices do; add a date column"
+            )
+        counts_steps = re.search("step|period|interval", header.lower())
+        return seconds * (self.convention.step or HOUR) // HOUR if counts_steps else seconds
+
+
+def chosen_order(
+    table: Table,
+    column: int,
+    readings: dict[str, pd.DataFrame],
+    options: ReadOptions,
+    fit: Callable[[pd.DataFrame], int],
+) -> pd.DataFrame:
+    """Of two orders of day and month, the one given, or the one that fits the prices better."""
+    if len(readings) == 1 or "date_order" in options:
+        return readings.get(options.get("date_order", ""), next(iter(readings.values())))
+    scores = {order: fit(extents) for order, extents in readings.items()}
+    if scores["dmy"] == scores["mdy"]:
+        raise ambiguous_order(f"{table.place(0)}: {table.columns[column][0]!r}")
+    order = max(scores, key=scores.__getitem__)
+    warn(f"{table.name}: dates are read as {order}, which fits the prices; or give --date-order")
+    return readings[order]
+
+
+def _wall_and_days(readout: Readout, order: str) -> tuple[Ints, Ints]:
+    wall = readout.walls["" if "" in readout.walls else order]
+    return wall, np.broadcast_to(readout.whole_days, len(wall))
+
+
+def _whole_days(table: Table, wall: Ints, days: Ints, series: Sequence[object], step: int) -> Ints:
+    """A bare date a step away from a time in its series is midnight, as workbooks store that."""
+    if days.all() or not days.any():
+        return days
+    rows = list(zip(series, wall.tolist(), strict=True))
+    timed = {row for row, whole in zip(rows, days, strict=True) if not whole}
+    is_midnight = np.array([bool({(s, at - step), (s, at + step)} & timed) for s, at in rows])
+    mixed, whole = {s for s, _ in timed}, np.flatnonzero((days == 1) & ~is_midnight).tolist()
+    typed = [row for row in whole if any(isinstance(c[row], DateCell) for c in table.columns)]
+    if doubtful := [row for row in typed if series[row] in mixed]:
+        warn(
+            f"{table.place(doubtful[0])}: a date cell among times is taken as its whole day; for "
+            "the step at midnight alone, give it as text with 00:00"
+        )
+    return np.where(is_midnight & (days == 1), 0, days)
+
+
+def _either_hour(
+    first: Ints, second: Ints, is_twice: Bools, series: Sequence[object]
+) -> tuple[Ints, Ints]:
+    """Each extent's row and beginning.
+
+    Two rows for autumn's repeated hour take it in turn, and a lone one takes both.
+    """
+    rows_for = defaultdict(list)
+    for row in np.flatnonzero(is_twice).tolist():
+        rows_for[series[row], first[row]].append(row)
+    later = [rows[int(first[0] <= first[-1])] for rows in rows_for.values() if len(rows) == 2]
+    both = [row for rows in rows_for.values() if len(rows) != 2 for row in rows]
+    every = np.arange(len(first))
+    begins = np.where(np.isin(every, later), second, first)
+    return np.array([*every, *both]), np.append(begins, second[both])

@@ -1,0 +1,322 @@
+"""A table's series on an even grid of time. Gaps are filled, and steps changed, only on request."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from ....probability.common.arrays import Bools, Floats, Ints
+from ....probability.common.errors import InputError, refuse, warn
+from ....probability.common.limits import LARGEST_NUMBER, MOST_STEPS, require_room
+from ..tables.cells import is_missing, readings
+from ..tables.headers import letters
+from ..tables.measures import is_energy
+from ..tables.options import ReadOptions, listed, log
+from ..tables.stamps import DAY, HOUR, NO_DATE, parse_stamp
+from ..tables.table import Source, Table, read_table
+from .clock import Clock, ambiguous_order, resolve_clock
+from .columns import find_time_columns, unstack_hours
+from .dating import with_date
+from .doubts import flag_doubts, require_steady_offsets
+from .selection import select_series
+from .timestamps import Convention, read_clocks, usual_step
+
+ABSENT = -1
+
+
+@dataclass(frozen=True, eq=False)
+class Timeline:
+    """``values`` is steps by series, NaN where missing; ``rows`` is each step's row or `ABSENT`."""
+
+    table: Table
+    names: list[str]
+    clock: Clock
+    instants: Ints
+    step: int
+    values: Floats
+    rows: Ints
+    notes: tuple[str, ...]
+    convention: Convention
+
+    @property
+    def times(self) -> pd.Index:
+        return self.clock.labels(self.instants)
+
+    def complete(self, options: ReadOptions, excused: Bools | None = None) -> Timeline:
+        """With no value missing but the ``excused`` ones, and at the step length asked for."""
+        missing = np.isnan(self.values) & (True if excused is None else ~excused)
+        whole = self
+        if missing.any():
+            whole = self._filled(missing, options)
+        return whole._resampled(_step_asked(options)) if "resample" in options else whole
+
+    def announce(self, is_mixed: bool = False) -> None:
+        """Say what was read. If the series are of mixed kinds, the mean is the first one's."""
+        times, minutes = self.times, self.step / 60
+        names = self.names if len(self.names) <= 3 else [f"{len(self.names)} series"]
+        shown = self.values[:, :1] if is_mixed else self.values
+        log.info(
+            f"Read {', '.join(names)} from {self.table.name}: {len(times):,} step(s) of "
+            f"{minutes:g} min, "
+            f"{times[0]} to {times[-1]}, mean {np.nanmean(shown):.4f}"
+            + "".join(f"; {note}" for note in (*self.notes, *self.clock.notes))
+            + "."
+        )
+
+    def _filled(self, missing: Bools, options: ReadOptions) -> Timeline:
+        known, holds = ~np.isnan(self.values), options.get("hold_gaps", False)
+        inside = np.maximum.accumulate(known) & (np.maximum.accumulate(known[::-1])[::-1] | holds)
+        allowed = holds or options.get("fill_gaps", False)
+        for step, series in np.argwhere(missing & ~inside if allowed else missing)[:1]:
+            remedy = (
+                "give --fill-gaps to interpolate or --hold-gaps to repeat the last value"
+                if inside[step, series]
+                else "cut it off with --from or --to"
+            )
+            count = f" ({missing.any(axis=1).sum():,} step(s) in all)"
+            if self.rows[step] == ABSENT:
+                before = self.rows[:step][self.rows[:step] != ABSENT][-1]
+                problem = (
+                    f"{self.table.place(before)}: a gap follows, with no row for {self.times[step]}"
+                )
+            else:
+                place = self.table.place(self.rows[step])
+                problem = f"{place}: {self.names[series]} is blank at {self.times[step]}"
+            raise InputError(f"{problem}{count}; add what is missing, or {remedy}")
+        frame = pd.DataFrame(self.values)
+        values = np.where(missing, frame.ffill() if holds else frame.interpolate(), self.values)
+        note = (
+            f"{missing.any(axis=1).sum():,} missing step(s) {'held' if holds else 'interpolated'}"
+        )
+        return replace(self, values=values, notes=(*self.notes, note))
+
+    def _resampled(self, step: int) -> Timeline:
+        """Means over whole new steps, which begin at multiples of their length on the clock."""
+        size = step // self.step
+        origin = self.clock.wall(self.instants[:1])[0] if self.clock.has_dates else 0
+        first = -origin % step // self.step
+        count = (len(self.instants) - first) // size
+        if count < 1:
+            raise InputError(f"{self.table.name} does not cover one whole step of --resample")
+        kept = slice(first, first + count * size)
+        for part in filter(len, (self.instants[:first], self.instants[kept.stop :])):
+            warn(
+                f"{self.table.name}: left out the {len(part) * self.step / 60:g} min from "
+                f"{self.clock.labels(part)[0]}, which do not fill a step of --resample"
+            )
+        return replace(
+            self,
+            instants=self.instants[kept][::size],
+            step=step,
+            values=self.values[kept].reshape(count, size, -1).mean(axis=1),
+            rows=self.rows[kept][::size],
+            notes=(*self.notes, "resampled"),
+        )
+
+
+def read_timeline(source: Source, fields: Sequence[str] | None, options: ReadOptions) -> Timeline:
+    """``fields`` is what the series are, such as price, or None to take all that there are."""
+    table = unstack_hours(read_table(source, ["time", *(fields or ())], options))
+    time = find_time_columns(table, options.get("time_column"))
+    if (named := options.get("time_column")) and letters(named) not in map(letters, table.headers):
+        warn(f"{table.name} has no column {named!r}, so --time-column does not apply to it")
+    if time.date and "date" in options:
+        raise InputError(f"{table.name} has dates of its own; leave out --date")
+    table, time, date = with_date(table, time, options.get("date"))
+    table, columns, zones = select_series(table, time, fields, listed(options.get("column")))
+    if not columns:
+        raise InputError(f"{table.name} has no column of numbers; add one for each scenario")
+    if len(table) > MOST_STEPS and not options.keys() & {"start", "end"}:
+        labels = set(zip(*(table.columns[c] for c in time.read), strict=True))
+        require_room(f"{table.name}: steps", len(labels), MOST_STEPS, "give --from and --to")
+    blank = np.all([[is_missing(cell) for cell in table.columns[c]] for c in columns], axis=0)
+    first_cell = f"{table.place(0)}: {table.columns[time.read[0]][0]!r}"
+    readout = read_clocks(table, time, Convention.told(options.get("stamps")))
+    clock = resolve_clock(readout, blank, options, first_cell)
+    flag_doubts(table, time, readout, clock, options)
+
+    rows, lengths = np.flatnonzero(clock.real), None
+    if readout.lead is None:
+        clock, lengths = _reaching_back(clock, options)
+    rows = rows[_in_period(table.name, clock, clock.instants[rows], options)]
+    require_steady_offsets(table, time, readout, clock, rows)
+    rows = rows[np.argsort(clock.instants[rows], kind="stable")]
+    faults: dict[int, list[str]] = defaultdict(list)
+    kinds = fields or ["price"] * len(columns)
+    values = np.column_stack(
+        [table.numbers(c, kind, faults) for c, kind in zip(columns, kinds, strict=True)]
+    )
+    for row, series in np.argwhere(np.abs(values) > LARGEST_NUMBER):
+        faults[row].append(
+            f"{table.headers[columns[series]]} is {values[row, series]:g}; give a number within "
+            f"±{LARGEST_NUMBER:g}"
+        )
+    refuse(
+        f"{table.place(row)}: {fault}"
+        for row in sorted(faults.keys() & set(rows.tolist()))
+        for fault in faults[row]
+    )
+
+    for series, kind in enumerate(kinds):
+        if kind == "load" and is_energy(table.headers[columns[series]]):
+            values[:, series] *= HOUR / usual_step(clock.instants[rows])
+
+    names = [" ".join([*zones, table.headers[c]]) for c in columns]
+    convention = replace(
+        readout.convention,
+        marks_second={-1, 1} == set(np.unique(readout.folds)),
+        zone=clock.zone,
+        rule=clock.rule if readout.lead != 0 or readout.counted is not None else None,
+        date=date,
+    )
+    line = Timeline(
+        table, names, clock, clock.instants[rows], HOUR, values[rows], rows, (), convention
+    )
+    return _on_grid(_without_repeats(line, options.get("duplicates")), lengths, options)
+
+
+def _reaching_back(clock: Clock, options: ReadOptions) -> tuple[Clock, Ints]:
+    """A row that is stamped at its end began where the one before it ended, if steps are uneven."""
+    ends, row = np.unique(clock.instants + clock.lead, return_inverse=True)
+    lengths = _lengths(-ends[::-1], options)[::-1][row]
+    return replace(clock, instants=ends[row] - lengths), lengths
+
+
+def _in_period(name: str, clock: Clock, instants: Ints, options: ReadOptions) -> Bools:
+    kept = np.ones(len(instants), dtype=bool)
+    if "start" in options:
+        kept &= _bound(clock, instants, options["start"], "--from", options) >= 0
+    if "end" in options:
+        kept &= _bound(clock, instants, options["end"], "--to", options) <= 0
+    if not kept.any():
+        first, last = clock.labels(np.array([instants.min(), instants.max()]))
+        raise InputError(f"{name} runs from {first} to {last}; give --from and --to within that")
+    return kept
+
+
+def _bound(clock: Clock, instants: Ints, given: object, flag: str, options: ReadOptions) -> Ints:
+    """How far each instant is past the bound. All of a bare date counts as being on it."""
+    text = str(given).strip()
+    if not clock.has_dates:
+        if (hours := readings(text).point) is None or math.isinf(hours):
+            raise InputError(f"{flag} is {text!r}; the file has no dates, so give an hour's number")
+        return instants - round(hours * HOUR)
+    if (stamp := parse_stamp(text)) is None:
+        raise InputError(
+            f"{flag} is {text!r}; give a date such as 2024-03-31, with or without a time"
+        )
+    days = {"dmy": stamp.day_first, "mdy": stamp.month_first}
+    possible = set(days.values()) - {NO_DATE}
+    if len(possible) > 1 and "date_order" not in options:
+        raise ambiguous_order(f"{flag} {text!r}")
+    day = possible.pop() if len(possible) == 1 else days[options["date_order"]]
+    if stamp.seconds is None:
+        return clock.wall(instants) // DAY - day
+    if stamp.offset is not None and clock.shows_zone:
+        return instants - (day * DAY + stamp.seconds - stamp.offset)
+    return clock.wall(instants) - (day * DAY + stamp.seconds)
+
+
+def _without_repeats(line: Timeline, rule: str | None) -> Timeline:
+    repeats = np.flatnonzero(np.diff(line.instants) == 0) + 1
+    if not len(repeats):
+        return line
+    differ = ~np.isclose(line.values[repeats], line.values[repeats - 1], 0, 0, equal_nan=True)
+    if rule is None and differ.any():
+        at = repeats[differ.any(axis=1)][0]
+        (sheet, number), here = (
+            line.table.rows[line.rows[at - 1]],
+            line.table.rows[line.rows[at]][0],
+        )
+        other, flag = (
+            (f"sheet {sheet}", "--sheet")
+            if sheet != here
+            else (f"row {number}", "--timezone for a clock change")
+        )
+        raise InputError(
+            f"{line.table.place(line.rows[at])}: {line.times[at]} is also in {other}, with another "
+            f"value; remove one, or give --duplicates first, last or mean (or {flag})"
+        )
+    values = pd.DataFrame(line.values).groupby(line.instants).agg(rule or "first").to_numpy()
+    instants, first = np.unique(line.instants, return_index=True)
+    note = f"{len(repeats):,} repeated row(s) merged"
+    return replace(line, instants=instants, values=values, rows=line.rows[first], notes=(note,))
+
+
+def _is_step(gaps: Ints, usual: int) -> Bools:
+    """A gap is a step if it comes three times running, or is no multiple of the usual one."""
+    triple = np.flatnonzero((gaps[2:] == gaps[1:-1]) & (gaps[1:-1] == gaps[:-2]))
+    is_step: Bools = (gaps % usual != 0) | (gaps == usual)
+    is_step[np.add.outer(triple, [0, 1, 2])] = True
+    return is_step
+
+
+def _lengths(instants: Ints, options: ReadOptions) -> Ints:
+    """How long each row lasts: until the next, or if that is missing, as long as the last."""
+    gaps, usual = np.diff(instants), usual_step(instants)
+    if _omits_repeats(gaps, options):
+        return np.full(len(instants), gaps.min())
+    steps = np.append(np.where(_is_step(gaps, usual), gaps, np.nan), np.nan)
+    lengths = pd.Series(steps).ffill().fillna(usual).to_numpy(dtype=np.int64)
+    return np.asarray(np.minimum(lengths, np.append(gaps, 10**12)))
+
+
+def _omits_repeats(gaps: Ints, options: ReadOptions) -> bool:
+    """With values held, any run of rows may be left out, so the shortest gap is the step."""
+    return bool(options.get("hold_gaps") and len(gaps) and not (gaps % gaps.min()).any())
+
+
+def _on_grid(line: Timeline, lengths: Ints | None, options: ReadOptions) -> Timeline:
+    """``lengths`` is how long each of the table's rows lasts, if that is known already."""
+    usual, gaps = usual_step(line.instants), np.diff(line.instants)
+    if _omits_repeats(gaps, options):
+        usual = int(gaps.min())
+    elif "resample" not in options:
+        for at in np.flatnonzero(_is_step(gaps, usual) & (gaps != usual))[:1]:
+            raise InputError(
+                f"{line.table.place(line.rows[at])}: step lengths are mixed, {gaps[at] / 60:g} min "
+                f"after {line.times[at]} but mostly {usual / 60:g}; give --resample MINUTES, "
+                "or keep to one part with --from and --to"
+            )
+    lasts = _lengths(line.instants, options) if lengths is None else lengths[line.rows]
+    step = math.gcd(int(np.gcd.reduce(np.append(gaps, lasts))), _step_asked(options))
+
+    span = line.instants[-1] + lasts[-1] - line.instants[0]
+    remedy = f"check the times from {line.times[0]} to {line.times[-1]}, or give --from and --to"
+    require_room(f"{line.table.name}: steps", span // step, MOST_STEPS, remedy)
+    require_room(
+        f"{line.table.name}: values", span // step * len(line.names), 50 * MOST_STEPS, remedy
+    )
+    instants = line.instants[0] + np.arange(0, span, step)
+    source = np.searchsorted(line.instants, instants, side="right") - 1
+    covered = instants < (line.instants + lasts)[source]
+    values = np.where(covered[:, None], line.values[source], np.nan)
+    return replace(
+        line,
+        instants=instants,
+        step=step,
+        convention=replace(line.convention, step=usual),
+        values=values,
+        rows=np.where(covered, line.rows[source], ABSENT),
+    )
+
+
+def _step_asked(options: ReadOptions) -> int:
+    """In seconds; 0 if none was."""
+    if "resample" not in options:
+        return 0
+    match = re.fullmatch(r"(\d+\.?\d*|) ?(min|m|h|)", str(options["resample"]).lower())
+    seconds = (
+        0 if not match or not match[0] else float(match[1] or 1) * (HOUR if match[2] == "h" else 60)
+    )
+    if not 1 <= seconds <= 366 * DAY:
+        raise InputError(
+            f"--resample is {options['resample']!r}; give minutes, such as 60 or 15min"
+        )
+    return round(seconds)

@@ -1,0 +1,131 @@
+"""The moves that a unit makes: from its state before a step to what it does in it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...probability.chain import chain_probabilities
+from ...probability.common.arrays import Bools, Floats, Ints
+from ..plant.unit import Unit
+from ..policies.base import Policy, Schedule
+from ..problem import Problem
+
+# Moves this unlikely are not followed further.
+VANISHING = 1e-16
+
+
+@dataclass(frozen=True, eq=False)
+class Moves:
+    """Arrays that broadcast together. ``hours`` is x before the step: positive on, negative off."""
+
+    step: Ints
+    hours: Floats
+    last_output: Floats
+    on: Bools
+    output: Floats
+    price: Floats
+    probability: Floats
+    #: Tells apart the price histories within a step that the policy itself tells apart.
+    branch: Ints
+
+
+def all_moves(problem: Problem, unit: Unit, policy: Policy) -> Iterator[Moves]:
+    prices = problem.prices
+    if isinstance(policy, Schedule) and policy.outputs.shape[1] == 1:
+        on, output = policy.schedule, policy.outputs[:, 0]
+        yield moves_along(unit, prices.step_hours, on, output, prices.expected_price)
+    elif isinstance(policy, Schedule) and not unit.has_ramps:
+        # Nothing ties one step's output to the last, so only each step's distribution matters.
+        # Model 2's is its chain's own, which for the paper's chain is not the process's.
+        chances = chain_probabilities(problem.chain) if problem.model == 2 else prices.probabilities
+        yield Moves(
+            step=np.arange(prices.steps)[:, None],
+            hours=_hours_before(unit, prices.step_hours, policy.schedule)[:, None],
+            last_output=np.full(1, np.nan),
+            on=policy.schedule[:, None],
+            output=policy.outputs,
+            price=prices.levels,
+            probability=chances,
+            branch=np.arange(prices.levels.shape[1]),
+        )
+    else:
+        yield from _walk_chain(problem, unit, policy)
+
+
+def moves_along(unit: Unit, step_hours: float, on: Bools, output: Floats, price: Floats) -> Moves:
+    """The moves on given paths, with steps along the last axis."""
+    first = np.full((*output.shape[:-1], 1), _initial_output(unit))
+    return Moves(
+        step=np.arange(on.shape[-1]),
+        hours=_hours_before(unit, step_hours, on),
+        last_output=np.concatenate([first, output[..., :-1]], axis=-1),
+        on=on,
+        output=output,
+        price=price,
+        probability=np.ones(1),
+        branch=np.zeros(1, dtype=np.intp),
+    )
+
+
+def _hours_before(unit: Unit, step_hours: float, on: Bools) -> Floats:
+    initial = np.full((*on.shape[:-1], 2), unit.initial_hours > 0)
+    history = np.concatenate([initial, on[..., :-1]], axis=-1)
+    was_on, step = history[..., 1:], np.arange(on.shape[-1])
+    began = np.maximum.accumulate((was_on != history[..., :-1]) * step, axis=-1)
+    hours = (step - began) * step_hours + np.where(began, step_hours, abs(unit.initial_hours))
+    return np.asarray(np.where(was_on, hours, -hours))
+
+
+def _initial_output(unit: Unit) -> float:
+    return np.nan if unit.initial_output is None else unit.initial_output
+
+
+def _walk_chain(problem: Problem, unit: Unit, policy: Policy) -> Iterator[Moves]:
+    """Carry probability forward, merging histories that leave unit and policy in one state."""
+    prices, step_hours = problem.prices, problem.prices.step_hours
+    longest_off = max(unit.min_down, unit.start_costs[-1].after) + step_hours
+    memory: Ints = np.zeros(1, dtype=np.intp)
+    last_levels = memory
+    hours, last_output = np.array([float(unit.initial_hours)]), np.array([_initial_output(unit)])
+    mass: Floats = np.ones((1, 1))
+    for step, transition in enumerate(problem.chain):
+        state, seen = np.nonzero(mass)
+        decided = np.zeros((2, *mass.shape))
+        choice = policy.commit(step, memory[state], last_levels[seen])
+        decided[choice.astype(np.intp), state, seen] = mass[state, seen]
+        arrived = transition.advance(decided.reshape(-1, mass.shape[1]))
+
+        row, position = np.nonzero(arrived > VANISHING)
+        on, state, level = row >= len(mass), row % len(mass), transition.support[position]
+        probability, price = arrived[row, position], prices.levels[step, level]
+        branch = memory[state] * prices.levels.shape[1] + level
+        output, memory = policy.dispatch(step, memory[state], on, level, price)
+        hours = hours[state]
+        yield Moves(
+            np.full(1, step), hours, last_output[state], on, output, price, probability, branch
+        )
+
+        hours = np.where(on == (hours > 0), np.abs(hours), 0) + step_hours
+        hours = np.where(
+            on, np.minimum(hours, unit.min_up + step_hours), -np.minimum(hours, longest_off)
+        )
+        last_output = output if unit.has_ramps else np.zeros(len(output))
+        kept, merged = _distinct(memory, hours, last_output)
+        memory, hours, last_output = memory[kept], hours[kept], last_output[kept]
+        last_levels, width = transition.support, len(transition.support)
+        cells = np.bincount(merged * width + position, probability, len(kept) * width)
+        mass = np.asarray(cells, dtype=float).reshape(-1, width)
+
+
+def _distinct(*columns: Floats | Ints) -> tuple[Ints, Ints]:
+    """One row for each distinct combination of values, and the combination of every row."""
+    key = np.zeros(len(columns[0]), dtype=np.int64)
+    for column in columns:
+        values = np.unique(column)
+        key = key * len(values) + np.searchsorted(values, column)
+    combinations = np.unique(key)
+    merged = np.searchsorted(combinations, key)
+    kept = np.empty(len(combinations), dtype=np.intp)
+    kept[merged] = np.arange(len(key))
+    return kept, merged

@@ -1,0 +1,84 @@
+"""The operating rules (eqs. 5 to 7, ramps and conditions), checked move by move."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...probability.common.arrays import Bools, Floats
+from ..accounts.moves import Moves
+from ..plant.conditions import UnitConditions
+from ..plant.unit import Unit
+
+POWER_TOLERANCE = 1e-5
+HOURS_TOLERANCE = 1e-8
+# The MILP leaves out nodes far less likely than this, and what it does there is not checked.
+UNLIKELY = 1e-10
+
+
+@dataclass(frozen=True)
+class Violation:
+    """A broken rule. ``unit`` and ``step`` (from 1) are None if it concerns no single one."""
+
+    unit: str | None
+    step: int | None
+    rule: str
+    detail: str
+
+    def __str__(self) -> str:
+        place = [self.unit or "fleet", *([f"step {self.step}"] if self.step else [])]
+        return f"{', '.join(place)}: {self.rule}: {self.detail}"
+
+
+def broken_rules(
+    unit: Unit, conditions: UnitConditions, step_hours: float, moves: Moves
+) -> Iterator[Violation]:
+    """One violation for each rule and step in which some move breaks it."""
+    for rule, broken, text, figure in _rules(unit, conditions, step_hours, moves):
+        broken = broken & (moves.probability > UNLIKELY)
+        if broken.any():
+            broken, step, figure = np.broadcast_arrays(broken, moves.step, figure)
+            steps, first = np.unique(step[broken], return_index=True)
+            for at, value in zip(steps, figure[broken][first], strict=True):
+                yield Violation(unit.name, int(at) + 1, rule, text.format(f"{value:g}"))
+
+
+def _rules(
+    unit: Unit, conditions: UnitConditions, step_hours: float, moves: Moves
+) -> Iterator[tuple[str, Bools, str, Floats]]:
+    on, output, last, hours = moves.on, moves.output, moves.last_output, np.abs(moves.hours)
+    was_on = moves.hours > 0
+    starts, stops, continues = on & ~was_on, was_on & ~on, was_on & on
+    available, status = conditions.available[moves.step], conditions.status[moves.step]
+    barred = (conditions.available < unit.p_min) | (conditions.available == 0)
+    out_of_service = barred[moves.step]
+
+    def above(figure: Floats, limit: Floats | float | None) -> Bools:
+        return figure > (np.inf if limit is None else limit + POWER_TOLERANCE)
+
+    yield "output", ~np.isfinite(output), "is {}", output
+    yield "output", ~on & above(np.abs(output), 0), "{} MW while off", output
+    yield "p_min", on & above(-output, -unit.p_min), f"{{}} MW is below {unit.p_min:g}", output
+    yield "p_max", above(output, unit.p_max), f"{{}} MW is above {unit.p_max:g}", output
+    yield "min_up", stops & (hours < unit.min_up - HOURS_TOLERANCE), "stops after {} h", hours
+    yield "min_down", starts & (hours < unit.min_down - HOURS_TOLERANCE), "starts after {} h", hours
+    yield "available", on & (out_of_service | above(output, available)), "runs at {} MW", output
+    yield "status", on & (status == 0), "runs at {} MW while forced off", output
+    yield "status", ~on & (status == 1), "is off while forced on", output
+    if unit.must_run:
+        room = _steps_until(barred | (conditions.status == 0))[moves.step] * step_hours
+        may_start = (hours >= unit.min_down - HOURS_TOLERANCE) & (
+            room >= unit.min_up - HOURS_TOLERANCE
+        )
+        yield "must_run", ~on & (room > 0) & (was_on | may_start), "is off", output
+    rise = (output - last) / step_hours
+    yield "ramp_up", continues & above(rise, unit.ramp_up), "rises by {} MW/h", rise
+    yield "ramp_down", continues & above(-rise, unit.ramp_down), "falls by {} MW/h", -rise
+    yield "startup_limit", starts & above(output, unit.startup_limit), "starts at {} MW", output
+    yield "shutdown_limit", stops & above(last, unit.shutdown_limit), "stops from {} MW", last
+
+
+def _steps_until(marked: Bools) -> Floats:
+    """From each step to the next that is marked, which may be itself; infinite if there is none."""
+    step = np.arange(len(marked))
+    return np.asarray(np.minimum.accumulate(np.where(marked, step, np.inf)[::-1])[::-1] - step)

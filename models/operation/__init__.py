@@ -1,0 +1,1 @@
+"""One unit in steps: its limits, state graph, step reward and feasibility."""

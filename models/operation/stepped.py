@@ -1,0 +1,165 @@
+"""A unit, its conditions and the step length, turned into per-step limits and costs.
+
+Both engines start from here, so the conventions on time and conditions live in one place.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...probability.common.arrays import Bools, Floats, Ints
+from ..plant.conditions import UnitConditions
+from ..plant.unit import Unit
+
+# Hours that differ by less than this are equal: 0.1 + 0.2 hours is not more than 0.3.
+TIME_SLACK = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class SteppedUnit:
+    """A unit in units of steps. Arrays run over the steps, from 0; no limit is infinity."""
+
+    unit: Unit
+    step_hours: float
+    p_min: float
+    p_max: Floats
+    can_run: Bools
+    can_rest: Bools
+    min_up: int
+    min_down: int
+    initially_on: bool
+    #: Steps for which a minimum time still holds the unit in its initial state.
+    initial_hold: int
+    #: NaN when the unit is off or its output was not given.
+    initial_output: float
+    ramp_up: float
+    ramp_down: float
+    startup_limit: float
+    shutdown_limit: float
+    #: The fewest steps off at which each start tier applies.
+    tier_steps: Ints
+    tier_costs: Floats
+    #: The tier of a start in each step, for a unit that has been off since before step 1.
+    initial_tier: Ints
+    stop_cost: float
+    #: Rows of `Piece`: the hourly fuel cost at the unit's own fuel price.
+    pieces: Floats
+    #: What each step's fuel bill is, as a multiple of that.
+    fuel_scale: Floats
+    #: Variable and carbon costs a MWh.
+    energy_cost: Floats
+
+    @property
+    def steps(self) -> int:
+        return len(self.p_max)
+
+    @property
+    def ramps_can_bind(self) -> bool:
+        span = self.unit.p_max - self.p_min
+        return (
+            min(self.ramp_up, self.ramp_down) < span
+            or min(self.startup_limit, self.shutdown_limit) < self.unit.p_max
+        )
+
+    def start_cost(self, steps_off: Ints) -> Floats:
+        return self.tier_costs[np.searchsorted(self.tier_steps, steps_off, side="right") - 1]
+
+    def best_output(self, step: Ints | int, price: Floats) -> Floats:
+        """P* of eq. 20: the output at which marginal cost meets the price."""
+        margin, scale = price - self.energy_cost[step], self.fuel_scale[step]
+        output = np.full(margin.shape, self.p_min)
+        for left, right, _, slope, curvature in self.pieces:
+            gain = margin - scale * slope
+            if curvature:
+                steepness = np.maximum(2 * scale * curvature, 1e-100)
+                output += np.clip(gain / steepness, 0, right - left)
+            else:
+                output += (gain > 0) * (right - left)
+        return np.asarray(np.minimum(output, self.p_max[step]))
+
+    def hourly_fuel(self, output: Floats) -> Floats:
+        fuel = self.pieces[0, 2]
+        for left, right, _, slope, curvature in self.pieces:
+            above = np.clip(output - left, 0, right - left)
+            fuel = fuel + above * (slope + curvature * above)
+        return np.asarray(fuel)
+
+    def running_profit(self, step: Ints | int, price: Floats, output: Floats) -> Floats:
+        """Revenue less running costs over one step (eq. 19, before maximising)."""
+        fuel = self.hourly_fuel(output)
+        hourly = (price - self.energy_cost[step]) * output - self.fuel_scale[step] * fuel
+        return np.asarray(self.step_hours * hourly)
+
+    def best_profit(self, step: Ints | int, price: Floats) -> Floats:
+        """g_t(1, j) of eq. 19."""
+        return self.running_profit(step, price, self.best_output(step, price))
+
+
+def step_unit(unit: Unit, conditions: UnitConditions, step_hours: float) -> SteppedUnit:
+    steps = len(conditions.status)
+
+    def whole_steps(hours: float) -> int:
+        return min(max(0, math.ceil(hours / step_hours - TIME_SLACK)), steps + 1)
+
+    def limit(value: float | None, scale: float = 1.0) -> float:
+        return math.inf if value is None else float(value * scale)
+
+    on = bool(unit.initial_hours > 0)
+    hold = whole_steps((unit.min_up if on else unit.min_down) - abs(unit.initial_hours))
+    p_max = np.fmin(conditions.available, unit.p_max)
+    can_run = (p_max >= unit.p_min) & (conditions.available != 0) & (conditions.status != 0)
+    min_up, min_down = max(1, whole_steps(unit.min_up)), max(1, whole_steps(unit.min_down))
+    can_rest = conditions.status != 1
+    if unit.must_run:
+        can_rest &= ~_must_run_steps(can_run, on, hold, min_up, min_down)
+
+    after = np.array([tier.after + TIME_SLACK for tier in unit.start_costs])
+    tier_steps = np.minimum(after // step_hours + 1, steps + 1).astype(np.int64)
+    hours_off = abs(unit.initial_hours) + step_hours * np.arange(steps)
+    initial_output = math.nan
+    if on and unit.initial_output is not None:
+        initial_output = float(min(max(unit.initial_output, unit.p_min), unit.p_max))
+    fuel_scale = _or_else(conditions.fuel_price / (unit.fuel_price or math.nan), 1.0)
+    return SteppedUnit(
+        unit=unit,
+        step_hours=step_hours,
+        p_min=float(unit.p_min),
+        p_max=np.maximum(p_max, unit.p_min),
+        can_run=can_run,
+        can_rest=can_rest,
+        min_up=min_up,
+        min_down=min_down,
+        initially_on=on,
+        initial_hold=hold,
+        initial_output=initial_output,
+        ramp_up=limit(unit.ramp_up, step_hours),
+        ramp_down=limit(unit.ramp_down, step_hours),
+        startup_limit=limit(unit.startup_limit),
+        shutdown_limit=limit(unit.shutdown_limit),
+        tier_steps=tier_steps,
+        tier_costs=np.array([tier.cost for tier in unit.start_costs], dtype=float),
+        initial_tier=after[1:].searchsorted(hours_off),
+        stop_cost=float(unit.shutdown_cost),
+        pieces=np.array(unit.cost.pieces(unit.p_min, unit.p_max), dtype=float),
+        fuel_scale=fuel_scale,
+        energy_cost=unit.variable_cost + unit.emission_rate * _or_else(conditions.carbon_price, 0),
+    )
+
+
+def _must_run_steps(can_run: Bools, on: bool, hold: int, min_up: int, min_down: int) -> Bools:
+    """Between outages, from when ``min_down`` has passed, unless ``min_up`` would not fit."""
+    running = np.zeros(len(can_run), dtype=bool)
+    earliest = min_down if on else hold
+    for first, end in np.flatnonzero(np.diff(can_run, prepend=False, append=False)).reshape(-1, 2):
+        continues = on and first == 0
+        start = 0 if continues else max(first, earliest)
+        if continues or end - start >= min_up or end == len(can_run):
+            running[start:end], earliest = True, end + min_down
+    return running
+
+
+def _or_else(values: Floats, default: float) -> Floats:
+    return np.where(np.isnan(values), default, values)

@@ -1,0 +1,177 @@
+"""What is known ahead to change from step to step."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ...probability.common.arrays import Floats, Ints
+from ...probability.common.errors import refuse, require_type
+from ...probability.common.limits import MOST_STEPS, require_count
+from .costs import number_faults
+from .fleet import Fleet
+from .series import Series, assign_fuels, check_series
+
+QUANTITIES = ("fuel_price", "carbon_price", "available", "status")
+STATUS = {"on": 1.0, "off": 0.0}
+
+
+@dataclass(frozen=True)
+class Condition:
+    """What holds in one step, counted from 1, for one unit or for all. None changes nothing.
+
+    ``available`` is in MW, and ``status`` is ``"on"`` or ``"off"``.
+    """
+
+    step: int
+    unit: str | None = None
+    fuel_price: float | None = None
+    carbon_price: float | None = None
+    available: float | None = None
+    status: str | None = None
+    source: str = field(default="", compare=False, repr=False)
+
+    def __post_init__(self) -> None:
+        require_count("a condition's step", self.step, MOST_STEPS)
+        refuse(f"{self.label}: {fault}" for fault in self._faults())
+
+    @property
+    def label(self) -> str:
+        return self.source or f"the condition for step {self.step}"
+
+    def _faults(self) -> Iterator[str]:
+        for name in ("fuel_price", "carbon_price", "available"):
+            if getattr(self, name) is not None:
+                yield from number_faults(name, getattr(self, name), least=0)
+        if self.status is not None and self.status not in STATUS:
+            yield f"status is {self.status!r}; give on or off, or leave it blank"
+
+
+@dataclass(frozen=True, eq=False)
+class UnitConditions:
+    """One unit's conditions by step, NaN where nothing is said. Status is 1 for on, 0 for off."""
+
+    fuel_price: Floats
+    carbon_price: Floats
+    available: Floats
+    status: Floats
+
+
+class Conditions:
+    """A set of `Condition` rows. One that names a unit overrides one for all units.
+
+    The readers in ``selfcommit.cases`` build this from a table of conditions, fuel prices or
+    carbon prices. Join several with ``|``. Conditions override the two kinds of price file, and
+    otherwise the right-hand side wins.
+    """
+
+    def __init__(self, rows: Iterable[Condition] = ()) -> None:
+        self.rows = tuple(rows)
+        for row in self.rows:
+            require_type("each of rows", row, Condition, "read_conditions reads a table")
+        self._series = _as_series(self.rows)
+
+    @classmethod
+    def _of(cls, series: Iterable[Series]) -> Conditions:
+        conditions = cls.__new__(cls)
+        conditions._series = tuple(one for one in series if not np.isnan(one.values).all())
+        return conditions
+
+    def __bool__(self) -> bool:
+        return bool(self._series)
+
+    def __or__(self, other: Conditions) -> Conditions:
+        require_type("what is joined", other, Conditions, "read_conditions reads a table")
+        return Conditions._of((*self._series, *other._series))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Conditions) and self.rows == other.rows
+
+    def __hash__(self) -> int:
+        return hash(self.rows)
+
+    def __repr__(self) -> str:
+        quantities = dict.fromkeys(series.quantity for series in self._series)
+        return f"<Conditions: {', '.join(quantities) or 'none'}>"
+
+    @cached_property
+    def rows(self) -> tuple[Condition, ...]:
+        """A `Condition` for each step and unit about which something is said."""
+        said: dict[tuple[int, str], dict[str, Any]] = defaultdict(dict)
+        for series in sorted(self._series, key=Series.precedence):
+            for step in series.steps.tolist():
+                value: Any = float(series.values[step])
+                if series.quantity == "status":
+                    value = "on" if value else "off"
+                said[step, series.unit or ""] |= {series.quantity: value, "source": series.source}
+        return tuple(
+            Condition(step + 1, unit or None, **said[step, unit]) for step, unit in sorted(said)
+        )
+
+    def for_unit(self, name: str, steps: int) -> UnitConditions:
+        table = {quantity: np.full(steps, np.nan) for quantity in QUANTITIES}
+        for series in sorted(self._concerning(name), key=Series.precedence):
+            values = series.values[:steps]
+            np.copyto(table[series.quantity][: len(values)], values, where=~np.isnan(values))
+        return UnitConditions(**table)
+
+    def window(self, skipped: int, steps: int) -> Conditions:
+        """The conditions of ``steps`` steps after the first ``skipped``, renumbered from 1."""
+        kept = slice(skipped, skipped + steps)
+        return Conditions._of(replace(one, values=one.values[kept]) for one in self._series)
+
+    def only(self, name: str) -> Conditions:
+        """The conditions that concern one unit."""
+        return Conditions._of(self._concerning(name))
+
+    def check_against(self, fleet: Fleet, steps: int) -> None:
+        """Refuse or flag whatever would otherwise have no effect."""
+        self._for_fleet(fleet, steps)
+
+    def _for_fleet(self, fleet: Fleet, steps: int) -> Conditions:
+        """These conditions, checked, with each fuel's prices given to the units that burn it."""
+        series = assign_fuels(self._series, fleet)
+        check_series(series, fleet, steps)
+        return Conditions._of(series)
+
+    def _quoted_for(self, steps: int) -> Conditions:
+        """With market prices known for the first ``steps`` only, and held from there on."""
+        return Conditions._of(series.held_after(steps) for series in self._series)
+
+    def _planned_steps(self) -> Ints:
+        """The steps, from 0, that have a condition other than a market's price."""
+        return np.unique([step for one in self._series if not one.is_quoted for step in one.steps])
+
+    def _concerning(self, name: str) -> list[Series]:
+        return [*self._by_unit.get(None, ()), *self._by_unit.get(name, ())]
+
+    @cached_property
+    def _by_unit(self) -> dict[str | None, list[Series]]:
+        listed = defaultdict(list)
+        for series in self._series:
+            listed[series.unit].append(series)
+        return listed
+
+
+def _as_series(rows: Iterable[Condition]) -> tuple[Series, ...]:
+    said: dict[tuple[str, str | None], dict[int, Condition]] = defaultdict(dict)
+    faults = []
+    for row in rows:
+        for quantity in QUANTITIES:
+            if (value := getattr(row, quantity)) is not None:
+                earlier = said[quantity, row.unit].setdefault(row.step, row)
+                if getattr(earlier, quantity) != value:
+                    faults.append(f"{row.label}: {quantity} contradicts {earlier.label}; keep one")
+    refuse(faults)
+    series = []
+    for (quantity, unit), by_step in said.items():
+        values = np.full(max(by_step), np.nan)
+        for step, row in by_step.items():
+            values[step - 1] = STATUS.get(value := getattr(row, quantity), value)
+        series.append(Series(quantity, values, by_step[min(by_step)].label, unit))
+    return tuple(series)

@@ -1,0 +1,134 @@
+"""What it costs to run a unit for an hour, and to start it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+from numbers import Real
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...probability.common.arrays import Floats
+from ...probability.common.errors import InputError
+from ...probability.common.limits import LARGEST_NUMBER
+
+# Published curves end a rounding error short of p_max, or bend the wrong way by one.
+ROUNDING = 1e-9
+
+
+class Piece(NamedTuple):
+    """value + slope·d + curvature·d², where d is the output above ``left``."""
+
+    left: float
+    right: float
+    value: float
+    slope: float
+    curvature: float
+
+
+@dataclass(frozen=True)
+class QuadraticCost:
+    """a₀ + a₁p + a₂p² an hour (eq. 1)."""
+
+    no_load_cost: float
+    linear_cost: float
+    quadratic_cost: float = 0.0
+
+    def __call__(self, output: ArrayLike) -> Floats:
+        p = np.asarray(output, dtype=float)
+        return np.asarray(self.no_load_cost + p * (self.linear_cost + self.quadratic_cost * p))
+
+    def faults(self, p_min: float, p_max: float) -> Iterator[str]:
+        faults = [fault for item in vars(self).items() for fault in number_faults(*item)]
+        yield from faults
+        if not faults and self.quadratic_cost < 0:
+            yield f"quadratic_cost is {self.quadratic_cost:g}, which is not convex; give 0 or more"
+
+    def pieces(self, p_min: float, p_max: float) -> list[Piece]:
+        a0, a1, a2 = self.no_load_cost, self.linear_cost, self.quadratic_cost
+        return [Piece(p_min, p_max, a0 + a1 * p_min + a2 * p_min**2, a1 + 2 * a2 * p_min, a2)]
+
+    def linearised(self, p_min: float, p_max: float, segments: int) -> Cost:
+        if self.quadratic_cost == 0:
+            return self
+        outputs = np.unique(np.linspace(p_min, p_max, segments + 1))
+        return PiecewiseCost(zip(outputs.tolist(), self(outputs).tolist(), strict=True))
+
+    def chord_error(self, p_min: float, p_max: float, segments: int) -> float:
+        """The most by which chords overstate the hourly cost: a₂Δ²/4."""
+        return self.quadratic_cost * ((p_max - p_min) / segments) ** 2 / 4
+
+
+@dataclass(frozen=True, init=False)
+class PiecewiseCost:
+    """Straight lines through (MW, total cost an hour) points that span the operating range."""
+
+    points: tuple[tuple[float, float], ...]
+
+    def __init__(self, points: Iterable[tuple[float, float]]) -> None:
+        if hasattr(points, "iloc"):
+            raise InputError("points must be (MW, cost) pairs; give table.to_numpy() or .items()")
+        object.__setattr__(self, "points", tuple((output, cost) for output, cost in points))
+
+    def __call__(self, output: ArrayLike) -> Floats:
+        outputs, costs = zip(*self.points, strict=True)
+        return np.asarray(np.interp(np.asarray(output, dtype=float), outputs, costs))
+
+    def faults(self, p_min: float, p_max: float) -> Iterator[str]:
+        bad = [f for point in self.points for x in point for f in number_faults("cost_curve", x)]
+        outputs = [output for output, _ in self.points]
+        slack = ROUNDING * max(1, p_max)
+        if bad:
+            yield bad[0]
+        elif not outputs or any(b <= a for a, b in pairwise(outputs)):
+            yield "cost_curve must list its points in order of strictly rising MW"
+        elif outputs[0] > p_min + slack or outputs[-1] < p_max - slack:
+            yield (
+                f"cost_curve covers {outputs[0]:g} to {outputs[-1]:g} MW; "
+                f"extend it over p_min to p_max, {p_min:g} to {p_max:g} MW"
+            )
+        else:
+            for before, after in pairwise(self.pieces(p_min, p_max)):
+                if after.slope < before.slope - 100 * ROUNDING * max(1, abs(before.slope)):
+                    yield (
+                        f"cost_curve is not convex: its slope falls from {before.slope:g} to "
+                        f"{after.slope:g} at {after.left:g} MW; give slopes that never fall"
+                    )
+
+    def pieces(self, p_min: float, p_max: float) -> list[Piece]:
+        slack = ROUNDING * max(1, p_max)
+        pieces = []
+        for (x0, y0), (x1, y1) in pairwise(self.points):
+            left = x0 if x0 > p_min + slack else p_min
+            right = x1 if x1 < p_max - slack else p_max
+            if right - left > slack:
+                slope = (y1 - y0) / (x1 - x0)
+                pieces.append(Piece(left, right, y0 + slope * (left - x0), slope, 0.0))
+        return pieces or [Piece(p_min, p_max, float(self(p_min)), 0.0, 0.0)]
+
+    def linearised(self, p_min: float, p_max: float, segments: int) -> Cost:
+        return self
+
+    def chord_error(self, p_min: float, p_max: float, segments: int) -> float:
+        return 0.0
+
+
+Cost: TypeAlias = QuadraticCost | PiecewiseCost
+
+
+@dataclass(frozen=True)
+class StartTier:
+    """The cost of a start after more than ``after`` hours off, until the next tier applies."""
+
+    after: float
+    cost: float
+
+
+def number_faults(field: str, value: object, least: float | None = None) -> Iterator[str]:
+    if not isinstance(value, Real) or not abs(float(value)) <= LARGEST_NUMBER:
+        yield f"{field} is {value!r}; give a finite number within ±{LARGEST_NUMBER:g}"
+    elif least is not None and float(value) < least:
+        yield f"{field} is {float(value):g}; give {least:g} or more"

@@ -1,0 +1,69 @@
+"""The units that one owner commits."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from ...probability.common.errors import InputError, refuse
+from ...probability.common.limits import MOST_UNITS, require_count
+from .unit import Unit
+
+
+@dataclass(frozen=True, init=False)
+class Fleet:
+    """Units with distinct names. Index it by name or by position."""
+
+    units: tuple[Unit, ...]
+
+    def __init__(self, units: Iterable[Unit]) -> None:
+        if isinstance(units, str) or hasattr(units, "iloc") or not isinstance(units, Iterable):
+            raise InputError("a fleet is a list of Unit objects; read_fleet makes one from a table")
+        object.__setattr__(self, "units", tuple(units))
+        require_count("the number of units", len(self.units), MOST_UNITS)
+        refuse(self._faults())
+
+    def __len__(self) -> int:
+        return len(self.units)
+
+    def __iter__(self) -> Iterator[Unit]:
+        return iter(self.units)
+
+    def __getitem__(self, key: int | str) -> Unit:
+        return self.units[self.position(key) if isinstance(key, str) else key]
+
+    @property
+    def names(self) -> list[str]:
+        return [unit.name for unit in self.units]
+
+    @property
+    def has_ramps(self) -> bool:
+        return any(unit.has_ramps for unit in self.units)
+
+    def position(self, name: str) -> int:
+        names = self.names
+        if name not in names:
+            raise InputError(f"the fleet has no unit {name!r}; it has {', '.join(names[:20])}")
+        return names.index(name)
+
+    def chosen(self, names: Iterable[str] | None) -> tuple[Unit, ...]:
+        """The units with these names, or all of them for None."""
+        if names is None:
+            return self.units
+        listed = [] if isinstance(names, str) else list(names)
+        if not listed or len(set(listed)) < len(listed):
+            raise InputError(f"units is {names!r}; give a list of distinct names, or None for all")
+        return tuple(self[name] for name in listed)
+
+    def without_ramps(self) -> Fleet:
+        return Fleet(unit.without_ramps() for unit in self.units)
+
+    def _faults(self) -> Iterator[str]:
+        seen = set()
+        for unit in self.units:
+            if not isinstance(unit, Unit):
+                yield f"a fleet holds Unit objects, not {unit!r}"
+            elif unit.name in seen:
+                yield f"{unit.label}: name is already taken; give each unit its own"
+            else:
+                seen.add(unit.name)

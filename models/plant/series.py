@@ -1,0 +1,151 @@
+"""One condition as an array over the steps, and which units it reaches."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...probability.common.arrays import Bools, Floats, Ints
+from ...probability.common.errors import InputError, refuse, some_of, warn
+from .fleet import Fleet
+from .unit import Unit
+
+_GIVE_A_FUEL_PRICE = "give the fleet's fuel_price column the price at which the costs are stated"
+# For each price: the unit's field without which it has no effect, what a step without it
+# costs, and the way to hold it from row to row.
+_PRICES = {
+    "fuel_price": ("fuel_price", "use the fleet's own fuel_price", "--fuel-prices"),
+    "carbon_price": ("emission_rate", "pay nothing for carbon", "--carbon-prices"),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """``values`` runs from step 1, and is NaN where nothing is said. No ``unit`` means all."""
+
+    quantity: str
+    values: Floats
+    source: str
+    unit: str | None = None
+    #: Whether these are a market's prices, which become known day by day.
+    is_quoted: bool = False
+    #: The fuel that quoted prices are for, if they name one.
+    fuel: str | None = None
+
+    @property
+    def steps(self) -> Ints:
+        """The steps, from 0, about which something is said."""
+        return np.flatnonzero(~np.isnan(self.values))
+
+    def precedence(self) -> tuple[bool, bool]:
+        return not self.is_quoted, self.unit is not None
+
+    def held_after(self, steps: int) -> Series:
+        if not self.is_quoted:
+            return self
+        return replace(self, values=self.values[np.arange(len(self.values)).clip(max=steps - 1)])
+
+
+def assign_fuels(series: Sequence[Series], fleet: Fleet) -> list[Series]:
+    """Replace each fuel's quoted prices by a series for every unit that they apply to."""
+    assigned: list[Series] = []
+    quotes: dict[str | None, Series] = {}
+    for one in series:
+        if one.quantity != "fuel_price" or not one.is_quoted or one.unit is not None:
+            assigned.append(one)
+        elif (earlier := quotes.setdefault(one.fuel and one.fuel.casefold(), one)) is not one:
+            raise InputError(
+                f"{earlier.source} and {one.source} both price {one.fuel or 'any fuel'}; keep one, "
+                "or name each file's fuel, as in --fuel-prices gas=FILE"
+            )
+    burners: dict[str | None, list[Unit]] = defaultdict(list)
+    passed_over = []
+    for unit in fleet if quotes else ():
+        if (fuel := unit.fuel and unit.fuel.casefold()) in quotes:
+            burners[fuel].append(unit)
+        elif None in quotes and unit.fuel_price is None:
+            burners[None].append(unit)
+        elif None in quotes or fuel is None:
+            passed_over.append(unit)
+
+    fuels = some_of(dict.fromkeys(unit.fuel for unit in fleet if unit.fuel)) or "none"
+    for fuel, quote in quotes.items():
+        if not burners[fuel]:
+            raise InputError(
+                f"{quote.source}: no unit takes these prices for {quote.fuel or 'an unnamed fuel'}"
+                f", since the fleet's fuel column names {fuels}; correct that column, or name the "
+                "fuel as in --fuel-prices FUEL=FILE"
+            )
+        priced = _units_to_scale(quote, burners[fuel])
+        assigned += [replace(quote, unit=unit.name) for unit in priced]
+    if passed_over:
+        warn(
+            f"no file of fuel prices applies to {some_of(unit.name for unit in passed_over)}, "
+            "whose costs stay as stated; to apply one, name the fuel both in the fleet's fuel "
+            "column and as in --fuel-prices FUEL=FILE"
+        )
+    return assigned
+
+
+def check_series(series: Sequence[Series], fleet: Fleet, steps: int) -> None:
+    """Refuse or flag whatever would otherwise have no effect, or only part of its effect."""
+    refuse(dict.fromkeys(_faults(series, {unit.name: unit for unit in fleet}, steps)))
+    for one in series:
+        if one.quantity == "fuel_price" and one.unit is None:
+            _units_to_scale(one, fleet.units)
+    has_carbon = any(np.nansum(one.values) for one in series if one.quantity == "carbon_price")
+    if has_carbon and not any(unit.emission_rate for unit in fleet):
+        warn("carbon prices have no effect, since no unit has an emission_rate")
+    for quantity in _PRICES:
+        _flag_unpriced_steps([one for one in series if one.quantity == quantity], fleet, steps)
+
+
+def _faults(series: Iterable[Series], units: dict[str, Unit], steps: int) -> Iterator[str]:
+    for one in series:
+        if (last := one.steps[-1] + 1) > steps:
+            yield f"{one.source}: {one.quantity} runs to step {last}, past the last one, {steps}"
+        if one.is_quoted and one.steps[0] > 0:
+            yield (
+                f"{one.source}: the first {one.quantity} comes {one.steps[0]:,} step(s) after "
+                "step 1; add an earlier one, or begin later with --from"
+            )
+        if one.unit is not None and one.unit not in units:
+            yield f"{one.source}: unit {one.unit!r} is not in the fleet ({some_of(units)})"
+        elif one.quantity == "fuel_price" and one.unit and units[one.unit].fuel_price is None:
+            yield f"{one.source}: {one.unit} has no fuel_price to scale; {_GIVE_A_FUEL_PRICE}"
+
+
+def _units_to_scale(series: Series, units: Sequence[Unit]) -> list[Unit]:
+    """Those of ``units`` that a fuel price must apply to. Any whose fuel it names is one."""
+    scaled = [unit for unit in units if unit.fuel_price is not None or series.fuel]
+    if not scaled:
+        raise InputError(
+            f"{series.source}: no unit has a fuel_price to scale; {_GIVE_A_FUEL_PRICE}"
+        )
+    if len(scaled) < len(units):
+        names = some_of(unit.name for unit in units if unit.fuel_price is None)
+        warn(f"fuel prices do not affect {names}, which have no fuel_price in the fleet")
+    return scaled
+
+
+def _flag_unpriced_steps(series: Sequence[Series], fleet: Fleet, steps: int) -> None:
+    if all(one.is_quoted for one in series):
+        return
+    quantity = series[0].quantity
+    needed, otherwise, flag = _PRICES[quantity]
+    priced: dict[str | None, Bools] = defaultdict(lambda: np.zeros(steps, dtype=bool))
+    for one in series:
+        priced[one.unit][one.steps] = True
+    counts = [
+        int((priced[None] | priced[unit.name]).sum()) for unit in fleet if getattr(unit, needed)
+    ]
+    if partial := [count for count in counts if 0 < count < steps]:
+        source = next(one.source for one in series if not one.is_quoted)
+        warn(
+            f"{source}: conditions set {quantity} on only {min(partial):,} of {steps:,} steps, and "
+            f"the other {steps - min(partial):,} {otherwise}; to hold each price until the next, "
+            f"give the prices as {flag}"
+        )

@@ -1,0 +1,144 @@
+"""A thermal generator, as its owner describes it (§2.1)."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
+
+from ...probability.common.errors import refuse
+from .costs import ROUNDING, Cost, PiecewiseCost, QuadraticCost, StartTier, number_faults
+
+RAMP_FIELDS = ("ramp_up", "ramp_down", "startup_limit", "shutdown_limit")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Unit:
+    """One generator, in MW, hours and one currency. ``docs/inputs.md`` describes each field.
+
+    ``source`` says where the unit was read from, and is used only in messages.
+
+    Examples
+    --------
+    >>> unit = Unit(name="GT", p_min=20, p_max=80, initial_hours=-4, cost=QuadraticCost(400, 44))
+    >>> float(unit.cost(80))
+    3920.0
+    """
+
+    name: str
+    p_min: float
+    p_max: float
+    cost: Cost
+    initial_hours: float
+    min_up: float = 0.0
+    min_down: float = 0.0
+    start_costs: Sequence[StartTier] = (StartTier(0.0, 0.0),)
+    shutdown_cost: float = 0.0
+    ramp_up: float | None = None
+    ramp_down: float | None = None
+    startup_limit: float | None = None
+    shutdown_limit: float | None = None
+    initial_output: float | None = None
+    must_run: bool = False
+    fuel: str | None = None
+    fuel_price: float | None = None
+    variable_cost: float = 0.0
+    emission_rate: float = 0.0
+    source: str = field(default="", compare=False, repr=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "start_costs", tuple(self.start_costs))
+        refuse(f"{self.label}: {fault}" for fault in self._faults())
+
+    @property
+    def label(self) -> str:
+        return f"{self.source}, unit {self.name}" if self.source else f"unit {self.name}"
+
+    @property
+    def has_ramps(self) -> bool:
+        return any(getattr(self, name) is not None for name in RAMP_FIELDS)
+
+    def without_ramps(self) -> Unit:
+        if not self.has_ramps:
+            return self
+        return replace(self, ramp_up=None, ramp_down=None, startup_limit=None, shutdown_limit=None)
+
+    def linearised(self, segments: int) -> Unit:
+        """This unit with a quadratic cost replaced by ``segments`` chords of equal width."""
+        cost = self.cost.linearised(self.p_min, self.p_max, segments)
+        return self if cost is self.cost else replace(self, cost=cost)
+
+    def _faults(self) -> Iterator[str]:
+        if not isinstance(self.name, str) or not self.name.strip():
+            yield f"name is {self.name!r}; give some text"
+        if self.fuel is not None and not (isinstance(self.fuel, str) and self.fuel.strip()):
+            yield f"fuel is {self.fuel!r}; give a name such as gas, or None"
+        if self.must_run not in (True, False):
+            yield f"must_run is {self.must_run!r}; give True or False"
+        unusable = set()
+        for name, least in _LEAST.items():
+            value = getattr(self, name)
+            if value is not None or name not in _OPTIONAL:
+                for fault in number_faults(name, value, least):
+                    unusable.add(name)
+                    yield fault
+        if self.initial_hours == 0:
+            yield "initial_hours is 0; give the hours on so far, or minus the hours off"
+        if self.fuel_price == 0:
+            yield "fuel_price is 0; give the price at which the costs are stated, or leave it blank"
+        yield from self._start_cost_faults()
+        if not unusable & {"p_min", "p_max"}:
+            yield from self._range_faults(unusable)
+
+    def _range_faults(self, unusable: set[str]) -> Iterator[str]:
+        if self.p_min > self.p_max:
+            yield f"p_min is {self.p_min:g}, above p_max, {self.p_max:g}; lower it or raise p_max"
+            return
+        if isinstance(self.cost, QuadraticCost | PiecewiseCost):
+            yield from self.cost.faults(self.p_min, self.p_max)
+        else:
+            yield f"cost is {self.cost!r}; give a QuadraticCost or a PiecewiseCost"
+        for name, verb in (("startup_limit", "start"), ("shutdown_limit", "stop")):
+            limit = getattr(self, name)
+            if limit is not None and name not in unusable and limit < self.p_min:
+                yield (
+                    f"{name} is {limit:g}, below p_min, so the unit could never {verb}; "
+                    f"give {self.p_min:g} or more, or leave it blank"
+                )
+        if self.initial_output is None or unusable & {"initial_output", "initial_hours"}:
+            return
+        slack = ROUNDING * max(1, self.p_max)
+        in_range = self.p_min - slack <= self.initial_output <= self.p_max + slack
+        if self.initial_hours > 0 and not in_range:
+            yield (
+                f"initial_output is {self.initial_output:g}, but the unit is on; "
+                f"give from p_min to p_max, {self.p_min:g} to {self.p_max:g}"
+            )
+        if self.initial_hours < 0 and self.initial_output != 0:
+            yield (
+                f"initial_output is {self.initial_output:g}, but initial_hours says that the "
+                "unit is off; give 0, or make initial_hours positive"
+            )
+
+    def _start_cost_faults(self) -> Iterator[str]:
+        if not self.start_costs or not all(isinstance(t, StartTier) for t in self.start_costs):
+            yield "start_costs must hold one StartTier or more"
+            return
+        faults = [
+            fault
+            for tier in self.start_costs
+            for name, value in (("a start cost", tier.cost), ("a start tier's hours", tier.after))
+            for fault in number_faults(name, value, least=0)
+        ]
+        yield from faults
+        hours = [tier.after for tier in self.start_costs]
+        if not faults and (hours[0] != 0 or any(b < a for a, b in pairwise(hours))):
+            yield f"start_costs begin after {hours} hours; list them hottest first, from 0"
+
+
+_OPTIONAL = (*RAMP_FIELDS, "initial_output", "fuel_price")
+_LEAST: dict[str, float | None] = {
+    **dict.fromkeys(("p_min", "p_max", "min_up", "min_down", "shutdown_cost", "emission_rate"), 0),
+    **dict.fromkeys(_OPTIONAL, 0),
+    **dict.fromkeys(("initial_hours", "variable_cost")),
+}

@@ -1,0 +1,1 @@
+"""What a plan tells one unit to do: a schedule, a table or a tree."""

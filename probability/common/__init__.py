@@ -1,0 +1,1 @@
+"""What the whole package shares: errors, limits, arrays, the calendar and workers."""

@@ -1,0 +1,102 @@
+"""How long steps are, and where each falls in its day and its week."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ..process import Labels
+from .arrays import Ints
+from .errors import InputError
+
+SATURDAY = 5
+
+
+def steps_in(hours: float, step_hours: float, what: str) -> int:
+    steps = hours / step_hours
+    if not 0 <= steps < 1e9 or abs(steps - round(steps)) > 1e-6:
+        raise InputError(f"{what} is {hours:g} h; give a whole number of {step_hours:g} h steps")
+    return round(steps)
+
+
+def has_dates(times: Labels) -> bool:
+    return bool(times.dtype.kind == "M")
+
+
+def days_and_slots(times: Labels, step_hours: float) -> tuple[Ints, Ints]:
+    """Each step's day, counted from a Monday, and its place in that day, on the local clock.
+
+    Steps that have no dates are taken to begin at midnight.
+    """
+    steps_a_day = steps_in(24, step_hours, "a day")
+    if not has_dates(times):
+        return np.divmod(np.arange(len(times)), steps_a_day)
+    local: Any = times
+    local = local.tz_localize(None) if getattr(local, "tz", None) else local
+    hours = (np.asarray(local) - np.datetime64("1970-01-05")) / np.timedelta64(1, "h")
+    return np.divmod(np.floor(hours / step_hours + 1e-6).astype(np.int64), steps_a_day)
+
+
+def following(times: Labels, step_hours: float, count: int) -> Labels:
+    """Labels for the ``count`` steps after ``times``."""
+    ahead = np.arange(1, count + 1)
+    if not has_dates(times):
+        step = int(step_hours) if step_hours.is_integer() else step_hours
+        return ahead * step
+    import pandas as pd
+
+    step_length = pd.Timedelta(seconds=round(3600 * step_hours))
+    return pd.date_range(times[-1], periods=count + 1, freq=step_length)[1:]
+
+
+def step_and_times(source: object, step_hours: float | None, times: Any) -> tuple[float, Any]:
+    """The step length and labels, from the arguments or else from the data's own index.
+
+    Given both, ``times`` are only labels, and so may repeat an hour when the clocks change.
+    """
+    spacing = None
+    if times is None and (times := _time_index(source)) is not None:
+        spacing = _spacing(times)
+        if step_hours is not None and spacing is not None and not np.isclose(step_hours, spacing):
+            raise InputError(f"step_hours is {step_hours:g}, but the index steps by {spacing:g} h")
+    elif times is not None and step_hours is None:
+        import pandas as pd
+
+        index = _time_index(pd.Series(0.0, pd.Index(times)))
+        spacing = None if index is None else _spacing(index)
+    return (spacing or 1.0) if step_hours is None else step_hours, times
+
+
+def _time_index(source: Any) -> Labels | None:
+    """A pandas index that says when the steps are. Whole numbers only count them."""
+    if not hasattr(source, "iloc") or source.index.dtype.kind in "iu":
+        return None
+    import pandas as pd
+
+    index: pd.Index = source.index
+    if isinstance(index, pd.PeriodIndex):
+        return index.to_timestamp()
+    if index.dtype.kind in "fM":
+        return index
+    try:
+        return pd.DatetimeIndex(pd.to_datetime(index, format="ISO8601"))
+    except (TypeError, ValueError):
+        raise InputError(
+            "the labels are not times or hours; use a reader in selfcommit.cases, "
+            "or pass plain values with step_hours"
+        ) from None
+
+
+def _spacing(index: Labels) -> float | None:
+    if len(index) < 2:
+        return None
+    gaps = np.asarray(index[1:] - index[:-1])
+    hours = gaps if gaps.dtype.kind == "f" else gaps / np.timedelta64(1, "h")
+    uneven = np.flatnonzero(~np.isclose(hours, hours[0]) | (hours <= 0))
+    if len(uneven):
+        raise InputError(
+            f"the index does not advance evenly after {index[uneven[0]]}; "
+            "selfcommit.cases.read_prices sorts times, follows clock changes and can fill gaps"
+        )
+    return float(hours[0])

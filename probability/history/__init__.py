@@ -1,0 +1,1 @@
+"""Prices forecast from their own past."""

@@ -1,0 +1,1 @@
+"""What a cross-check, a simulation and a backtest find."""

@@ -1,0 +1,111 @@
+"""What a cross-check found."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from ...models import Plan
+from ...probability.common.arrays import Floats
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class Check:
+    """One claim, whether it held, and the figures behind that."""
+
+    name: str
+    passed: bool
+    detail: str
+
+
+@dataclass(frozen=True, eq=False)
+class CrossCheck:
+    """Both engines' answers to one problem.
+
+    Attributes
+    ----------
+    milp, dp
+        The joint MILP's plan, and the DP's on the units' own cost curves.
+    decomposes
+        Whether the joint MILP earns the sum of the units' own optima on the same piecewise costs.
+    coupling_cost
+        With a block that the DP cannot honour, how far the MILP falls short of the DP's upper
+        bound on the same costs. Otherwise None.
+    """
+
+    milp: Plan
+    dp: Plan
+    decomposes: bool
+    coupling_cost: float | None
+    checks: tuple[Check, ...]
+    _alone: Floats
+    _piecewise: Floats
+    _bounds: Floats
+
+    def __repr__(self) -> str:
+        return f"<CrossCheck: {self.verdict}>"
+
+    @property
+    def agrees(self) -> bool:
+        """Whether every check held. A coupling block that rightly costs money breaks none."""
+        return all(check.passed for check in self.checks)
+
+    @property
+    def milp_profit(self) -> float:
+        return self.milp.expected_profit
+
+    @property
+    def one_unit_milps_profit(self) -> float:
+        return float(self._alone.sum())
+
+    @property
+    def dp_piecewise_profit(self) -> float:
+        return float(self._piecewise.sum())
+
+    @property
+    def dp_profit(self) -> float:
+        return self.dp.expected_profit
+
+    @property
+    def linearisation_bound(self) -> float:
+        """The most that chords can take off the profit."""
+        return float(self._bounds.sum())
+
+    @property
+    def verdict(self) -> str:
+        if not self.agrees:
+            failed = ", ".join(check.name for check in self.checks if not check.passed)
+            return f"The engines DISAGREE ({failed})."
+        if not self.decomposes:
+            return (
+                f"The problem does not decompose: coupling the units costs "
+                f"{self.coupling_cost:,.2f} against the DP's upper bound."
+            )
+        if self.coupling_cost is not None:
+            return (
+                f"The problem decomposes. The blocks cost {self.coupling_cost:,.2f} "
+                "against the DP's upper bound."
+            )
+        if self.milp.bound == "lower":
+            return (
+                "The problem decomposes. The MILP's profit is a lower bound, and the DP's fits it."
+            )
+        return "The problem decomposes, and the engines agree."
+
+    def table(self) -> pd.DataFrame:
+        """The five figures, with a row for each unit."""
+        import pandas as pd
+
+        return pd.DataFrame(
+            {
+                "unit": self.milp.problem.fleet.names,
+                "joint_milp": [unit.expected_profit for unit in self.milp.units],
+                "one_unit_milp": self._alone,
+                "dp_piecewise": self._piecewise,
+                "dp": [unit.expected_profit for unit in self.dp.units],
+                "linearisation_bound": self._bounds,
+            }
+        )

@@ -1,0 +1,97 @@
+"""What a simulation found."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ...models import Plan
+from ...probability.common.arrays import Floats
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+QUANTILES = (0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99)
+WORST_SHARE = 0.05
+
+
+@dataclass(frozen=True)
+class Estimate:
+    mean: float
+    standard_error: float
+
+    @classmethod
+    def of(cls, sample: Floats) -> Estimate:
+        return cls(float(sample.mean()), float(sample.std(ddof=1) / np.sqrt(len(sample))))
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """One strategy's profit over the paths.
+
+    Attributes
+    ----------
+    claimed
+        What the recursion said; None for perfect foresight.
+    mean, standard_error
+        With the control variate. All the other figures are of the raw ``profits``.
+    cvar
+        The mean profit of the worst 5% of paths.
+    """
+
+    claimed: float | None
+    mean: float
+    standard_error: float
+    quantiles: dict[float, float]
+    chance_of_loss: float
+    cvar: float
+    profits: Floats = field(repr=False)
+
+
+def describe(profits: Floats, control: Floats, claimed: float | None) -> Outcome:
+    estimate, ordered = Estimate.of(profits - control), np.sort(profits)
+    return Outcome(
+        claimed=claimed,
+        mean=estimate.mean,
+        standard_error=estimate.standard_error,
+        quantiles=dict(zip(QUANTILES, np.quantile(ordered, QUANTILES).tolist(), strict=True)),
+        chance_of_loss=float((profits < -1e-6).mean()),
+        cvar=float(ordered[: max(1, round(WORST_SHARE * len(ordered)))].mean()),
+        profits=profits,
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Simulation:
+    """Plans and outcomes by model. ``option_values`` are gains measured path by path."""
+
+    plans: dict[int, Plan]
+    models: dict[int, Outcome]
+    perfect_foresight: Outcome
+    option_values: dict[str, Estimate]
+    seed: int
+
+    @property
+    def strategies(self) -> dict[str, Outcome]:
+        named = {f"model_{model}": outcome for model, outcome in self.models.items()}
+        return {**named, "perfect_foresight": self.perfect_foresight}
+
+    def table(self) -> pd.DataFrame:
+        """A row for each strategy."""
+        import pandas as pd
+
+        return pd.DataFrame(
+            {
+                "strategy": name,
+                "paths": len(outcome.profits),
+                "claimed": outcome.claimed,
+                "mean": outcome.mean,
+                "standard_error": outcome.standard_error,
+                "chance_of_loss": outcome.chance_of_loss,
+                "cvar": outcome.cvar,
+                **{f"p{100 * share:g}": value for share, value in outcome.quantiles.items()},
+            }
+            for name, outcome in self.strategies.items()
+        )
