@@ -53,7 +53,7 @@ def main() -> None:
     plans = {
         "MILP, TextbookRamps": solve(fleet, prices, 0, engine="milp", blocks=[TextbookRamps()]),
         "MILP, Ramps": solve(fleet, prices, 0, engine="milp", blocks=[Ramps()]),
-        "DP, same chords": solve(fleet, prices, 0, segments=8),
+        "DP, same segments": solve(fleet, prices, 0, segments=8),
     }
     profits = [plan.expected_profit for plan in plans.values()]
     show_table(["", "Expected profit"], zip(plans, map(money, profits), strict=True))

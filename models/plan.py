@@ -93,7 +93,7 @@ class Plan:
     @property
     def has_policy_table(self) -> bool:
         """Whether `policy` and `thresholds` have anything to show."""
-        return self.units[0].policy.situations(0) is not None
+        return self.units[0].policy.policy_states(0) is not None
 
     def by_step(self, column: str) -> Floats:
         """One of `dispatch`'s columns, such as ``"output"``, as an array of units by steps."""

@@ -11,12 +11,12 @@ from numpy.typing import ArrayLike
 from ..probability.chain import Chain
 from ..probability.common.arrays import Floats, finite_array
 from ..probability.common.errors import InputError, refuse, require_choice, require_type, warn
-from ..probability.common.limits import MOST_SEGMENTS, MOST_TABLE_CELLS, require_count, require_room
+from ..probability.common.limits import MAX_SEGMENTS, MAX_TABLE_CELLS, require_count, require_room
 from ..probability.process import ChainPrices, PriceProcess
 from ..probability.scenarios import as_process
 from .block import Block
 from .plant.conditions import Conditions, UnitConditions
-from .plant.costs import number_faults
+from .plant.costs import number_errors
 from .plant.fleet import Fleet
 from .plant.unit import Unit
 
@@ -32,7 +32,7 @@ class Contract:
     price: float = 0.0
 
     def __post_init__(self) -> None:
-        refuse(number_faults("the contract's price", self.price))
+        refuse(number_errors("the contract's price", self.price))
 
     def load_by_step(self, steps: int) -> Floats:
         load = finite_array(np.atleast_1d(self.load), "the contract's load", 1)
@@ -79,7 +79,7 @@ class Problem:
         return self.prices.chain if self.model == 2 else self.prices.consistent_chain
 
 
-def pose(
+def make_problem(
     fleet: Iterable[Unit],
     prices: PriceProcess | ArrayLike,
     model: int,
@@ -94,9 +94,9 @@ def pose(
     prices = as_process(prices)
     require_choice("model", model, MODELS)
     if segments is not None:
-        require_count("segments", segments, MOST_SEGMENTS)
+        require_count("segments", segments, MAX_SEGMENTS)
     cells = len(fleet) * prices.steps * (prices.levels.shape[1] if model else 1)
-    require_room("units × steps × price levels", cells, MOST_TABLE_CELLS, "split the fleet")
+    require_room("units × steps × price levels", cells, MAX_TABLE_CELLS, "split the fleet")
     conditions = Conditions() if conditions is None else conditions
     require_type("conditions", conditions, Conditions, "read_conditions makes one from a table")
     if conditions:

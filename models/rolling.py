@@ -22,7 +22,7 @@ from .plan import Plan, priced_plan, unit_after
 from .plant.conditions import Conditions
 from .plant.fleet import Fleet
 from .plant.unit import Unit
-from .problem import Problem, pose
+from .problem import Problem, make_problem
 
 
 @dataclass(frozen=True)
@@ -112,7 +112,7 @@ def solve_rolling(
     >>> solve_rolling([unit], [10, 60, 10, 10, 10], window=[2, 1, 2]).expected_profit
     3000.0
     """
-    problem = pose(fleet, prices, 0, ramps=ramps, conditions=conditions)
+    problem = make_problem(fleet, prices, 0, ramps=ramps, conditions=conditions)
     real = problem.prices
     if not real.is_known:
         raise InputError("rolling operation needs known prices; to test forecasts, use backtest")

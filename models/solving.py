@@ -15,7 +15,7 @@ from .dp import solve_by_dp
 from .plan import Plan
 from .plant.conditions import Conditions
 from .plant.unit import Unit
-from .problem import DEFAULT_SEGMENTS, Contract, pose
+from .problem import DEFAULT_SEGMENTS, Contract, make_problem
 from .solver_options import SolverOptions
 
 ENGINES = ("dp", "milp")
@@ -51,7 +51,8 @@ def solve(
     blocks
         Rules for the MILP. They replace the default, which is ``[Ramps()]``.
     segments
-        Chords for each quadratic cost. By default the MILP uses 8 and the DP the curve itself.
+        Piecewise-linear segments for each quadratic cost. By default
+        the MILP uses 8 and the DP the curve itself.
     output_step
         MW between the outputs that the DP considers in Models 1 and 2 with ramps.
     solver
@@ -70,7 +71,7 @@ def solve(
     require_choice("engine", engine, ENGINES)
     if engine == "milp" and segments is None:
         segments = DEFAULT_SEGMENTS
-    problem = pose(
+    problem = make_problem(
         fleet,
         prices,
         model,

@@ -12,7 +12,7 @@ from ..probability.chain import chain_probabilities
 from ..probability.common.arrays import Bools, Floats, Ints
 from ..probability.common.errors import InputError
 from .audit import TOTALS
-from .policies.base import Situations
+from .policies.base import PolicyStates
 
 if TYPE_CHECKING:
     from .plan import Plan, UnitPlan
@@ -48,13 +48,13 @@ def summary_table(plan: Plan) -> pd.DataFrame:
 def policy_table(plan: Plan, unit: UnitPlan) -> pd.DataFrame:
     frames = []
     for step in range(plan.prices.steps):
-        situations = _situations(unit, step)
+        policy_states = _policy_states(unit, step)
         levels, last_price = _last_prices(plan, step)
-        on = _decisions(unit, step, situations.memory, levels)
+        on = _decisions(unit, step, policy_states.memory, levels)
         columns = {
             "step": step + 1,
-            "hours": np.repeat(situations.hours, len(levels)),
-            "last_output": np.repeat(situations.output, len(levels)),
+            "hours": np.repeat(policy_states.hours, len(levels)),
+            "last_output": np.repeat(policy_states.output, len(levels)),
             "last_level": np.tile(levels + 1 if step else [0], len(on)),
             "last_price": np.tile(last_price, len(on)),
             "on": on.ravel(),
@@ -68,32 +68,32 @@ def threshold_table(plan: Plan, units: Iterable[UnitPlan]) -> pd.DataFrame:
     rows, chances = [], chain_probabilities(plan.problem.chain)
     for unit in units:
         for step in range(plan.prices.steps):
-            situations = _situations(unit, step)
+            policy_states = _policy_states(unit, step)
             levels, last_price = _last_prices(plan, step)
             if step:
                 # What the policy does at all but impossible prices would only blur the picture.
                 likely = chances[step - 1, levels] > NOTICEABLE
                 levels, last_price = levels[likely], last_price[likely]
-            lowest = ~(situations.output > unit.unit.p_min) if step else np.ones(1, dtype=bool)
-            on = _decisions(unit, step, situations.memory[lowest], levels)
+            lowest = ~(policy_states.output > unit.unit.p_min) if step else np.ones(1, dtype=bool)
+            on = _decisions(unit, step, policy_states.memory[lowest], levels)
             threshold = np.where(on, last_price, np.inf).min(axis=1)
             threshold = np.where(on.all(axis=1), -np.inf, threshold)
             is_exact = (on == (last_price >= threshold[:, None])).all(axis=1) | (step == 0)
             rows += [
                 (unit.name, step + 1, *row)
-                for row in zip(situations.hours[lowest], threshold, is_exact, strict=True)
+                for row in zip(policy_states.hours[lowest], threshold, is_exact, strict=True)
             ]
     return pd.DataFrame(rows, columns=["unit", "step", "hours", "threshold", "is_exact"])
 
 
-def _situations(unit: UnitPlan, step: int) -> Situations:
-    situations = unit.policy.situations(step)
-    if situations is None:
+def _policy_states(unit: UnitPlan, step: int) -> PolicyStates:
+    policy_states = unit.policy.policy_states(step)
+    if policy_states is None:
         raise InputError(
             "this plan has no table of decisions by price; solve Model 2 by the DP "
             "on uncertain prices, or read its schedule"
         )
-    return situations
+    return policy_states
 
 
 def _last_prices(plan: Plan, step: int) -> tuple[Ints, Floats]:

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from .chain import Chain, chain_probabilities, draw_from_chain
 from .common.arrays import Floats, Ints
 from .common.errors import InputError
-from .common.limits import MOST_PATHS, MOST_STEPS, MOST_TABLE_CELLS, require_count, require_room
+from .common.limits import MAX_PATHS, MAX_STEPS, MAX_TABLE_CELLS, require_count, require_room
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -55,7 +55,7 @@ class PriceProcess(ABC):
         step_hours: float,
         times: ArrayLike | pd.Index | None = None,
     ) -> None:
-        require_count("the number of steps", len(levels), MOST_STEPS)
+        require_count("the number of steps", len(levels), MAX_STEPS)
         check_step_hours(step_hours)
         self.levels = levels
         self.probabilities = probabilities
@@ -111,14 +111,14 @@ class PriceProcess(ABC):
 
     def sample(self, paths: int, seed: Seed = 0) -> PricePaths:
         """Draw from the underlying process, which need not be the chain."""
-        require_count("paths", paths, MOST_PATHS)
-        require_room("sampled prices", paths * self.steps, MOST_TABLE_CELLS, "draw in batches")
+        require_count("paths", paths, MAX_PATHS)
+        require_room("sampled prices", paths * self.steps, MAX_TABLE_CELLS, "draw in batches")
         return self._draw(paths, random_generator(seed))
 
     def window(self, skipped: int, steps: int) -> PriceProcess:
         """The prices of up to ``steps`` steps after the first ``skipped``."""
-        require_count("skipped", skipped, self.steps - 1, least=0)
-        require_count("steps", steps, MOST_STEPS)
+        require_count("skipped", skipped, self.steps - 1, minimum=0)
+        require_count("steps", steps, MAX_STEPS)
         part = self._part(slice(skipped, skipped + steps))
         part._convention = self._convention
         return part
@@ -172,7 +172,7 @@ class ChainPrices(PriceProcess):
 
 def random_generator(seed: Seed) -> np.random.Generator:
     if not isinstance(seed, np.random.SeedSequence):
-        require_count("seed", seed, 2**63, least=0)
+        require_count("seed", seed, 2**63, minimum=0)
     return np.random.default_rng(seed)
 
 

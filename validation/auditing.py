@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from ..models import Conditions, Plan, Unit, Violation
 from ..models.audit import find_violations
 from ..models.plan import priced_plan
-from ..models.problem import pose
+from ..models.problem import make_problem
 from ..probability import InputError, PriceProcess
 from ..probability.common.arrays import finite_array
 from ..probability.common.errors import require_type
@@ -60,7 +60,7 @@ def audit_schedule(
 
     ``on`` has the same shape, and is needed only if a unit can be on at 0 MW.
     """
-    problem = pose(fleet, prices, 0, ramps=ramps, conditions=conditions)
+    problem = make_problem(fleet, prices, 0, ramps=ramps, conditions=conditions)
     megawatts = finite_array(output, "output", 2)
     running = megawatts > 0 if on is None else finite_array(on, "on", 2) > 0
     shape = (len(problem.fleet), problem.prices.steps)

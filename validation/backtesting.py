@@ -12,12 +12,12 @@ from numpy.typing import ArrayLike
 from ..models import Conditions, Unit
 from ..models.audit import find_violations
 from ..models.dp import solve_by_dp
-from ..models.problem import pose
+from ..models.problem import make_problem
 from ..models.rolling import Rolling, Strategy
 from ..probability import InputError, NoSolutionError, PriceProcess, known_prices
 from ..probability.common.calendar import days_and_slots, steps_in
 from ..probability.common.errors import require_type, warn
-from ..probability.common.limits import MOST_STEPS
+from ..probability.common.limits import MAX_STEPS
 from ..probability.history.forecast import forecast
 from ..probability.process import Progress
 from ..probability.scenarios import as_process
@@ -84,10 +84,12 @@ def backtest(
         require_type("conditions", conditions, Conditions, "read_conditions makes one from a table")
         if early := len(conditions.window(0, warm_up)._planned_steps()):
             warn(f"conditions on {early:,} step(s) of the warm-up have no effect")
-        conditions = conditions.window(warm_up, MOST_STEPS)
+        conditions = conditions.window(warm_up, MAX_STEPS)
     if (last_hours := (midnights[-1] - midnights[-2]) * past.step_hours) < 23:
         warn(f"the history's last day has only {last_hours:g} h, and is scored as it stands")
-    problem = pose(fleet, past.window(warm_up, past.steps), 0, ramps=ramps, conditions=conditions)
+    problem = make_problem(
+        fleet, past.window(warm_up, past.steps), 0, ramps=ramps, conditions=conditions
+    )
     best = solve_by_dp(problem, None, executor)
 
     forecaster = _Forecaster(past, warm_up)

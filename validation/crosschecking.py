@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from ..models import Block, Conditions, Contract, Fleet, Plan, SolverOptions, Unit
 from ..models.dp import solve_by_dp
 from ..models.operation.stepped import step_unit
-from ..models.problem import DEFAULT_SEGMENTS, Problem, pose
+from ..models.problem import DEFAULT_SEGMENTS, Problem, make_problem
 from ..models.solver_options import TimeBudget, options_or_default
 from ..models.solving import flag_hindsight
 from ..probability import PriceProcess
@@ -57,7 +57,7 @@ def crosscheck(
     >>> crosscheck(example_fleet(), [30, 45, 60], ramps=False)
     <CrossCheck: The problem decomposes, and the engines agree.>
     """
-    problem = pose(
+    problem = make_problem(
         fleet,
         prices,
         model,
@@ -167,7 +167,7 @@ class _Comparison:
         return Check(
             "linearisation",
             bool(((-slack <= lost) & (lost <= bounds + slack)).all()),
-            f"chords cost {lost.sum():z,.2f}, against a bound of {bounds.sum():,.2f}",
+            f"the segments cost {lost.sum():z,.2f}, against a bound of {bounds.sum():,.2f}",
         )
 
     def tree_check(self) -> Check:

@@ -15,11 +15,11 @@ from ..models.audit import profit_along
 from ..models.dp import hindsight, solve_by_dp
 from ..models.operation.stepped import SteppedUnit, step_unit
 from ..models.policies.base import Schedule
-from ..models.problem import MODELS, Problem, pose
+from ..models.problem import MODELS, Problem, make_problem
 from ..models.solving import flag_hindsight
 from ..probability import PricePaths, PriceProcess
 from ..probability.common.arrays import Floats
-from ..probability.common.limits import MOST_PATHS, require_count
+from ..probability.common.limits import MAX_PATHS, require_count
 from ..probability.common.workers import run_tasks, share_out
 from ..probability.process import Progress
 from .results.simulation import Estimate, Outcome, Simulation, describe
@@ -61,12 +61,12 @@ def simulate(
     >>> result.models[1].mean < result.models[2].mean < result.perfect_foresight.mean
     True
     """
-    require_count("paths (--paths)", paths, MOST_PATHS, least=2)
-    require_count("seed (--seed)", seed, 2**63, least=0)
-    problem = pose(fleet, prices, 2, ramps=ramps, conditions=conditions)
+    require_count("paths (--paths)", paths, MAX_PATHS, minimum=2)
+    require_count("seed (--seed)", seed, 2**63, minimum=0)
+    problem = make_problem(fleet, prices, 2, ramps=ramps, conditions=conditions)
     if hindsight_paths is None:
         hindsight_paths = min(paths, RAMPED_HINDSIGHT_PATHS) if problem.ramps else paths
-    require_count("hindsight_paths", hindsight_paths, paths, least=2)
+    require_count("hindsight_paths", hindsight_paths, paths, minimum=2)
     plans = [
         flag_hindsight(solve_by_dp(replace(problem, model=m), output_step, executor))
         for m in MODELS

@@ -27,9 +27,9 @@ def simulate(
     from ... import validation
     from . import inputs
     from .pools import executor_for
-    from .result_writer import Delivery
+    from .result_writer import ResultWriter
 
-    deliver = Delivery("simulate", **flags)
+    writer = ResultWriter("simulate", **flags)
     # Here --paths counts the simulation's paths, and --seed serves any source.
     seed = source.seed if source.method == "montecarlo" else None
     units, prices, arguments = inputs.problem(
@@ -40,7 +40,7 @@ def simulate(
         result = validation.simulate(
             units, prices, executor=executor, progress=progress_bar("Paths"), **arguments
         )
-    deliver(result)
+    writer(result)
 
 
 def backtest(
@@ -58,13 +58,13 @@ def backtest(
     from ... import validation
     from . import inputs
     from .pools import executor_for
-    from .result_writer import Delivery
+    from .result_writer import ResultWriter
 
-    deliver = Delivery("backtest", **flags)
+    writer = ResultWriter("backtest", **flags)
     units, history, arguments = inputs.problem(
         fleet, PriceSource(prices=price_history), reading, rules
     )
     arguments |= {"look_ahead": look_ahead, "progress": progress_bar("Units")}
     with executor_for(workers) as executor:
         result = validation.backtest(units, history, executor=executor, **arguments)
-    deliver(result)
+    writer(result)

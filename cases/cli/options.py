@@ -26,7 +26,9 @@ OutFolder = Annotated[
     Path | None, Option(metavar="DIR", help="Write tables, JSON and report.html.")
 ]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object.")]
-Segments = Annotated[int | None, Option(help="Chords for each quadratic cost. [MILP default: 8]")]
+Segments = Annotated[
+    int | None, Option(help="Piecewise-linear segments for each quadratic cost. [MILP default: 8]")
+]
 
 
 @dataclass(frozen=True)

@@ -41,16 +41,16 @@ def solve(
     from ... import models
     from . import inputs
     from .pools import executor_for
-    from .result_writer import Delivery
+    from .result_writer import ResultWriter
 
-    deliver = Delivery("solve", **flags)
+    writer = ResultWriter("solve", **flags)
     units, prices, arguments = inputs.problem(fleet, source, reading, rules)
     arguments |= inputs.engine_arguments(units, rules, trading, solver)
     arguments |= inputs.given(segments=segments)
-    deliver.export(units, prices, model, arguments)
+    writer.export(units, prices, model, arguments)
     with executor_for(workers) as executor:
         plan = models.solve(units, prices, model, engine=engine, executor=executor, **arguments)
-    deliver(plan)
+    writer(plan)
 
 
 def crosscheck(
@@ -70,14 +70,14 @@ def crosscheck(
     flags = dict(locals())
     from ... import validation
     from . import inputs
-    from .result_writer import Delivery
+    from .result_writer import ResultWriter
 
-    deliver = Delivery("crosscheck", **flags)
+    writer = ResultWriter("crosscheck", **flags)
     units, prices, arguments = inputs.problem(fleet, source, reading, rules)
     arguments |= inputs.engine_arguments(units, rules, trading, solver)
     arguments |= inputs.given(segments=segments)
-    deliver.export(units, prices, model, arguments)
+    writer.export(units, prices, model, arguments)
     result = validation.crosscheck(units, prices, model, **arguments)
-    deliver(result)
+    writer(result)
     if not result.agrees:
         raise typer.Exit(NO_SOLUTION)

@@ -20,7 +20,7 @@ from .options import Output, fuel_and_file
 _SOLVING = ("solver", "output_step")
 
 
-class Delivery:
+class ResultWriter:
     """Made before the work starts, so that a bad ``--out`` is refused at once."""
 
     def __init__(
@@ -63,8 +63,8 @@ class Delivery:
         if self._model_file is not None:
             from ...models.milp import build_milp
 
-            posed = {name: value for name, value in arguments.items() if name not in _SOLVING}
-            write_model(build_milp(fleet, prices, model, **posed), self._model_file)
+            stated = {name: value for name, value in arguments.items() if name not in _SOLVING}
+            write_model(build_milp(fleet, prices, model, **stated), self._model_file)
             tell(f"Wrote {self._model_file}.")
 
     def save(self, result: Result) -> None:

@@ -8,7 +8,7 @@ from ...validation import Backtest, CrossCheck, Simulation
 from .figures import BLUE, GREEN, GREY, ORANGE, RED, literal, new_chart, step_edges, thousands
 from .wording import STRATEGIES, bounded
 
-MOST_BARS = 20
+MAX_BARS = 20
 COLOURS = {
     "model_0": ORANGE,
     "model_1": GREEN,
@@ -23,7 +23,7 @@ def crosscheck_chart(result: CrossCheck) -> Figure:
     require_type("result", result, CrossCheck, "crosscheck makes one")
     table = result.table()
     shown = (
-        table if len(table) <= MOST_BARS else table.loc[table["dp"].abs().nlargest(MOST_BARS).index]
+        table if len(table) <= MAX_BARS else table.loc[table["dp"].abs().nlargest(MAX_BARS).index]
     )
     figure, axes = new_chart("Expected profit", "", height=1.4 + 0.32 * max(len(shown), 3))
     rows = np.arange(len(shown))

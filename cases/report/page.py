@@ -23,7 +23,7 @@ from .terminal import is_figures, money, plain
 from .threshold_chart import policy_chart
 from .wording import Rows
 
-MOST_POLICIES = 8
+MAX_POLICIES = 8
 
 
 @dataclass(frozen=True)
@@ -150,7 +150,7 @@ def _next_actions(plan: Plan) -> Section:
         ]
         for unit, output in zip(plan.units, plan.by_step("output"), strict=True)
     ]
-    if len(rows) > wording.MOST_ROWS_AT_A_GLANCE:
+    if len(rows) > wording.MAX_ROWS_AT_A_GLANCE:
         rows.sort(key=lambda row: row[1].startswith("stay"))
     counts = ", ".join(
         f"{count:,} to {action}" for action, count in Counter(row[1] for row in rows).items()
@@ -175,7 +175,7 @@ def _policies(plan: Plan) -> list[Section]:
         return []
     on = plan.by_step("on")
     doubt = dict(zip(plan.problem.fleet.names, (on * (1 - on)).sum(axis=1), strict=True))
-    shown = set(sorted(doubt, key=doubt.__getitem__, reverse=True)[:MOST_POLICIES])
+    shown = set(sorted(doubt, key=doubt.__getitem__, reverse=True)[:MAX_POLICIES])
     text = (
         "Find the step and the unit's state: it should be on if the last price reaches the figure."
     )

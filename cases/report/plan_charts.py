@@ -16,9 +16,9 @@ from ...probability.scenarios import as_process
 from .figures import BLUE, GREY, literal, new_chart, step_edges, thousands
 from .wording import MONEY_PARTS
 
-MOST_NAMED = 40
-MOST_COLOURED = 9
-MOST_BARS = 20
+MAX_NAMED = 40
+MAX_COLOURED = 9
+MAX_BARS = 20
 
 
 def price_fan(prices: PriceProcess) -> Figure:
@@ -50,10 +50,10 @@ def commitment_chart(plan: Plan) -> Figure:
     """When each unit is on. Under Model 2, the shade is the chance of that."""
     require_type("plan", plan, Plan, "solve makes one")
     on, names = plan.by_step("on"), plan.problem.fleet.names
-    height = 4.0 if len(names) > MOST_NAMED else 1.2 + 0.22 * max(len(names), 3)
+    height = 4.0 if len(names) > MAX_NAMED else 1.2 + 0.22 * max(len(names), 3)
     figure, axes = new_chart("", "", height)
     edges = axes.xaxis.convert_units(step_edges(axes, plan.prices))  # type: ignore[no-untyped-call]
-    if len(names) > MOST_NAMED:
+    if len(names) > MAX_NAMED:
         on = on[np.argsort(-on.mean(axis=1), kind="stable")]
         axes.set_ylabel("Units, by hours on")
     else:
@@ -71,7 +71,7 @@ def dispatch_chart(plan: Plan) -> Figure:
     """Expected output, stacked by unit."""
     require_type("plan", plan, Plan, "solve makes one")
     output = pd.DataFrame(plan.by_step("output"), plan.problem.fleet.names)
-    shown = _largest(output, output.sum(axis=1), MOST_COLOURED)
+    shown = _largest(output, output.sum(axis=1), MAX_COLOURED)
     figure, axes = new_chart("", "MW")
     colours: list[Any] = [colormaps["tab10"](n) for n in (0, 1, 2, 3, 4, 5, 6, 8, 9)]
     axes.stackplot(
@@ -91,8 +91,8 @@ def profit_chart(plan: Plan) -> Figure:
     """Each unit's revenue, the costs that come out of it, and the profit left."""
     require_type("plan", plan, Plan, "solve makes one")
     summary = plan.summary().set_index("unit")
-    order = summary["expected_profit"].abs().nlargest(MOST_BARS).index
-    shown = summary if len(summary) <= MOST_BARS else summary.loc[order]
+    order = summary["expected_profit"].abs().nlargest(MAX_BARS).index
+    shown = summary if len(summary) <= MAX_BARS else summary.loc[order]
     figure, axes = new_chart("", "", height=1.4 + 0.28 * max(len(shown), 3))
     axes.use_sticky_edges = False
     rows, spent = np.arange(len(shown)), np.zeros(len(shown))

@@ -12,8 +12,8 @@ from ...probability.common.errors import require_type
 from .figures import literal, new_chart
 
 ALWAYS_ON, ALWAYS_OFF = "#b9d3ea", "#ececec"
-MOST_LABELLED_STEPS = 30
-MOST_LABELLED_STATES = 24
+MAX_LABELLED_STEPS = 30
+MAX_LABELLED_STATES = 24
 
 
 def policy_chart(plan: Plan, name: str) -> Figure:
@@ -40,14 +40,14 @@ def policy_chart(plan: Plan, name: str) -> Figure:
     if finite.count():
         mesh = axes.pcolormesh(*edges, finite, cmap="YlOrBr", alpha=0.7)
         figure.colorbar(mesh, label="On if the last price is at least")
-    if steps <= MOST_LABELLED_STEPS and states <= MOST_LABELLED_STATES:
+    if steps <= MAX_LABELLED_STEPS and states <= MAX_LABELLED_STATES:
         is_exact = grid["is_exact"].to_numpy()
         for row, column in np.argwhere(np.isfinite(threshold)):
             label = f"{threshold[row, column]:.0f}{'' if is_exact[row, column] else '*'}"
             axes.text(column + 1, row, label, ha="center", va="center", fontsize=7)
         if not is_exact[np.isfinite(threshold)].all():
             axes.set_title("* but off at some higher price", loc="right", fontsize=8)
-    ticks = range(0, states, 1 + states // MOST_LABELLED_STATES)
+    ticks = range(0, states, 1 + states // MAX_LABELLED_STATES)
     axes.set_yticks(ticks, [f"{grid.index[tick]:+g}" for tick in ticks])
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     axes.set_title(literal(name), loc="left")

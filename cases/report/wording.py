@@ -9,7 +9,7 @@ from .terminal import money
 
 Rows = tuple[list[str], list[list[str]]]
 
-MOST_ROWS_AT_A_GLANCE = 14
+MAX_ROWS_AT_A_GLANCE = 14
 STRATEGIES = {
     "model_0": "Model 0",
     "model_1": "Model 1",
@@ -75,7 +75,7 @@ def parts_rows(plan: Plan) -> Rows:
 
 def crosscheck_rows(result: CrossCheck) -> Rows:
     milp, dp = bounded("Joint MILP", result.milp), bounded("DP", result.dp)
-    headers = ["Unit", milp, "One-unit MILP", "DP, same chords", dp, "Chord bound"]
+    headers = ["Unit", milp, "One-unit MILP", "DP, same segments", dp, "Linearisation bound"]
     return headers, _with_total(result.table().set_index("unit"))
 
 
@@ -146,4 +146,4 @@ def backtest_rows(result: Backtest) -> Rows:
 def _with_total(table: pd.DataFrame) -> list[list[str]]:
     rows = [[name, *map(money, row)] for name, *row in table.itertuples()]
     total = ["Total", *map(money, table.sum())]
-    return [*rows, total] if len(rows) <= MOST_ROWS_AT_A_GLANCE else [total, *rows]
+    return [*rows, total] if len(rows) <= MAX_ROWS_AT_A_GLANCE else [total, *rows]

@@ -7,7 +7,7 @@ from functools import partial
 
 from ...probability.common.arrays import Floats
 from ...probability.common.errors import InputError, NoSolutionError
-from ...probability.common.limits import MOST_TABLE_CELLS, require_room
+from ...probability.common.limits import MAX_TABLE_CELLS, require_room
 from ...probability.common.workers import run_tasks, share_out
 from ..operation.feasibility import require_feasible
 from ..operation.graph import UnitStates
@@ -83,7 +83,7 @@ def _solve_unit(
     levels = sum(len(move.support) for move in problem.chain) if model == 2 else unit.steps
     remedy = "use fewer steps or units at a time, or raise --output-step"
     if not unit.ramps_can_bind:
-        require_room("the DP's decisions", levels * len(UnitStates(unit)), MOST_TABLE_CELLS, remedy)
+        require_room("the DP's decisions", levels * len(UnitStates(unit)), MAX_TABLE_CELLS, remedy)
         return (unramped.model_0, unramped.model_1, unramped.model_2)[model](unit, prices)
 
     from . import ramped_policy, ramped_schedule
@@ -93,5 +93,5 @@ def _solve_unit(
     cells = len(grid) * sum(len(move.support) for move in problem.chain)
     # Every unit's tables are kept, so this one may take only its share.
     cells *= (1 + min(unit.min_up, unit.steps) if model == 2 else 1) * fleet_size
-    require_room("the DP's decisions", cells, 10 * MOST_TABLE_CELLS, remedy)
+    require_room("the DP's decisions", cells, 10 * MAX_TABLE_CELLS, remedy)
     return (ramped_schedule.model_1 if model == 1 else ramped_policy.model_2)(grid, prices)

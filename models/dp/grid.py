@@ -11,9 +11,9 @@ from .kernels import window_maxima
 from .values import IMPOSSIBLE
 
 SLACK = 1e-7
-LEAST_DEFAULT_INTERVALS = 50
-MOST_EXTRA_POINTS = 200
-MOST_POINTS = 20_000
+MIN_DEFAULT_INTERVALS = 50
+MAX_EXTRA_POINTS = 200
+MAX_POINTS = 20_000
 
 
 class OutputGrid:
@@ -43,7 +43,7 @@ class OutputGrid:
         unit = self.unit
         margin = prices[:, None] - unit.energy_cost[step]
         profits = unit.step_hours * (margin * self.points - unit.fuel_scale[step] * self._fuel)
-        allowed = unit.can_run[step] & (self.points <= unit.p_max[step] + SLACK)
+        allowed = unit.may_be_on[step] & (self.points <= unit.p_max[step] + SLACK)
         return np.asarray(np.where(allowed, profits, IMPOSSIBLE))
 
     def best_move(self, step: int, values: Floats) -> tuple[Floats, Ints]:
@@ -69,9 +69,9 @@ def _points(unit: SteppedUnit, output_step: float | None) -> Floats:
     low, high = unit.p_min, float(unit.unit.p_max)
     if high - low <= SLACK:
         return np.array([low])
-    spacing = output_step or _round_step((high - low) / LEAST_DEFAULT_INTERVALS)
+    spacing = output_step or _round_step((high - low) / MIN_DEFAULT_INTERVALS)
     remedy = "raise --output-step"
-    require_room(f"{unit.unit.label}: output levels", (high - low) / spacing, MOST_POINTS, remedy)
+    require_room(f"{unit.unit.label}: output levels", (high - low) / spacing, MAX_POINTS, remedy)
     ramps = np.array([ramp for ramp in (unit.ramp_up, unit.ramp_down) if 0 < ramp < high - low])
 
     def inside(*candidates: Floats) -> Floats:
@@ -88,14 +88,14 @@ def _points(unit: SteppedUnit, output_step: float | None) -> Floats:
     # With piecewise-linear costs an optimum lies at sums of ramps from the limits and the kinks,
     # so the grid is exact if this closure is reached.
     kinks = inside(limits, unit.pieces[:, 0], unit.p_max)
-    kinks = kinks[:: math.ceil(len(kinks) / MOST_EXTRA_POINTS)]
+    kinks = kinks[:: math.ceil(len(kinks) / MAX_EXTRA_POINTS)]
     for _ in range(unit.steps):
         wider = inside(kinks, np.add.outer(kinks, ramps), np.subtract.outer(kinks, ramps))
-        if not len(kinks) < len(wider) <= MOST_EXTRA_POINTS:
+        if not len(kinks) < len(wider) <= MAX_EXTRA_POINTS:
             break
         kinks = wider
     points = inside(np.arange(low, high, spacing), limits, multiples, kinks)
-    require_room(f"{unit.unit.label}: output levels", len(points), MOST_POINTS, "use fewer steps")
+    require_room(f"{unit.unit.label}: output levels", len(points), MAX_POINTS, "use fewer steps")
     return points
 
 

@@ -40,8 +40,8 @@ class Limits(NamedTuple):
 
     p_min: float
     p_max: Floats
-    can_run: Bools
-    can_rest: Bools
+    may_be_on: Bools
+    may_be_off: Bools
     min_up: int
     min_down: int
     initially_on: bool
@@ -61,12 +61,12 @@ class Limits(NamedTuple):
 # Rows of a table over steps 0 to T: the best value, and the step that achieves it, of
 STARTING = 0  # a run that begins now, before its start cost, and the run's last step;
 STARTING_COLD = 1  # a run that begins now or later, and its first step;
-RESTING = 2  # a rest that begins now, and the next start (T if there is none).
+OFFLINE = 2  # a spell offline that begins now, and the next start (T if there is none).
 
 
 def new_tables(steps: int) -> tuple[Floats, Ints]:
     values = np.full((3, steps + 1), IMPOSSIBLE)
-    values[RESTING, steps] = 0.0
+    values[OFFLINE, steps] = 0.0
     return values, np.full((3, steps + 1), steps)
 
 
@@ -75,7 +75,7 @@ def close_step(unit: Limits, values: Floats, choices: Ints, step: int, may_end_o
     """Given the value of starting in ``step`` and later, find that of stopping in it."""
     steps = len(unit.p_max)
     values[STARTING_COLD, step], choices[STARTING_COLD, step] = values[STARTING, step], step
-    if not unit.can_rest[step]:
+    if not unit.may_be_off[step]:
         return
     if values[STARTING_COLD, step + 1] >= values[STARTING, step] - TIE:
         values[STARTING_COLD, step] = values[STARTING_COLD, step + 1]
@@ -92,11 +92,11 @@ def close_step(unit: Limits, values: Floats, choices: Ints, step: int, may_end_o
                 best, restart = value, choices[STARTING_COLD, start] if is_coldest else start
             if is_coldest:
                 break
-        if not unit.can_rest[start]:
+        if not unit.may_be_off[start]:
             break
     if may_end_off and best <= TIE:
         best, restart = 0.0, steps
-    values[RESTING, step], choices[RESTING, step] = best, restart
+    values[OFFLINE, step], choices[OFFLINE, step] = best, restart
 
 
 @_kernel
@@ -109,8 +109,8 @@ def trace_schedule(
     if unit.initially_on:
         best, start = continuing, 0
         may_stop = unit.initial_hold == 0 and not unit.initial_output > unit.shutdown_limit + SLIVER
-        if may_stop and values[RESTING, 0] - unit.stop_cost > best + TIE:
-            best, start = values[RESTING, 0] - unit.stop_cost, choices[RESTING, 0]
+        if may_stop and values[OFFLINE, 0] - unit.stop_cost > best + TIE:
+            best, start = values[OFFLINE, 0] - unit.stop_cost, choices[OFFLINE, 0]
     else:
         for step in range(steps + 1):
             value = 0.0
@@ -118,14 +118,14 @@ def trace_schedule(
                 value = values[STARTING, step] - unit.tier_costs[unit.initial_tier[step]]
             if step >= min(unit.initial_hold, steps) and value >= best - TIE:
                 best, start = value, step
-            if step < steps and not unit.can_rest[step]:
+            if step < steps and not unit.may_be_off[step]:
                 break
 
     on = np.zeros(steps, dtype=np.bool_)
     while start < steps and best > IMPOSSIBLE / 2:
         end = last_step if start == 0 and unit.initially_on else choices[STARTING, start]
         on[start : end + 1] = True
-        start = choices[RESTING, end + 1]
+        start = choices[OFFLINE, end + 1]
     return best, on
 
 
@@ -143,8 +143,8 @@ def value_runs(
     ends, live, functions = np.empty(steps, dtype=np.int64), 0, [unit.pieces] * steps
     may_end_off = True
     for step in range(steps - 1, -1, -1):
-        may_end = values[RESTING, step + 1] > IMPOSSIBLE / 2
-        candidates, live = (live + may_end) * unit.can_run[step], 0
+        may_end = values[OFFLINE, step + 1] > IMPOSSIBLE / 2
+        candidates, live = (live + may_end) * unit.may_be_on[step], 0
         if may_end and candidates:
             ends[candidates - 1] = step
         for run in range(candidates):
@@ -152,7 +152,7 @@ def value_runs(
             if end > step:
                 later = _slide(functions[end], unit.ramp_up, unit.ramp_down, unit.p_max[step])
             else:
-                later = _run_end(unit, step, values[RESTING, step + 1])
+                later = _run_end(unit, step, values[OFFLINE, step + 1])
             new = _add_profit(later, unit.pieces, margin[step], fuel_weight[step])
             functions[end] = unit.pieces
             # A shorter run can displace a longer one only once it meets the minimum up time.
@@ -171,7 +171,7 @@ def value_runs(
                 value = _best_within(functions[end], unit.p_min, unit.startup_limit)
                 if value > values[STARTING, step] + TIE:
                     values[STARTING, step], choices[STARTING, step] = value, end
-        may_end_off = may_end_off and unit.can_rest[step]
+        may_end_off = may_end_off and unit.may_be_off[step]
         close_step(unit, values, choices, step, may_end_off)
 
     continuing, last_step = IMPOSSIBLE, 0
@@ -237,13 +237,13 @@ def _first_window(unit: Limits) -> tuple[float, float]:
 
 
 @_inner
-def _run_end(unit: Limits, step: int, resting: float) -> Floats:
-    """What follows a run's last step: a stop and a rest, unless the horizon ends first."""
+def _run_end(unit: Limits, step: int, offline: float) -> Floats:
+    """What follows a run's last step: a stop and a spell offline, unless the horizon ends first."""
     function = np.zeros((1, 5))
     function[0, LEFT], function[0, RIGHT] = unit.p_min, unit.p_max[step]
     if step + 1 < len(unit.p_max):
         function[0, RIGHT] = min(unit.p_max[step], unit.shutdown_limit)
-        function[0, VALUE] = resting - unit.stop_cost
+        function[0, VALUE] = offline - unit.stop_cost
     return function
 
 

@@ -9,7 +9,7 @@ from ...probability.chain import Chain
 from ...probability.common.arrays import Bools, Floats, Ints
 from ...probability.process import PriceProcess
 from ..operation.graph import UnitStates
-from ..policies.base import Policy, Situations
+from ..policies.base import Policy, PolicyStates
 from .grid import OutputGrid
 from .values import IMPOSSIBLE, TIE
 
@@ -53,16 +53,16 @@ class RampedPolicy(Policy):
         place = np.where(self._states.is_on[state], moved, table.first_outputs[position]) * on
         return self._points[place] * on, entered * len(self._points) + place
 
-    def situations(self, step: int) -> Situations:
+    def policy_states(self, step: int) -> PolicyStates:
         states, size = self._states, len(self._points)
         if step == 0:
             output = np.array([states.unit.initial_output])
-            return Situations(np.zeros(1, dtype=np.intp), states.hours_before(0)[:1], output)
+            return PolicyStates(np.zeros(1, dtype=np.intp), states.hours_before(0)[:1], output)
         memory = np.add.outer(states.possible_before(step) * size, np.arange(size)).ravel()
         memory = memory[states.is_on[memory // size] | (memory % size == 0)]
         state, place = np.divmod(memory, size)
         output = self._points[place] * states.is_on[state]
-        return Situations(memory, states.hours_before(step)[state], output)
+        return PolicyStates(memory, states.hours_before(step)[state], output)
 
 
 def model_2(grid: OutputGrid, prices: PriceProcess) -> tuple[float, Policy]:
@@ -73,24 +73,24 @@ def model_2(grid: OutputGrid, prices: PriceProcess) -> tuple[float, Policy]:
 
     levels = len(chain[-1].support)
     running: Floats = np.zeros((levels, on.sum(), len(grid)))
-    resting: Floats = np.zeros((levels, off.sum()))
+    offline: Floats = np.zeros((levels, off.sum()))
     decisions = []
     for step in reversed(range(unit.steps)):
         transition, cost = chain[step], states.switch_cost(step)
         running = running + grid.profits(step, prices.levels[step, transition.support])[:, None]
-        resting = transition.expect(resting + (0 if unit.can_rest[step] else IMPOSSIBLE))
+        offline = transition.expect(offline + (0 if unit.may_be_off[step] else IMPOSSIBLE))
         moved, moves = grid.best_move(step, running)
         started, first_outputs = grid.best_start(running[:, just_started])
 
         staying_on = transition.expect(moved)[:, on_next]
         barred = np.where(grid.may_stop if step else grid.may_stop_at_first, 0, np.inf)
-        stopping = resting[:, just_stopped, None, None] - (cost[on, None] + barred)
-        staying_off, starting = resting[:, off_next], transition.expect(started) - cost[off]
+        stopping = offline[:, just_stopped, None, None] - (cost[on, None] + barred)
+        staying_off, starting = offline[:, off_next], transition.expect(started) - cost[off]
 
         stops, starts = stopping > staying_on + TIE, starting > staying_off + TIE
         decisions.append(_Decisions(stops, starts, moves, first_outputs[:, 0]))
-        running, resting = np.maximum(staying_on, stopping), np.maximum(staying_off, starting)
-    value = running[0, 0, 0] if unit.initially_on else resting[0, 0]
+        running, offline = np.maximum(staying_on, stopping), np.maximum(staying_off, starting)
+    value = running[0, 0, 0] if unit.initially_on else offline[0, 0]
     return float(value), RampedPolicy(states, grid.points, decisions[::-1], chain)
 
 

@@ -14,7 +14,7 @@ from ...probability.common.arrays import Bools, Floats, Ints
 from ...probability.process import PriceProcess
 from ..policies.base import Policy
 from .grid import OutputGrid
-from .kernels import RESTING, STARTING, close_step, new_tables, trace_schedule
+from .kernels import OFFLINE, STARTING, close_step, new_tables, trace_schedule
 from .ramped_exact import limits_of
 from .values import IMPOSSIBLE, TIE
 
@@ -68,11 +68,11 @@ def _best_schedule(grid: OutputGrid, prices: PriceProcess) -> tuple[float, Bools
     later: Floats = np.zeros((len(chain[-1].support), 0, len(grid)))
     for step in reversed(range(unit.steps)):
         support = chain[step].support
-        if unit.can_run[step] and values[RESTING, step + 1] > IMPOSSIBLE / 2:
-            ending = _run_end(grid, step, values[RESTING, step + 1])
+        if unit.may_be_on[step] and values[OFFLINE, step + 1] > IMPOSSIBLE / 2:
+            ending = _run_end(grid, step, values[OFFLINE, step + 1])
             later = np.concatenate([later, np.tile(ending, (len(support), 1, 1))], axis=1)
             ends = np.append(ends, step)
-        if unit.can_run[step] and len(ends):
+        if unit.may_be_on[step] and len(ends):
             runs = later + grid.profits(step, prices.levels[step, support])[:, None]
             runs[runs < IMPOSSIBLE / 2] = IMPOSSIBLE
             kept = _undominated(runs, ends - step + 1 >= unit.min_up)
@@ -83,7 +83,7 @@ def _best_schedule(grid: OutputGrid, prices: PriceProcess) -> tuple[float, Bools
             later = chain[step].expect(grid.best_move(step, runs)[0])
         else:
             ends, later = ends[:0], np.zeros((chain[step].matrix.shape[0], 0, len(grid)))
-        close_step(limits, values, choices, step, bool(unit.can_rest[step:].all()))
+        close_step(limits, values, choices, step, bool(unit.may_be_off[step:].all()))
     long_enough = ends + 1 >= min(unit.initial_hold, unit.steps)
     value, on = trace_schedule(
         limits, values, choices, *_best_run(later[0, :, 0], ends, long_enough)
@@ -91,10 +91,10 @@ def _best_schedule(grid: OutputGrid, prices: PriceProcess) -> tuple[float, Bools
     return value, on
 
 
-def _run_end(grid: OutputGrid, step: int, resting: float) -> Floats:
+def _run_end(grid: OutputGrid, step: int, offline: float) -> Floats:
     if step + 1 == grid.unit.steps:
         return np.zeros(len(grid))
-    return np.where(grid.may_stop, resting - grid.unit.stop_cost, IMPOSSIBLE)
+    return np.where(grid.may_stop, offline - grid.unit.stop_cost, IMPOSSIBLE)
 
 
 def _undominated(runs: Floats, long_enough: Bools) -> list[int]:

@@ -75,7 +75,7 @@ def _recursion(
     value: Floats = np.zeros((len(states), len(rewards[-1])))
     for step in reversed(range(unit.steps)):
         entered: Floats = value + states.is_on[:, None] * rewards[step]
-        if not (unit.can_run[step] and unit.can_rest[step]):
+        if not (unit.may_be_on[step] and unit.may_be_off[step]):
             entered[~states.allowed(step)] = IMPOSSIBLE
         if chain is not None:
             entered = chain[step].expect(entered.T).T

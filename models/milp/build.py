@@ -11,13 +11,13 @@ from numpy.typing import ArrayLike
 from pyomo.common.gc_manager import PauseGC
 
 from ...probability.common.errors import InputError
-from ...probability.common.limits import MOST_MILP_VARIABLES, require_room
+from ...probability.common.limits import MAX_MILP_VARIABLES, require_room
 from ...probability.process import PriceProcess
 from ..block import Block
 from ..operation.stepped import SteppedUnit, step_unit
 from ..plant.conditions import Conditions
 from ..plant.unit import Unit
-from ..problem import DEFAULT_SEGMENTS, Contract, Problem, pose
+from ..problem import DEFAULT_SEGMENTS, Contract, Problem, make_problem
 from .blocks import Ramps
 from .constraints import (
     balance,
@@ -61,7 +61,7 @@ def build_milp(
     >>> len(milp.balance.load_balance), len(milp.on)
     (3, 24)
     """
-    problem = pose(
+    problem = make_problem(
         fleet,
         prices,
         model,
@@ -121,11 +121,11 @@ def _outcomes(problem: Problem, units: dict[str, SteppedUnit], shape: str | None
     prices, blocks = problem.prices, problem.blocks or ()
     per_node = sum(len(unit.pieces) + 4 for unit in units.values())
     per_step = per_node + sum(len(switching_cost.matched_gaps(unit)) for unit in units.values())
-    require_room("the MILP's variables", per_step * prices.steps, MOST_MILP_VARIABLES, SMALLER)
+    require_room("the MILP's variables", per_step * prices.steps, MAX_MILP_VARIABLES, SMALLER)
     if problem.model == 0 or prices.is_known:
         return chain_of(prices)
     if shape == "tree" or (problem.model == 2 and blocks and shape is None):
-        most_nodes = MOST_MILP_VARIABLES // per_node
+        most_nodes = MAX_MILP_VARIABLES // per_node
         tree = tree_of(prices, problem.chain, problem.model == 2, most_nodes)
         if tree.steps < prices.steps:
             raise InputError(
@@ -135,7 +135,7 @@ def _outcomes(problem: Problem, units: dict[str, SteppedUnit], shape: str | None
             )
         return tree
     size = per_node * int((prices.probabilities > PRUNED).sum())
-    require_room("the MILP's variables", size, MOST_MILP_VARIABLES, SMALLER)
+    require_room("the MILP's variables", size, MAX_MILP_VARIABLES, SMALLER)
     if problem.model == 2 and shape is None:
         policy_flow.require_room_for(units.values(), problem.chain)
         return flow_lattice_of(prices, problem.chain)

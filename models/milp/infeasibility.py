@@ -11,7 +11,7 @@ from ..solver_options import SolverOptions, TimeBudget
 from .program import InfeasibleError, Program
 
 
-def explain_infeasible(
+def diagnose_infeasibility(
     model: pyo.ConcreteModel, options: SolverOptions, budget: TimeBudget
 ) -> NoSolutionError:
     """Raise for a unit that cannot meet its conditions; else leave out each block in turn."""

@@ -15,7 +15,7 @@ from ...probability.scenarios import ScenarioPrices
 
 # Outcomes less likely than this are left out.
 PRUNED = 1e-12
-MOST_LINKED_NODES = 16
+MAX_LINKED_NODES = 16
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ class Outcomes:
         return self.nodes[-1].step + 1 if self.nodes else 0
 
 
-def lineage(decisions: list[Decision], last: int | None, count: int) -> Iterator[int]:
+def ancestors(decisions: list[Decision], last: int | None, count: int) -> Iterator[int]:
     """Decision ``last`` and those before it, latest first, up to ``count`` in all."""
     while last is not None and count > 0:
         yield last
@@ -88,10 +88,10 @@ def lattice_of(prices: PriceProcess, chain: Chain | None) -> Outcomes:
     for step, chances in enumerate(probabilities):
         levels, first = np.array(_likely(chances)), len(outcomes.nodes)
         group = np.arange(len(levels))
-        if chain is not None and len(levels) > MOST_LINKED_NODES and is_ranked:
+        if chain is not None and len(levels) > MAX_LINKED_NODES and is_ranked:
             outcomes.is_coarse = True
             below = np.cumsum(chances[levels]) - chances[levels] / 2
-            share = np.minimum(below * MOST_LINKED_NODES, MOST_LINKED_NODES - 1).astype(int)
+            share = np.minimum(below * MAX_LINKED_NODES, MAX_LINKED_NODES - 1).astype(int)
             group = np.unique(share, return_inverse=True)[1]
         node_at = first + group[nearest_position(levels, len(chances))]
         reaching: dict[int, set[int]] = defaultdict(set)

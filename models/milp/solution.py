@@ -16,14 +16,14 @@ from ..plan import Plan, UnitPlan
 from ..problem import Problem
 from ..solver_options import SolverOptions, TimeBudget, options_or_default
 from .build import build_problem
-from .infeasibility import explain_infeasible
+from .infeasibility import diagnose_infeasibility
 from .policies import read_policies
 from .program import InfeasibleError, Outcome, Program
 
 # A token cost on each start and stop, higher for earlier ones, sends ties to staying.
 TIE_BREAK = 1e-4
 # At nodes less likely than this, output is worth less than HiGHS's tolerance can see.
-FAINT = 1e-5
+LOW_PROBABILITY = 1e-5
 NOTABLE_GAP = 0.005
 
 
@@ -64,8 +64,8 @@ class Solution:
                 self._program = program = Program(model, options, budget)
                 outcome = program.solve(program.gains - self._tie_break())
             except InfeasibleError:
-                raise explain_infeasible(model, options, budget) from None
-            self._values = self._settle_faint_nodes(outcome.values)
+                raise diagnose_infeasibility(model, options, budget) from None
+            self._values = self._settle_low_probability_nodes(outcome.values)
             self.objective = float(program.gains @ self._values) + program.offset
             self.gap = outcome.gap
             program.load(self._values)
@@ -75,13 +75,15 @@ class Solution:
             raise NoSolutionError(f"the MILP's solution failed the audit:\n{listed}")
 
     def shadow_prices(self) -> Floats:
-        """The duals of eq. 4 with the binaries fixed, as a price a MWh; NaN at faint nodes."""
+        """The duals of eq. 4 with the binaries fixed, a MWh; NaN at low-probability nodes."""
         program, model = self._program, self.model
         program.fix(program.integers, self._values)
         program.solve(program.gains)
         duals = program.duals(list(model.balance.load_balance.values()))
         chance = np.array([node.probability for node in model.node])
-        return np.where(chance < FAINT, np.nan, -duals / (chance * model.problem.prices.step_hours))
+        return np.where(
+            chance < LOW_PROBABILITY, np.nan, -duals / (chance * model.problem.prices.step_hours)
+        )
 
     def _tie_break(self) -> Floats:
         model, steps = self.model, self.model.problem.prices.steps
@@ -92,25 +94,25 @@ class Solution:
             for d, decision in enumerate(model.decision)
         )
 
-    def _settle_faint_nodes(self, values: Floats) -> Floats:
-        """Choose output at faint nodes again, magnified, with all that is likelier held.
+    def _settle_low_probability_nodes(self, values: Floats) -> Floats:
+        """Choose output at low-probability nodes again, magnified, with all that is likelier held.
 
         They are magnified alike, in bands, since ramps make their relative weights matter.
         """
         model = self.model
         if self._output_is_free or model.outcomes.kind == "flow":
             return values
-        if all(node.probability >= FAINT for node in model.node):
+        if all(node.probability >= LOW_PROBABILITY for node in model.node):
             return values
         program = self._program.copy()
-        for band in (FAINT, FAINT**2):
-            faint = {n for n, node in enumerate(model.node) if node.probability < band}
-            if not faint:
+        for band in (LOW_PROBABILITY, LOW_PROBABILITY**2):
+            unlikely = {n for n, node in enumerate(model.node) if node.probability < band}
+            if not unlikely:
                 break
-            held = (variable for (_, n), variable in model.output.items() if n not in faint)
+            held = (variable for (_, n), variable in model.output.items() if n not in unlikely)
             program.fix(np.union1d(program.integers, program.positions(held)), values)
             magnified = program.gains.copy()
-            magnified[program.positions(self._dispatch_variables(faint))] /= band
+            magnified[program.positions(self._dispatch_variables(unlikely))] /= band
             try:
                 values = program.solve(magnified).values
             except InfeasibleError:

@@ -22,19 +22,19 @@ def require_feasible(unit: SteppedUnit, times: Labels) -> None:
     step = _first_dead_end(unit)
     if step is None:
         return
-    if not unit.can_run[step]:
+    if not unit.may_be_on[step]:
         demand = "be off (by its status, or its available capacity)"
-    elif unit.can_rest[step]:
+    elif unit.may_be_off[step]:
         demand = f"be off or at no more than the {unit.p_max[step]:g} MW available"
     else:
         reason = "must_run" if unit.unit.must_run else "status"
         demand = f"be on ({reason}), at no more than {unit.p_max[step]:g} MW"
-    if not unit.can_run[step] and not unit.can_rest[step]:
+    if not unit.may_be_on[step] and not unit.may_be_off[step]:
         obstacle = "its status is on, while nothing, or less than p_min, is available"
     else:
         obstacle = f"{_rules_in_the_way(unit, step)} prevents that"
     remedy = "change the conditions up to that step, or that rule"
-    if step == 0 and unit.initially_on and not unit.can_run[0] and unit.can_rest[0]:
+    if step == 0 and unit.initially_on and not unit.may_be_on[0] and unit.may_be_off[0]:
         remedy += (
             "; if it has tripped, enter it as off, with initial_output 0 and minus the hours "
             "since the trip as initial_hours, such as -0.1"

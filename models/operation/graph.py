@@ -49,7 +49,9 @@ class UnitStates:
 
     def allowed(self, step: int) -> Bools:
         """The states that the conditions let the unit be in during ``step``."""
-        return np.where(self.is_on, bool(self.unit.can_run[step]), bool(self.unit.can_rest[step]))
+        return np.where(
+            self.is_on, bool(self.unit.may_be_on[step]), bool(self.unit.may_be_off[step])
+        )
 
     def following(self, state: Ints, on: Bools) -> Ints:
         """Eq. 8."""

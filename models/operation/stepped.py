@@ -26,8 +26,8 @@ class SteppedUnit:
     step_hours: float
     p_min: float
     p_max: Floats
-    can_run: Bools
-    can_rest: Bools
+    may_be_on: Bools
+    may_be_off: Bools
     min_up: int
     min_down: int
     initially_on: bool
@@ -110,11 +110,11 @@ def step_unit(unit: Unit, conditions: UnitConditions, step_hours: float) -> Step
     on = bool(unit.initial_hours > 0)
     hold = whole_steps((unit.min_up if on else unit.min_down) - abs(unit.initial_hours))
     p_max = np.fmin(conditions.available, unit.p_max)
-    can_run = (p_max >= unit.p_min) & (conditions.available != 0) & (conditions.status != 0)
+    may_be_on = (p_max >= unit.p_min) & (conditions.available != 0) & (conditions.status != 0)
     min_up, min_down = max(1, whole_steps(unit.min_up)), max(1, whole_steps(unit.min_down))
-    can_rest = conditions.status != 1
+    may_be_off = conditions.status != 1
     if unit.must_run:
-        can_rest &= ~_must_run_steps(can_run, on, hold, min_up, min_down)
+        may_be_off &= ~_must_run_steps(may_be_on, on, hold, min_up, min_down)
 
     after = np.array([tier.after + TIME_SLACK for tier in unit.start_costs])
     tier_steps = np.minimum(after // step_hours + 1, steps + 1).astype(np.int64)
@@ -128,8 +128,8 @@ def step_unit(unit: Unit, conditions: UnitConditions, step_hours: float) -> Step
         step_hours=step_hours,
         p_min=float(unit.p_min),
         p_max=np.maximum(p_max, unit.p_min),
-        can_run=can_run,
-        can_rest=can_rest,
+        may_be_on=may_be_on,
+        may_be_off=may_be_off,
         min_up=min_up,
         min_down=min_down,
         initially_on=on,
@@ -149,14 +149,16 @@ def step_unit(unit: Unit, conditions: UnitConditions, step_hours: float) -> Step
     )
 
 
-def _must_run_steps(can_run: Bools, on: bool, hold: int, min_up: int, min_down: int) -> Bools:
+def _must_run_steps(may_be_on: Bools, on: bool, hold: int, min_up: int, min_down: int) -> Bools:
     """Between outages, from when ``min_down`` has passed, unless ``min_up`` would not fit."""
-    running = np.zeros(len(can_run), dtype=bool)
+    running = np.zeros(len(may_be_on), dtype=bool)
     earliest = min_down if on else hold
-    for first, end in np.flatnonzero(np.diff(can_run, prepend=False, append=False)).reshape(-1, 2):
+    for first, end in np.flatnonzero(np.diff(may_be_on, prepend=False, append=False)).reshape(
+        -1, 2
+    ):
         continues = on and first == 0
         start = 0 if continues else max(first, earliest)
-        if continues or end - start >= min_up or end == len(can_run):
+        if continues or end - start >= min_up or end == len(may_be_on):
             running[start:end], earliest = True, end + min_down
     return running
 

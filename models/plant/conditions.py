@@ -12,8 +12,8 @@ import numpy as np
 
 from ...probability.common.arrays import Floats, Ints
 from ...probability.common.errors import refuse, require_type
-from ...probability.common.limits import MOST_STEPS, require_count
-from .costs import number_faults
+from ...probability.common.limits import MAX_STEPS, require_count
+from .costs import number_errors
 from .fleet import Fleet
 from .series import Series, assign_fuels, check_series
 
@@ -37,17 +37,17 @@ class Condition:
     source: str = field(default="", compare=False, repr=False)
 
     def __post_init__(self) -> None:
-        require_count("a condition's step", self.step, MOST_STEPS)
-        refuse(f"{self.label}: {fault}" for fault in self._faults())
+        require_count("a condition's step", self.step, MAX_STEPS)
+        refuse(f"{self.label}: {message}" for message in self._input_errors())
 
     @property
     def label(self) -> str:
         return self.source or f"the condition for step {self.step}"
 
-    def _faults(self) -> Iterator[str]:
+    def _input_errors(self) -> Iterator[str]:
         for name in ("fuel_price", "carbon_price", "available"):
             if getattr(self, name) is not None:
-                yield from number_faults(name, getattr(self, name), least=0)
+                yield from number_errors(name, getattr(self, name), minimum=0)
         if self.status is not None and self.status not in STATUS:
             yield f"status is {self.status!r}; give on or off, or leave it blank"
 
@@ -160,14 +160,14 @@ class Conditions:
 
 def _as_series(rows: Iterable[Condition]) -> tuple[Series, ...]:
     said: dict[tuple[str, str | None], dict[int, Condition]] = defaultdict(dict)
-    faults = []
+    errors = []
     for row in rows:
         for quantity in QUANTITIES:
             if (value := getattr(row, quantity)) is not None:
                 earlier = said[quantity, row.unit].setdefault(row.step, row)
                 if getattr(earlier, quantity) != value:
-                    faults.append(f"{row.label}: {quantity} contradicts {earlier.label}; keep one")
-    refuse(faults)
+                    errors.append(f"{row.label}: {quantity} contradicts {earlier.label}; keep one")
+    refuse(errors)
     series = []
     for (quantity, unit), by_step in said.items():
         values = np.full(max(by_step), np.nan)

@@ -42,9 +42,9 @@ class QuadraticCost:
         return np.asarray(self.no_load_cost + p * (self.linear_cost + self.quadratic_cost * p))
 
     def faults(self, p_min: float, p_max: float) -> Iterator[str]:
-        faults = [fault for item in vars(self).items() for fault in number_faults(*item)]
-        yield from faults
-        if not faults and self.quadratic_cost < 0:
+        errors = [message for item in vars(self).items() for message in number_errors(*item)]
+        yield from errors
+        if not errors and self.quadratic_cost < 0:
             yield f"quadratic_cost is {self.quadratic_cost:g}, which is not convex; give 0 or more"
 
     def pieces(self, p_min: float, p_max: float) -> list[Piece]:
@@ -58,7 +58,7 @@ class QuadraticCost:
         return PiecewiseCost(zip(outputs.tolist(), self(outputs).tolist(), strict=True))
 
     def chord_error(self, p_min: float, p_max: float, segments: int) -> float:
-        """The most by which chords overstate the hourly cost: a₂Δ²/4."""
+        """The most by which the segments overstate the hourly cost: a₂Δ²/4."""
         return self.quadratic_cost * ((p_max - p_min) / segments) ** 2 / 4
 
 
@@ -78,7 +78,7 @@ class PiecewiseCost:
         return np.asarray(np.interp(np.asarray(output, dtype=float), outputs, costs))
 
     def faults(self, p_min: float, p_max: float) -> Iterator[str]:
-        bad = [f for point in self.points for x in point for f in number_faults("cost_curve", x)]
+        bad = [f for point in self.points for x in point for f in number_errors("cost_curve", x)]
         outputs = [output for output, _ in self.points]
         slack = ROUNDING * max(1, p_max)
         if bad:
@@ -127,8 +127,8 @@ class StartTier:
     cost: float
 
 
-def number_faults(field: str, value: object, least: float | None = None) -> Iterator[str]:
+def number_errors(field: str, value: object, minimum: float | None = None) -> Iterator[str]:
     if not isinstance(value, Real) or not abs(float(value)) <= LARGEST_NUMBER:
         yield f"{field} is {value!r}; give a finite number within ±{LARGEST_NUMBER:g}"
-    elif least is not None and float(value) < least:
-        yield f"{field} is {float(value):g}; give {least:g} or more"
+    elif minimum is not None and float(value) < minimum:
+        yield f"{field} is {float(value):g}; give {minimum:g} or more"

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from ...probability.common.errors import InputError, refuse
-from ...probability.common.limits import MOST_UNITS, require_count
+from ...probability.common.limits import MAX_UNITS, require_count
 from .unit import Unit
 
 
@@ -20,8 +20,8 @@ class Fleet:
         if isinstance(units, str) or hasattr(units, "iloc") or not isinstance(units, Iterable):
             raise InputError("a fleet is a list of Unit objects; read_fleet makes one from a table")
         object.__setattr__(self, "units", tuple(units))
-        require_count("the number of units", len(self.units), MOST_UNITS)
-        refuse(self._faults())
+        require_count("the number of units", len(self.units), MAX_UNITS)
+        refuse(self._input_errors())
 
     def __len__(self) -> int:
         return len(self.units)
@@ -58,7 +58,7 @@ class Fleet:
     def without_ramps(self) -> Fleet:
         return Fleet(unit.without_ramps() for unit in self.units)
 
-    def _faults(self) -> Iterator[str]:
+    def _input_errors(self) -> Iterator[str]:
         seen = set()
         for unit in self.units:
             if not isinstance(unit, Unit):

@@ -92,7 +92,7 @@ def assign_fuels(series: Sequence[Series], fleet: Fleet) -> list[Series]:
 
 def check_series(series: Sequence[Series], fleet: Fleet, steps: int) -> None:
     """Refuse or flag whatever would otherwise have no effect, or only part of its effect."""
-    refuse(dict.fromkeys(_faults(series, {unit.name: unit for unit in fleet}, steps)))
+    refuse(dict.fromkeys(_input_errors(series, {unit.name: unit for unit in fleet}, steps)))
     for one in series:
         if one.quantity == "fuel_price" and one.unit is None:
             _units_to_scale(one, fleet.units)
@@ -103,7 +103,7 @@ def check_series(series: Sequence[Series], fleet: Fleet, steps: int) -> None:
         _flag_unpriced_steps([one for one in series if one.quantity == quantity], fleet, steps)
 
 
-def _faults(series: Iterable[Series], units: dict[str, Unit], steps: int) -> Iterator[str]:
+def _input_errors(series: Iterable[Series], units: dict[str, Unit], steps: int) -> Iterator[str]:
     for one in series:
         if (last := one.steps[-1] + 1) > steps:
             yield f"{one.source}: {one.quantity} runs to step {last}, past the last one, {steps}"

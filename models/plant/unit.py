@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 from ...probability.common.errors import refuse
-from .costs import ROUNDING, Cost, PiecewiseCost, QuadraticCost, StartTier, number_faults
+from .costs import ROUNDING, Cost, PiecewiseCost, QuadraticCost, StartTier, number_errors
 
 RAMP_FIELDS = ("ramp_up", "ramp_down", "startup_limit", "shutdown_limit")
 
@@ -48,7 +48,7 @@ class Unit:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "start_costs", tuple(self.start_costs))
-        refuse(f"{self.label}: {fault}" for fault in self._faults())
+        refuse(f"{self.label}: {message}" for message in self._input_errors())
 
     @property
     def label(self) -> str:
@@ -64,11 +64,11 @@ class Unit:
         return replace(self, ramp_up=None, ramp_down=None, startup_limit=None, shutdown_limit=None)
 
     def linearised(self, segments: int) -> Unit:
-        """This unit with a quadratic cost replaced by ``segments`` chords of equal width."""
+        """This unit with a quadratic cost replaced by ``segments`` of equal width."""
         cost = self.cost.linearised(self.p_min, self.p_max, segments)
         return self if cost is self.cost else replace(self, cost=cost)
 
-    def _faults(self) -> Iterator[str]:
+    def _input_errors(self) -> Iterator[str]:
         if not isinstance(self.name, str) or not self.name.strip():
             yield f"name is {self.name!r}; give some text"
         if self.fuel is not None and not (isinstance(self.fuel, str) and self.fuel.strip()):
@@ -76,21 +76,21 @@ class Unit:
         if self.must_run not in (True, False):
             yield f"must_run is {self.must_run!r}; give True or False"
         unusable = set()
-        for name, least in _LEAST.items():
+        for name, minimum in _MINIMUM.items():
             value = getattr(self, name)
             if value is not None or name not in _OPTIONAL:
-                for fault in number_faults(name, value, least):
+                for message in number_errors(name, value, minimum):
                     unusable.add(name)
-                    yield fault
+                    yield message
         if self.initial_hours == 0:
             yield "initial_hours is 0; give the hours on so far, or minus the hours off"
         if self.fuel_price == 0:
             yield "fuel_price is 0; give the price at which the costs are stated, or leave it blank"
-        yield from self._start_cost_faults()
+        yield from self._start_cost_errors()
         if not unusable & {"p_min", "p_max"}:
-            yield from self._range_faults(unusable)
+            yield from self._range_errors(unusable)
 
-    def _range_faults(self, unusable: set[str]) -> Iterator[str]:
+    def _range_errors(self, unusable: set[str]) -> Iterator[str]:
         if self.p_min > self.p_max:
             yield f"p_min is {self.p_min:g}, above p_max, {self.p_max:g}; lower it or raise p_max"
             return
@@ -120,24 +120,24 @@ class Unit:
                 "unit is off; give 0, or make initial_hours positive"
             )
 
-    def _start_cost_faults(self) -> Iterator[str]:
+    def _start_cost_errors(self) -> Iterator[str]:
         if not self.start_costs or not all(isinstance(t, StartTier) for t in self.start_costs):
             yield "start_costs must hold one StartTier or more"
             return
-        faults = [
-            fault
+        errors = [
+            message
             for tier in self.start_costs
             for name, value in (("a start cost", tier.cost), ("a start tier's hours", tier.after))
-            for fault in number_faults(name, value, least=0)
+            for message in number_errors(name, value, minimum=0)
         ]
-        yield from faults
+        yield from errors
         hours = [tier.after for tier in self.start_costs]
-        if not faults and (hours[0] != 0 or any(b < a for a, b in pairwise(hours))):
+        if not errors and (hours[0] != 0 or any(b < a for a, b in pairwise(hours))):
             yield f"start_costs begin after {hours} hours; list them hottest first, from 0"
 
 
 _OPTIONAL = (*RAMP_FIELDS, "initial_output", "fuel_price")
-_LEAST: dict[str, float | None] = {
+_MINIMUM: dict[str, float | None] = {
     **dict.fromkeys(("p_min", "p_max", "min_up", "min_down", "shutdown_cost", "emission_rate"), 0),
     **dict.fromkeys(_OPTIONAL, 0),
     **dict.fromkeys(("initial_hours", "variable_cost")),

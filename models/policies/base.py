@@ -12,8 +12,8 @@ from ...probability.process import PricePaths
 
 
 @dataclass(frozen=True, eq=False)
-class Situations:
-    """The situations in which a policy may have to decide a step, and what each one means."""
+class PolicyStates:
+    """The policy_states in which a policy may have to decide a step, and what each one means."""
 
     memory: Ints
     hours: Floats
@@ -39,7 +39,7 @@ class Policy(ABC):
     ) -> tuple[Floats, Ints]:
         """The output, and the memory to carry into the next step."""
 
-    def situations(self, step: int) -> Situations | None:
+    def policy_states(self, step: int) -> PolicyStates | None:
         """None unless the commitment is a table over unit states and the last price."""
         return None
 

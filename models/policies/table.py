@@ -8,7 +8,7 @@ from ...probability.chain import Chain
 from ...probability.common.arrays import Bools, Floats, Ints
 from ..operation.graph import UnitStates
 from ..operation.stepped import SteppedUnit
-from .base import Policy, Schedule, Situations
+from .base import Policy, PolicyStates, Schedule
 
 
 class ResponsiveSchedule(Schedule):
@@ -41,7 +41,7 @@ class StatePolicy(Policy):
     ) -> tuple[Floats, Ints]:
         return self._states.unit.best_output(step, price) * on, self._states.following(memory, on)
 
-    def situations(self, step: int) -> Situations:
+    def policy_states(self, step: int) -> PolicyStates:
         states = self._states.possible_before(step)
         hours = self._states.hours_before(step)[states]
-        return Situations(states, hours, np.full(len(states), np.nan))
+        return PolicyStates(states, hours, np.full(len(states), np.nan))

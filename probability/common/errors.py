@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable
 from types import UnionType
 from typing import get_args
 
-MOST_FAULTS_LISTED = 100
+MAX_ERRORS_LISTED = 100
 _ROW = re.compile(r"(?:, sheet [^,]*)?, row (\d+)(?:, unit [^:]*)?:")
 _FIGURE = re.compile(r"-?\b\d[\d.,]*")
 
@@ -27,24 +27,24 @@ def warn(message: str) -> None:
     warnings.warn(message, SelfCommitWarning, stacklevel=3)
 
 
-def refuse(faults: Iterable[str]) -> None:
-    """Raise all of ``faults`` at once, one to a line, if there are any.
+def refuse(errors: Iterable[str]) -> None:
+    """Raise all of ``errors`` at once, one to a line, if there are any.
 
     Faults that differ only in their row and their figures are given once, with a count.
     """
     alike: dict[str, list[str]] = {}
-    for fault in faults:
-        form = _FIGURE.sub("", _ROW.sub(":", fault, 1)) if _ROW.search(fault) else fault
-        alike.setdefault(form, []).append(fault)
+    for message in errors:
+        form = _FIGURE.sub("", _ROW.sub(":", message, 1)) if _ROW.search(message) else message
+        alike.setdefault(form, []).append(message)
     listed = [first + _others(rest) for first, *rest in alike.values()]
-    if len(listed) > MOST_FAULTS_LISTED:
-        listed[MOST_FAULTS_LISTED:] = [f"... and {len(listed) - MOST_FAULTS_LISTED} more"]
+    if len(listed) > MAX_ERRORS_LISTED:
+        listed[MAX_ERRORS_LISTED:] = [f"... and {len(listed) - MAX_ERRORS_LISTED} more"]
     if listed:
         raise InputError("\n".join(listed))
 
 
-def _others(faults: list[str]) -> str:
-    rows = [row[1] for row in map(_ROW.search, faults) if row]
+def _others(errors: list[str]) -> str:
+    rows = [row[1] for row in map(_ROW.search, errors) if row]
     return f" (and likewise in {len(rows):,} more row(s): {some_of(rows)})" if rows else ""
 
 

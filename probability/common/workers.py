@@ -9,14 +9,14 @@ from typing import TypeVar
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 
-MOST_IN_FLIGHT = 256
+MAX_IN_FLIGHT = 256
 # Each task carries its prices or plans to a worker, so there are few of them.
-MOST_TASKS = 32
+MAX_TASKS = 32
 
 
 def share_out(work: Sequence[Task]) -> list[Sequence[Task]]:
-    """``work`` in order, cut into at most ``MOST_TASKS`` runs."""
-    size = math.ceil(len(work) / MOST_TASKS)
+    """``work`` in order, cut into at most ``MAX_TASKS`` runs."""
+    size = math.ceil(len(work) / MAX_TASKS)
     return [work[first : first + size] for first in range(0, len(work), size)]
 
 
@@ -31,7 +31,7 @@ def run_tasks(
     try:
         for task in tasks:
             pending.append(executor.submit(function, task))
-            if len(pending) >= MOST_IN_FLIGHT:
+            if len(pending) >= MAX_IN_FLIGHT:
                 yield pending.popleft().result()
         while pending:
             yield pending.popleft().result()

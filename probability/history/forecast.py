@@ -9,11 +9,11 @@ from ..chain import Transition
 from ..common.arrays import Floats, Ints
 from ..common.calendar import SATURDAY, days_and_slots, following, has_dates, steps_in
 from ..common.errors import InputError
-from ..common.limits import MOST_STEPS, require_count
+from ..common.limits import MAX_STEPS, require_count
 from ..process import ChainPrices, Labels, PricePaths, PriceProcess
 from ..scenarios import as_process
 
-LEAST_DAYS = 7
+MIN_DAYS = 7
 FITTED_DAYS = 56
 SHAPE_HALF_LIFE_DAYS = 14.0
 LEVEL_HALF_LIFE_DAYS = 3.0
@@ -71,7 +71,7 @@ def history_prices(history: PriceProcess | ArrayLike, hours: float = 24) -> Hist
     if not past.is_known:
         raise InputError("a price history must be one series of known prices")
     steps = steps_in(hours, past.step_hours, "the horizon (--hours)")
-    require_count("the number of steps to forecast", steps, MOST_STEPS)
+    require_count("the number of steps to forecast", steps, MAX_STEPS)
     fitted = forecast(past.expected_price, past.times, past.step_hours, steps)
     fitted._convention = past._convention
     return fitted
@@ -79,10 +79,10 @@ def history_prices(history: PriceProcess | ArrayLike, hours: float = 24) -> Hist
 
 def forecast(prices: Floats, times: Labels, step_hours: float, steps: int) -> HistoryPrices:
     steps_a_day = steps_in(24, step_hours, "a day")
-    if len(prices) < LEAST_DAYS * steps_a_day:
+    if len(prices) < MIN_DAYS * steps_a_day:
         raise InputError(
             f"the price history covers {len(prices) / steps_a_day:.1f} days; "
-            f"give at least {LEAST_DAYS}, and better {FITTED_DAYS}"
+            f"give at least {MIN_DAYS}, and better {FITTED_DAYS}"
         )
     prices, times = prices[-FITTED_DAYS * steps_a_day :], times[-FITTED_DAYS * steps_a_day :]
     ahead, known = following(times, step_hours, steps), len(prices)

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from ..common.arrays import Floats, finite_array
 from ..common.calendar import step_and_times
 from ..common.errors import InputError
-from ..common.limits import LARGEST_NUMBER, MOST_STEPS, require_count
+from ..common.limits import LARGEST_NUMBER, MAX_STEPS, require_count
 from ..process import check_step_hours, step_labels
 
 if TYPE_CHECKING:
@@ -51,7 +51,7 @@ class Load:
         times: ArrayLike | pd.Index | None = None,
     ) -> None:
         self.mean = finite_array(mean, "load", 1)
-        require_count("the load's length (step 0 and each step after)", len(self), MOST_STEPS, 2)
+        require_count("the load's length (step 0 and each step after)", len(self), MAX_STEPS, 2)
         step_hours, times = step_and_times(mean, step_hours, times)
         check_step_hours(step_hours)
         if not 0 <= sigma <= LARGEST_NUMBER:

@@ -14,7 +14,7 @@ from .load import Load
 
 WEEKDAY_LAG, WEEK_LAG = 120, 168
 COOLING_FROM = 65.0
-LEAST_WEEKS = 3
+MIN_WEEKS = 3
 HELD_OUT = 0.2
 NORMAL_95 = 1.959964
 # Extrapolating further than this, in °F, from the temperatures that were fitted earns a warning.
@@ -127,10 +127,10 @@ def fit_load_model(
         kept = is_weekday(when)
         when, demand, degrees = when[kept], demand[kept], degrees[kept]
     _require_no_gap(when, lag)
-    if len(when) < LEAST_WEEKS * lag:
+    if len(when) < MIN_WEEKS * lag:
         raise InputError(
-            f"the load history has {len(when)} usable hours; give at least {LEAST_WEEKS} weeks, "
-            f"which is {LEAST_WEEKS * lag} hours at lag {lag}"
+            f"the load history has {len(when)} usable hours; give at least {MIN_WEEKS} weeks, "
+            f"which is {MIN_WEEKS * lag} hours at lag {lag}"
         )
     return replace(_fit(when, demand, degrees, lag), holdout=_holdout(when, demand, degrees, lag))
 

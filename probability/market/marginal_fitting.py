@@ -6,7 +6,7 @@ from ..common.arrays import Floats
 
 CELL_FLOOR = 1e-18
 TOLERANCE = 1e-10
-MOST_SWEEPS = 5_000
+MAX_SWEEPS = 5_000
 
 
 def fit_marginals(table: Floats, rows: Floats, columns: Floats) -> tuple[Floats, float]:
@@ -17,7 +17,7 @@ def fit_marginals(table: Floats, rows: Floats, columns: Floats) -> tuple[Floats,
     """
     table = table + CELL_FLOOR
     column_scale = np.ones(len(columns))
-    for _ in range(MOST_SWEEPS):
+    for _ in range(MAX_SWEEPS):
         row_scale = rows / (table @ column_scale)
         column_sums = row_scale @ table
         residual = float(np.abs(column_sums * column_scale - columns).sum())

@@ -7,7 +7,7 @@ import numpy as np
 from ..chain import Chain, Transition, conditional_rows, first_transition, support_of
 from ..common.arrays import Floats
 from ..common.errors import InputError, require_choice, require_type, warn
-from ..common.limits import MOST_TABLE_CELLS, require_count, require_room
+from ..common.limits import MAX_TABLE_CELLS, require_count, require_room
 from ..process import PricePaths, PriceProcess, Progress
 from .load import Load
 from .marginal_fitting import TOLERANCE, fit_marginals
@@ -57,7 +57,7 @@ class MarketPrices(PriceProcess):
     def joint(self, r: int, t: int) -> Floats:
         """Pr[J(r) = m, J(t) = n] at ``[m − 1, n − 1]``, not conditioned on J(0) (eq. 27)."""
         for step in (r, t):
-            require_count("a step of the pair", step, self.steps, least=0)
+            require_count("a step of the pair", step, self.steps, minimum=0)
         return self._method.joint(r, t)
 
     @cached_property
@@ -106,7 +106,7 @@ class MarketPrices(PriceProcess):
     @staticmethod
     def _require_room(cells: int) -> None:
         remedy = "use fewer steps, merge market units, or use Model 0"
-        require_room("the transition probabilities", cells, MOST_TABLE_CELLS, remedy)
+        require_room("the transition probabilities", cells, MAX_TABLE_CELLS, remedy)
 
     def _draw(self, paths: int, rng: np.random.Generator) -> PricePaths:
         from .paths import chunk_sizes, draw_levels
@@ -155,7 +155,7 @@ def market_prices(
     require_choice("chain", chain, CHAINS)
     if marginal_unit is not None:
         require_count("marginal_unit (--marginal-unit)", marginal_unit, len(market) + 1)
-    require_room("price levels", len(load) * len(market), MOST_TABLE_CELLS, "use fewer steps")
+    require_room("price levels", len(load) * len(market), MAX_TABLE_CELLS, "use fewer steps")
     chosen = create_method(method, market, load, Sampling(paths, seed, progress))
     prices = MarketPrices(chosen, marginal_unit, chain)
     if prices.repaired_mass > NOTABLE_REPAIR:

@@ -5,9 +5,9 @@ from scipy.special import log_ndtr, ndtri_exp
 
 from ..common.arrays import Bools, Floats
 from .load import Load
-from .supply import LEAST_START_PROBABILITY, Market
+from .supply import MIN_START_PROBABILITY, Market
 
-MOST_PROPOSALS_PER_PATH = 2_000
+MAX_PROPOSALS_PER_PATH = 2_000
 
 
 def draw_start_given(
@@ -24,7 +24,7 @@ def draw_start_given(
     capacity, outage = market.capacity[:ahead], market.outage_rate[:ahead]
     window = _LoadWindow(market, load, marginal_unit)
     touch, height, slope, log_bound = window.best_tangent(capacity, outage)
-    if log_bound < np.log(LEAST_START_PROBABILITY):
+    if log_bound < np.log(MIN_START_PROBABILITY):
         return None
     with np.errstate(divide="ignore", over="ignore"):
         tilted_outage = 1 / (1 + np.exp(np.log1p(-outage) - np.log(outage) + slope * capacity))
@@ -32,7 +32,7 @@ def draw_start_given(
     accepted, count, proposed = [], 0, 0
     batch = max(paths, 1_000)
     while count < paths:
-        if proposed > MOST_PROPOSALS_PER_PATH * max(count, 100):
+        if proposed > MAX_PROPOSALS_PER_PATH * max(count, 100):
             return None
         states = rng.random((batch, ahead)) >= tilted_outage
         supply = states @ capacity

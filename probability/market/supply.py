@@ -9,11 +9,11 @@ import numpy as np
 
 from ..common.arrays import Floats
 from ..common.errors import InputError, refuse, require_type, warn
-from ..common.limits import LARGEST_NUMBER, MOST_MARKET_UNITS, require_count
+from ..common.limits import LARGEST_NUMBER, MAX_MARKET_UNITS, require_count
 
 DEFAULT_SHORTAGE_PRICE = 75.0
 # Probabilities have absolute errors near 1e-16, so dividing by less would leave mostly noise.
-LEAST_START_PROBABILITY = 1e-9
+MIN_START_PROBABILITY = 1e-9
 
 
 @dataclass(frozen=True)
@@ -30,9 +30,9 @@ class MarketUnit:
     marginal_cost: float
 
     def __post_init__(self) -> None:
-        refuse(f"market unit {self.name}: {fault}" for fault in self._faults())
+        refuse(f"market unit {self.name}: {message}" for message in self._input_errors())
 
-    def _faults(self) -> Iterator[str]:
+    def _input_errors(self) -> Iterator[str]:
         if not 0 < self.capacity <= LARGEST_NUMBER:
             yield f"capacity is {self.capacity:g}; give a finite number of MW above 0"
         if not self.mttf > 0:
@@ -60,7 +60,7 @@ class Market:
         for unit in units:
             require_type("each of units", unit, MarketUnit, "read_market reads a table")
         ordered = tuple(sorted(units, key=lambda unit: unit.marginal_cost))
-        require_count("the number of market units", len(ordered), MOST_MARKET_UNITS)
+        require_count("the number of market units", len(ordered), MAX_MARKET_UNITS)
         if not abs(shortage_price) <= LARGEST_NUMBER:
             raise InputError(f"shortage_price is {shortage_price}; give a finite number")
         if shortage_price < ordered[-1].marginal_cost:

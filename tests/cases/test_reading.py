@@ -214,10 +214,10 @@ def test_a_formula_without_a_value_is_not_taken_for_blank(tmp_path):
 
 def test_limits_are_checked_before_reading(tmp_path, monkeypatch):
     with (tmp_path / "big.csv").open("wb") as file:
-        file.truncate(decoding.MOST_FILE_BYTES + 1)
+        file.truncate(decoding.MAX_FILE_BYTES + 1)
     with pytest.raises(InputError, match="250 MB"):
         read_prices(tmp_path / "big.csv")
-    monkeypatch.setattr(workbooks, "MOST_UNPACKED_BYTES", 10**6)
+    monkeypatch.setattr(workbooks, "MAX_UNPACKED_BYTES", 10**6)
     with zipfile.ZipFile(tmp_path / "bomb.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/worksheets/sheet1.xml", b" " * 2 * 10**6)
     with pytest.raises(InputError, match="unpacks to"):

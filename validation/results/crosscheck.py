@@ -71,7 +71,7 @@ class CrossCheck:
 
     @property
     def linearisation_bound(self) -> float:
-        """The most that chords can take off the profit."""
+        """The most that piecewise-linear costs can take off the profit."""
         return float(self._bounds.sum())
 
     @property

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ....models import Conditions
 from ....models.plant.conditions import QUANTITIES, STATUS
-from ....models.plant.costs import number_faults
+from ....models.plant.costs import number_errors
 from ....models.plant.series import Series
 from ....probability import InputError, PriceProcess
 from ....probability.common.arrays import Floats
@@ -41,20 +41,20 @@ def read_conditions(
     series = list(zip(units, *(map(bool, table.columns[c]) for c in said), strict=True))
     readings, taken = steps.locate(table, series, options.get("time_column"))
     columns = match_columns(table, (), ("unit", *QUANTITIES), taken)
-    if not said and not columns.faults:
+    if not said and not columns.errors:
         raise InputError(f"{table.name} sets nothing; add a column from {', '.join(QUANTITIES)}")
 
-    faults: dict[int, list[str]] = defaultdict(list)
+    errors: dict[int, list[str]] = defaultdict(list)
     places = {name: c for name, c in columns.places.items() if name != "unit"}
-    values = {name: read_values(table, c, name, faults) for name, c in places.items()}
-    columns.settle(table, [f"{table.place(r)}: {f}" for r in sorted(faults) for f in faults[r]])
+    values = {name: read_values(table, c, name, errors) for name, c in places.items()}
+    columns.settle(table, [f"{table.place(r)}: {f}" for r in sorted(errors) for f in errors[r]])
 
     def fit(extents: pd.DataFrame) -> int:
         inside = (extents["end"] > steps.instants[0]) & (extents["begin"] < steps.end)
         return int(inside.all()) + int(inside.any())
 
     if not any(map(fit, readings.values())):
-        readings = dict([readings.popitem()])  # The order of day and month is not the fault.
+        readings = dict([readings.popitem()])  # The order of day and month is not at fault.
     extents = chosen_order(table, taken[0], readings, options, fit)
     extents = _within_horizon(table, taken[0], extents, steps)
     conditions = Conditions._of(
@@ -70,16 +70,16 @@ def read_conditions(
     return conditions
 
 
-def read_values(table: Table, column: int, quantity: str, faults: dict[int, list[str]]) -> Floats:
-    """One quantity by row, NaN where it is blank. What is wrong goes in ``faults``."""
+def read_values(table: Table, column: int, quantity: str, errors: dict[int, list[str]]) -> Floats:
+    """One quantity by row, NaN where it is blank. What is wrong goes in ``errors``."""
     if quantity == "status":
         cells = [cell.lower() for cell in table.columns[column]]
         for row in (row for row, cell in enumerate(cells) if cell not in _STATUS):
-            faults[row].append(f"status is {cells[row]!r}; give on or off, or leave it blank")
+            errors[row].append(f"status is {cells[row]!r}; give on or off, or leave it blank")
         return np.array([_STATUS.get(cell, np.nan) for cell in cells])
-    values = table.numbers(column, quantity, faults)
+    values = table.numbers(column, quantity, errors)
     for row in np.flatnonzero((values < 0) | (values > LARGEST_NUMBER)).tolist():
-        faults[row] += number_faults(quantity, float(values[row]), least=0)
+        errors[row] += number_errors(quantity, float(values[row]), minimum=0)
     return values
 
 
@@ -146,15 +146,15 @@ def _painted(
     """Longer rows go first, since a row that lies within a longer one overrides it."""
     said = extents[["row", "begin", "end"]].to_numpy()[~np.isnan(values[extents["row"]])]
     rows, begins, ends = said[np.lexsort([said[:, 0], said[:, 1] - said[:, 2]])].T
-    painter, faults = np.full(len(steps.instants), -1), []
+    painter, errors = np.full(len(steps.instants), -1), []
     for at, (first, end) in enumerate(steps.instants.searchsorted([begins, ends]).T):
         for other in set(painter[first:end].tolist()) - {-1}:
             is_within = begins[other] <= begins[at] and ends[at] <= ends[other]
             is_same = (begins[other], ends[other]) == (begins[at], ends[at])
             if values[rows[other]] != values[rows[at]] and (is_same or not is_within):
                 place, number = table.place(rows[at]), table.rows[rows[other]][1]
-                faults.append(f"{place}: {quantity} contradicts row {number}; keep one")
+                errors.append(f"{place}: {quantity} contradicts row {number}; keep one")
         painter[first:end] = at
-    refuse(faults)
+    refuse(errors)
     painted = np.append(values[rows], np.nan)[painter]
     return Series(quantity, painted, table.place(rows.min()) if len(rows) else "", unit)

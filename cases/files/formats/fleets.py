@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import Unpack
 
 from ....models import Fleet, PiecewiseCost, QuadraticCost, StartTier, Unit
-from ....models.plant.costs import Cost, number_faults
+from ....models.plant.costs import Cost, number_errors
 from ....models.plant.unit import RAMP_FIELDS
 from ....probability.common.errors import InputError, refuse, some_of, warn
 from ..tables.cells import is_number
@@ -44,7 +44,7 @@ _TRUTH = {
 def read_fleet(source: Source, **options: Unpack[ReadOptions]) -> Fleet:
     """Read a fleet table, a pglib-uc JSON file or RTS-GMLC's ``gen.csv``.
 
-    Every fault is reported at once.
+    Every message is reported at once.
     """
     if isinstance(source, str | os.PathLike):
         check_options(options)
@@ -61,7 +61,7 @@ def read_fleet(source: Source, **options: Unpack[ReadOptions]) -> Fleet:
     if "cost_curve" not in columns.places:
         absent = [name for name in POLYNOMIAL[:2] if name not in columns.places]
         costs = [f"there is no {name} column; add it, or a cost_curve column" for name in absent]
-        columns = replace(columns, faults=[*columns.faults, *costs])
+        columns = replace(columns, errors=[*columns.errors, *costs])
     shares = [
         name
         for name, c in columns.places.items()
@@ -123,21 +123,21 @@ def _flag_doubtful_units(table: Table, columns: Columns, fleet: Fleet) -> None:
 
 def unit_from_record(record: Record, place: str) -> Unit:
     """A part at fault is replaced by a harmless one, so that the rest is still checked."""
-    faults: list[str] = []
+    errors: list[str] = []
     cost: Cost = QuadraticCost(0, 0)
     start_costs = [StartTier(0, 0)]
     try:
         cost = _cost(record)
     except InputError as error:
-        faults += str(error).splitlines()
+        errors += str(error).splitlines()
     try:
         start_costs = _start_costs(record)
     except InputError as error:
-        faults += str(error).splitlines()
+        errors += str(error).splitlines()
     must_run = _TRUTH.get(str(record.get("must_run", "")).lower())
     if must_run is None:
-        faults.append(f"must_run is {record['must_run']!r}; give true or false")
-    faults = [f"{place}, unit {record['name']}: {fault}" for fault in faults]
+        errors.append(f"must_run is {record['must_run']!r}; give true or false")
+    errors = [f"{place}, unit {record['name']}: {message}" for message in errors]
 
     fields = {name: record[name] for name in (*REQUIRED, *DIRECT) if name in record}
     fields |= {name: None for name in RAMP_FIELDS if fields.get(name) == math.inf}
@@ -146,8 +146,8 @@ def unit_from_record(record: Record, place: str) -> Unit:
             **fields, cost=cost, start_costs=start_costs, must_run=bool(must_run), source=place
         )
     except InputError as error:
-        raise InputError("\n".join([str(error), *faults])) from None
-    refuse(faults)
+        raise InputError("\n".join([str(error), *errors])) from None
+    refuse(errors)
     return unit
 
 
@@ -174,7 +174,7 @@ def _start_costs(record: Record) -> list[StartTier]:
         )
         pairs = _pairs(record, "start_tiers", "hours off:cost", "0:170 5:400")
         return [StartTier(after, cost) for after, cost in pairs]
-    refuse(_tier_faults(record))
+    refuse(_tier_errors(record))
     hottest = [record[name] for name in TIERS[:3] if name in record]
     tiers = [StartTier(0.0, hottest[0] if hottest else 0.0)]
     for tier in ("warm", "cold"):
@@ -183,10 +183,10 @@ def _start_costs(record: Record) -> list[StartTier]:
     return tiers
 
 
-def _tier_faults(record: Record) -> Iterator[str]:
+def _tier_errors(record: Record) -> Iterator[str]:
     for name in TIERS:
         if name in record:
-            yield from number_faults(name, record[name], least=0)
+            yield from number_errors(name, record[name], minimum=0)
     hot = record.get("hot_start_cost")
     for tier in ("warm", "cold"):
         cost, has_hours = record.get(f"{tier}_start_cost"), f"{tier}_after" in record

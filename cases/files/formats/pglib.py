@@ -22,17 +22,17 @@ def pglib_fleet(name: str, text: str) -> Fleet:
     generators = case.get("thermal_generators") if isinstance(case, dict) else None
     if not isinstance(generators, dict) or not generators:
         raise InputError(f"{name} has no thermal_generators; give a pglib-uc case")
-    units, faults = [], []
+    units, errors = [], []
     for key, generator in generators.items():
         try:
             units.append(_unit(key, generator, name))
         except InputError as error:
-            faults += str(error).splitlines()
+            errors += str(error).splitlines()
         except KeyError as error:
-            faults.append(f"{name}, unit {key}: {error.args[0]} is missing; add it")
+            errors.append(f"{name}, unit {key}: {error.args[0]} is missing; add it")
         except (TypeError, IndexError):
-            faults.append(f"{name}, unit {key}: is not laid out as pglib-uc's are; correct it")
-    refuse(faults)
+            errors.append(f"{name}, unit {key}: is not laid out as pglib-uc's are; correct it")
+    refuse(errors)
     renewables = case.get("renewable_generators")
     left_out = len(renewables) if isinstance(renewables, dict) else 0
     warn(

@@ -66,8 +66,8 @@ def _read(
     readings, _ = steps.locate(
         table.with_columns(time), [None] * len(table), options.get("time_column")
     )
-    faults: dict[int, list[str]] = defaultdict(list)
-    values = read_values(table, column, quantity, faults)
+    errors: dict[int, list[str]] = defaultdict(list)
+    values = read_values(table, column, quantity, errors)
 
     def covers(extents: pd.DataFrame) -> bool:
         return extents["begin"].min() <= steps.instants[0] and not _stale(extents, steps).any()
@@ -84,7 +84,9 @@ def _read(
             f"{table.place(extents['row'].iloc[0])}: the first price comes after the last step, "
             f"{prices.times[-1]}; give prices from {prices.times[0]} or earlier"
         )
-    refuse(f"{table.place(r)}: {fault}" for r in np.unique(needed["row"]) for fault in faults[r])
+    refuse(
+        f"{table.place(r)}: {message}" for r in np.unique(needed["row"]) for message in errors[r]
+    )
     by_begin = _one_value_each(table, values, needed, options.get("duplicates"))
     by_step = np.where(held >= 0, by_begin.reindex(begins[held]), np.nan)
     _flag_doubts(table, time[0], extents, steps)

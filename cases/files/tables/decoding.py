@@ -11,7 +11,7 @@ from typing import IO
 
 from ....probability.common.errors import InputError, some_of, warn
 
-MOST_FILE_BYTES = 250_000_000
+MAX_FILE_BYTES = 250_000_000
 CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp932", "gbk", "cp949"]
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -56,14 +56,14 @@ def _unzipped(path: object, data: bytes) -> bytes:
 
 
 def _read(path: object, file: IO[bytes] | gzip.GzipFile) -> bytes:
-    data = file.read(MOST_FILE_BYTES + 1)  # A pipe or an archive has no size to trust.
+    data = file.read(MAX_FILE_BYTES + 1)  # A pipe or an archive has no size to trust.
     _require_size(path, len(data))
     return data
 
 
 def _require_size(path: object, size: int) -> None:
-    if size > MOST_FILE_BYTES:
-        raise InputError(f"{path} is over the limit of {MOST_FILE_BYTES // 10**6} MB; split it")
+    if size > MAX_FILE_BYTES:
+        raise InputError(f"{path} is over the limit of {MAX_FILE_BYTES // 10**6} MB; split it")
 
 
 def decode(name: str, data: bytes, fallback: str | None) -> str:

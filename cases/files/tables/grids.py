@@ -16,7 +16,7 @@ from ....probability.common.errors import InputError
 from .cells import is_number, spell
 from .stamps import parse_stamp, parse_time_of_day
 
-MOST_CELLS = 30_000_000
+MAX_CELLS = 30_000_000
 SEPARATORS = ("\t", ";", "|", ",")
 SAMPLED_LINES = 200
 
@@ -129,7 +129,7 @@ def filled_rows(rows: Iterable[tuple[int, Iterable[object]]]) -> list[tuple[int,
 
 
 def require_cells(name: str, cells: int) -> None:
-    if cells > MOST_CELLS:
+    if cells > MAX_CELLS:
         raise InputError(
-            f"{name} has over the limit of {MOST_CELLS:,} cells; keep the part you need"
+            f"{name} has over the limit of {MAX_CELLS:,} cells; keep the part you need"
         )

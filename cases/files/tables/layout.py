@@ -11,7 +11,7 @@ from .headers import is_about_time, means
 from .stamps import parse_time_of_day
 
 SEARCHED_ROWS = 60
-LEAST_HOURS_ACROSS = 12
+MIN_HOURS_ACROSS = 12
 LONGEST_SUMMARY = 20
 _TOTAL = re.compile(r"(grand )?totals?|sum(me)?|gesamt", re.IGNORECASE)
 _SUMMARY = re.compile(
@@ -42,7 +42,7 @@ def find_layout(grid: Grid, vocabulary: Sequence[str]) -> Layout | None:
             and (is_about_time(cell) or any(means(cell, name) for name in vocabulary))
             for cell in labels
         )
-        known += sum(parse_time_of_day(cell) is not None for cell in labels) >= LEAST_HOURS_ACROSS
+        known += sum(parse_time_of_day(cell) is not None for cell in labels) >= MIN_HOURS_ACROSS
         is_wide = any(cells[1:])
         if is_wide and not any(has_date(cell) and is_value(cell) for cell in filled):
             # Figures make a header only as hours across columns, or among words that we know.
@@ -142,8 +142,8 @@ def tidy(place: str, layout: Layout, is_text: bool) -> Layout:
 
 
 def _counts_hours(cells: list[str]) -> bool:
-    counted = " ".join(map(str, range(1, LEAST_HOURS_ACROSS)))
-    return " ".join(cells[: LEAST_HOURS_ACROSS + 1]).removeprefix("0 ").startswith(counted)
+    counted = " ".join(map(str, range(1, MIN_HOURS_ACROSS)))
+    return " ".join(cells[: MIN_HOURS_ACROSS + 1]).removeprefix("0 ").startswith(counted)
 
 
 def _is_units(cells: list[str], next_row: list[str]) -> bool:

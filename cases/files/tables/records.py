@@ -1,4 +1,4 @@
-"""Tables with one object to a row, whose faults are all reported at once."""
+"""Tables with one object to a row, whose errors are all reported at once."""
 
 from __future__ import annotations
 
@@ -23,16 +23,16 @@ class Columns:
     """The column of each name, what is wrong with the header, and the columns left over."""
 
     places: dict[str, int]
-    faults: Sequence[str] = ()
+    errors: Sequence[str] = ()
     unknown: Sequence[str] = ()
 
-    def settle(self, table: Table, row_faults: Sequence[str] = ()) -> None:
-        """Raise every fault, with the unknown columns, which may explain them; or just warn."""
-        faults = [*(f"{table.name}: {fault}" for fault in self.faults), *row_faults]
+    def settle(self, table: Table, row_errors: Sequence[str] = ()) -> None:
+        """Raise every error, with the unknown columns, which may explain them; or just warn."""
+        errors = [*(f"{table.name}: {message}" for message in self.errors), *row_errors]
         unknown = (
             f"{table.name}: left out the unknown column(s) {some_of(map(repr, self.unknown), 40)}"
         )
-        refuse(faults + [unknown] * bool(faults and self.unknown))
+        refuse(errors + [unknown] * bool(errors and self.unknown))
         if self.unknown:
             warn(unknown)
 
@@ -40,8 +40,8 @@ class Columns:
 def match_columns(
     table: Table, required: Sequence[str], optional: Sequence[str], taken: Sequence[int] = ()
 ) -> Columns:
-    """A column that is unknown is a fault if it looks misspelt."""
-    names, places, faults, unknown = [*required, *optional], dict[str, int](), [], []
+    """A column that is unknown is an error if it looks misspelt."""
+    names, places, errors, unknown = [*required, *optional], dict[str, int](), [], []
     for column in sorted(range(len(table.headers)), key=lambda c: is_share(table.headers[c])):
         if column in taken:
             continue
@@ -51,7 +51,7 @@ def match_columns(
         if name is None or (name in places and is_share(header)):
             unknown.append(header)
         elif places.setdefault(name, column) != column:
-            faults.append(
+            errors.append(
                 f"the columns {table.headers[places[name]]!r} and {header!r} both mean {name}; "
                 "remove one, or name it with --ignore-column"
             )
@@ -61,15 +61,15 @@ def match_columns(
         if name := misspelling_of(header, absent):
             absent.remove(name)
             unknown.remove(header)
-            faults.append(
+            errors.append(
                 f"the column {header!r} is unknown, and looks like {name}; rename it, "
                 f"or give --ignore-column {header!r}"
             )
-    faults += [f"there is no {name} column; add it" for name in required if name in absent]
+    errors += [f"there is no {name} column; add it" for name in required if name in absent]
     for name, column in list(places.items()):
         if unit_factor(table.headers[column], name) is None:
-            faults.append(unconvertible(table.headers[places.pop(name)], name))
-    return Columns(places, faults, unknown)
+            errors.append(unconvertible(table.headers[places.pop(name)], name))
+    return Columns(places, errors, unknown)
 
 
 def build_records(
@@ -86,11 +86,11 @@ def build_records(
     ``stand_ins`` take the place of required values that are lacking, so that the rest of the row
     is checked in the same round.
     """
-    faults: dict[int, list[str]] = defaultdict(list)
+    errors: dict[int, list[str]] = defaultdict(list)
     values = {
         name: table.columns[column]
         if name in text
-        else table.numbers(column, name, faults).tolist()
+        else table.numbers(column, name, errors).tolist()
         for name, column in columns.places.items()
     }
     for name in {"name"} & values.keys():
@@ -98,17 +98,17 @@ def build_records(
     headers = {name: table.headers[column] for name, column in columns.places.items()}
     built, messages = [], []
     for row in range(len(table)):
-        place, found = table.place(row), faults[row]
+        place, found = table.place(row), errors[row]
         record = {name: cells[row] for name, cells in values.items() if _is_filled(cells[row])}
-        unread = [name for name in headers if _is_faulted(headers[name], found)]
+        unread = [name for name in headers if _has_error(headers[name], found)]
         lacking = [name for name in required if name not in record]
         found += [f"{n} is blank; fill it in" for n in lacking if n in headers and n not in unread]
         if stand_ins or not (found or lacking):
-            # What follows from a fault that is already known is not told again.
+            # What follows from an error that is already known is not told again.
             told = [
                 *lacking,
                 *unread,
-                *(n for n in stand_ins or () if n not in headers and columns.faults),
+                *(n for n in stand_ins or () if n not in headers and columns.errors),
             ]
             try:
                 built.append(build({n: (stand_ins or {})[n] for n in lacking} | record, place))
@@ -133,8 +133,8 @@ def _is_filled(value: str | float) -> bool:
     return value != "" if isinstance(value, str) else not math.isnan(value)
 
 
-def _is_faulted(header: str, faults: list[str]) -> bool:
-    return any(fault.startswith(f"{header} ") for fault in faults)
+def _has_error(header: str, errors: list[str]) -> bool:
+    return any(message.startswith(f"{header} ") for message in errors)
 
 
 def _repeated_names(table: Table, columns: Mapping[str, int]) -> list[str]:

@@ -57,8 +57,8 @@ class Table:
             self, headers=[self.headers[c] for c in kept], columns=[self.columns[c] for c in kept]
         )
 
-    def numbers(self, column: int, field: str, faults: dict[int, list[str]]) -> Floats:
-        """A column in our units, NaN where it is blank. What cannot be read goes in ``faults``."""
+    def numbers(self, column: int, field: str, errors: dict[int, list[str]]) -> Floats:
+        """A column in our units, NaN where it is blank. What cannot be read goes in ``errors``."""
         cells, header = self.columns[column], self.headers[column]
         if (factor := unit_factor(header, field)) is None:
             raise InputError(f"{self.name}: {unconvertible(header, field)}")
@@ -83,7 +83,7 @@ class Table:
                 spelt = (
                     "" if either == (None, None) else f" with the decimal mark {mark!r}, as above"
                 )
-                faults[row].append(f"{header} is {cell[:40]!r}; give a number{spelt}")
+                errors[row].append(f"{header} is {cell[:40]!r}; give a number{spelt}")
         return np.asarray(factor * values)
 
     def _mark_elsewhere(self, row: int, column: int) -> str:

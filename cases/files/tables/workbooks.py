@@ -10,7 +10,7 @@ from ....probability.common.errors import InputError
 from .decoding import ZIP
 from .grids import Grid, filled_rows, require_cells
 
-MOST_UNPACKED_BYTES = 500_000_000
+MAX_UNPACKED_BYTES = 500_000_000
 SIGNATURES = (ZIP, b"\xd0\xcf\x11\xe0")
 _UNCOMPUTED = re.compile(
     rb'<c r="(\w+)"(?![^>]*t="str")[^>]*><f[^>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>'
@@ -39,9 +39,9 @@ def workbook_grids(name: str, data: bytes) -> list[Grid]:
 def _checked(name: str, data: bytes) -> io.BytesIO:
     """The workbook, guarded against what calamine would take for blank or run out of memory on."""
     archive, has_errors = zipfile.ZipFile(io.BytesIO(data)), False
-    if sum(member.file_size for member in archive.infolist()) > MOST_UNPACKED_BYTES:
+    if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
         raise InputError(
-            f"{name} unpacks to over the limit of {MOST_UNPACKED_BYTES // 10**6} MB; "
+            f"{name} unpacks to over the limit of {MAX_UNPACKED_BYTES // 10**6} MB; "
             "save the sheet that you need by itself"
         )
     for part in archive.namelist():

@@ -19,7 +19,7 @@ from ....probability.common.arrays import Bools, Ints
 from ....probability.common.errors import InputError
 from ..tables.options import ReadOptions
 from ..tables.stamps import DAY, HOUR
-from .timestamps import Readout, usual_step
+from .timestamps import ParsedTimestamps, usual_step
 
 # One zone for each set of dates and local hours at which clocks change.
 ZONES = (
@@ -63,13 +63,15 @@ class Clock:
         )
 
 
-def resolve_clock(readout: Readout, blank: Bools, options: ReadOptions, first_cell: str) -> Clock:
+def resolve_clock(
+    parsed: ParsedTimestamps, blank: Bools, options: ReadOptions, first_cell: str
+) -> Clock:
     """``blank`` marks rows with no value. ``first_cell`` names a place and date, for messages."""
     best = {}
-    for order, wall in orders(readout, options, first_cell).items():
+    for order, wall in orders(parsed, options, first_cell).items():
         scored: list[tuple[int, int, Clock]] = []
-        for clock in _candidates(readout, wall, blank, options):
-            scored.append((_irregularities(readout, clock, blank), len(scored), clock))
+        for clock in _candidates(parsed, wall, blank, options):
+            scored.append((_irregularities(parsed, clock, blank), len(scored), clock))
             if scored[-1][0] == 0:
                 break
         best[order] = min(scored)
@@ -83,15 +85,15 @@ def resolve_clock(readout: Readout, blank: Bools, options: ReadOptions, first_ce
     return clock
 
 
-def orders(readout: Readout, options: ReadOptions, first_cell: str) -> dict[str, Ints]:
+def orders(parsed: ParsedTimestamps, options: ReadOptions, first_cell: str) -> dict[str, Ints]:
     chosen = options.get("date_order")
-    if chosen is None or "" in readout.walls:
-        return readout.walls
-    if chosen not in readout.walls:
+    if chosen is None or "" in parsed.walls:
+        return parsed.walls
+    if chosen not in parsed.walls:
         raise InputError(
             f"{first_cell} begins dates that cannot all be {chosen}; correct --date-order"
         )
-    return {chosen: readout.walls[chosen]}
+    return {chosen: parsed.walls[chosen]}
 
 
 def ambiguous_order(first_cell: str) -> InputError:
@@ -102,15 +104,20 @@ def ambiguous_order(first_cell: str) -> InputError:
 
 
 def instants_of(
-    readout: Readout, wall: Ints, lead: Ints | int, folds: Ints, zone: tzinfo | None, rule: str
+    parsed: ParsedTimestamps,
+    wall: Ints,
+    lead: Ints | int,
+    folds: Ints,
+    zone: tzinfo | None,
+    rule: str,
 ) -> tuple[Ints, Bools]:
     """When the step of each label begins, and whether the clock ever shows that label."""
-    if readout.offsets is not None or zone is None:
-        offsets = 0 if readout.offsets is None else readout.offsets
+    if parsed.offsets is not None or zone is None:
+        offsets = 0 if parsed.offsets is None else parsed.offsets
         return wall - lead - offsets, np.ones(len(wall), dtype=bool)
-    if rule == "count" and readout.counted is not None:
-        midnight, _ = localise(wall - readout.counted, folds, zone)
-        return midnight + readout.counted - lead, np.ones(len(wall), dtype=bool)
+    if rule == "count" and parsed.counted is not None:
+        midnight, _ = localise(wall - parsed.counted, folds, zone)
+        return midnight + parsed.counted - lead, np.ones(len(wall), dtype=bool)
     begins, begin_is_real = localise(wall - lead, folds, zone)
     if rule not in ("end", "either"):
         return begins, begin_is_real
@@ -133,32 +140,32 @@ def localise(wall: Ints, folds: Ints, zone: tzinfo) -> tuple[Ints, Bools]:
 
 
 def _candidates(
-    readout: Readout, wall: Ints, blank: Bools, options: ReadOptions
+    parsed: ParsedTimestamps, wall: Ints, blank: Bools, options: ReadOptions
 ) -> Iterator[Clock]:
-    lead = usual_step(wall) if readout.lead is None else readout.lead
+    lead = usual_step(wall) if parsed.lead is None else parsed.lead
     notes = ("times mark the end of a step, and results its beginning",) if lead else ()
     plain = Clock(
-        *instants_of(readout, wall, lead, readout.folds, None, ""),
-        readout.has_dates,
+        *instants_of(parsed, wall, lead, parsed.folds, None, ""),
+        parsed.has_dates,
         notes=notes,
         lead=lead,
     )
     chosen = named_zone(options.get("timezone"))
-    if readout.offsets is not None:
-        zone = chosen or _zone_with(wall - readout.offsets, readout.offsets)
+    if parsed.offsets is not None:
+        zone = chosen or _zone_with(wall - parsed.offsets, parsed.offsets)
         yield replace(plain, zone=zone, shows_zone=True)
         return
-    if chosen is None or not readout.has_dates:
+    if chosen is None or not parsed.has_dates:
         yield plain
-    if not readout.has_dates:
+    if not parsed.has_dates:
         return
     # Some publishers change the clock on a step's beginning, some on its end, and some on one in
     # spring and the other in autumn.
-    rules = ["begin", *["end", "either"] * bool(lead), *["count"] * (readout.counted is not None)]
+    rules = ["begin", *["end", "either"] * bool(lead), *["count"] * (parsed.counted is not None)]
     note = f"clock changes as in {chosen}" if chosen else "a clock change was inferred"
     for zone in [chosen] if chosen else map(zoneinfo.ZoneInfo, ZONES):
         for rule in rules:
-            instants, real = instants_of(readout, wall, lead, readout.folds, zone, rule)
+            instants, real = instants_of(parsed, wall, lead, parsed.folds, zone, rule)
             if (real | blank).all():
                 yield replace(
                     plain, instants=instants, real=real, zone=zone, notes=(*notes, note), rule=rule
@@ -167,11 +174,11 @@ def _candidates(
         yield plain
 
 
-def _irregularities(readout: Readout, clock: Clock, blank: Bools) -> int:
+def _irregularities(parsed: ParsedTimestamps, clock: Clock, blank: Bools) -> int:
     instants = np.sort(clock.instants[clock.real])
     step = usual_step(instants)
     # Only its length shows that the last day of a count has a clock change.
-    is_ragged = readout.counted is not None and clock.wall(instants[-1:] + step)[0] % DAY != 0
+    is_ragged = parsed.counted is not None and clock.wall(instants[-1:] + step)[0] % DAY != 0
     return int((np.diff(instants) != step).sum() + (blank & clock.real).sum() + is_ragged)
 
 

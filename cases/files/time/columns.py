@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from ....probability.common.errors import InputError
 from ..tables.cells import is_number
 from ..tables.headers import is_about_time, keys, letters
-from ..tables.layout import LEAST_HOURS_ACROSS
+from ..tables.layout import MIN_HOURS_ACROSS
 from ..tables.stamps import (
     HOUR,
     Stamp,
@@ -154,7 +154,7 @@ def unstack_hours(table: Table) -> Table:
     others = [
         c for c, text in enumerate(table.headers) if c not in hours and keys(text)[0] not in daily
     ]
-    if len(hours) < LEAST_HOURS_ACROSS:
+    if len(hours) < MIN_HOURS_ACROSS:
         return table
     stamps = [parse_stamp(cell) for c in others for cell in sample_of(table.columns[c])]
     has_clock = any(_HOUR.fullmatch(keys(table.headers[c])[0]) for c in others)

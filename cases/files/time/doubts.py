@@ -9,15 +9,15 @@ from ..tables.stamps import DAY, HOUR
 from ..tables.table import Table
 from .clock import Clock
 from .columns import TimeColumns
-from .timestamps import Readout, looks_like_ends, usual_step
+from .timestamps import ParsedTimestamps, looks_like_ends, usual_step
 
 
 def flag_doubts(
-    table: Table, time: TimeColumns, readout: Readout, clock: Clock, options: ReadOptions
+    table: Table, time: TimeColumns, parsed: ParsedTimestamps, clock: Clock, options: ReadOptions
 ) -> None:
     flag_rival(table, time)
     instants = np.unique(clock.instants[clock.real])
-    if readout.is_unsure and not clock.lead and looks_like_ends(clock.wall(instants) % DAY):
+    if parsed.is_unsure and not clock.lead and looks_like_ends(clock.wall(instants) % DAY):
         warn(
             f"{table.name}: {table.headers[time.read[-1]]} opens at "
             f"{clock.labels(instants[:1])[0]}, as if times mark the end of each step, but they "
@@ -38,8 +38,8 @@ def flag_doubts(
                 f"{table.place(row + 1)}: the times pass midnight under one date, and are sorted "
                 "within it; if the day begins at another hour, give each row its calendar date"
             )
-    if readout.counted is not None and clock.rule != "count" and clock.lead:
-        for row in np.flatnonzero(readout.counted - clock.lead >= DAY)[:1]:
+    if parsed.counted is not None and clock.rule != "count" and clock.lead:
+        for row in np.flatnonzero(parsed.counted - clock.lead >= DAY)[:1]:
             warn(
                 f"{table.place(row)}: {table.headers[time.read[-1]]} runs past the end of its day, "
                 "and is read as the next day's; if the clocks change that day, give --timezone"
@@ -55,13 +55,13 @@ def flag_rival(table: Table, time: TimeColumns) -> None:
 
 
 def require_steady_offsets(
-    table: Table, time: TimeColumns, readout: Readout, clock: Clock, rows: Ints
+    table: Table, time: TimeColumns, parsed: ParsedTimestamps, clock: Clock, rows: Ints
 ) -> None:
     """A true change of offset moves the clock too, and so leaves the instants even."""
     instants, step = clock.instants[rows], usual_step(clock.instants[rows])
-    if readout.offsets is None or step > HOUR or (np.diff(np.unique(instants)) == step).all():
+    if parsed.offsets is None or step > HOUR or (np.diff(np.unique(instants)) == step).all():
         return
-    offsets = readout.offsets[rows]
+    offsets = parsed.offsets[rows]
     for at in np.flatnonzero((np.diff(instants + offsets) == step) & (np.diff(offsets) != 0))[:1]:
         raise InputError(
             f"{table.place(rows[at + 1])}: the UTC offset of "

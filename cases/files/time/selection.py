@@ -9,7 +9,7 @@ from ..tables.headers import keys, letters, means, misspelling_of, unit_of
 from ..tables.table import Table
 from .columns import TimeColumns, sample_of
 
-MOST_LISTED = 25
+MAX_LISTED = 25
 _IDENTIFIER = re.compile(
     r"(node|zone|bus|location|loc|pt|run|area)?id|ptid|pos|group|index|version.*|.*(nbr|interval)|sequence|voltage|weekday|dayofweek|week|month|year|unnamed\d*|"
 )
@@ -235,4 +235,4 @@ def _rows_with(table: Table, columns: list[int], token: str) -> list[int]:
 
 
 def _list(names: Sequence[str]) -> str:
-    return some_of(names, MOST_LISTED)
+    return some_of(names, MAX_LISTED)

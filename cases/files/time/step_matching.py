@@ -28,7 +28,7 @@ from .clock import ZONES, ambiguous_order, instants_of, localise, named_zone, se
 from .columns import find_time_columns
 from .dating import with_date
 from .spans import Part, split_by_form
-from .timestamps import Convention, Readout, names_hours, read_clocks
+from .timestamps import Convention, ParsedTimestamps, names_hours, read_clocks
 
 # The hours from UTC that a zone's name may stand for, since people use one name all year.
 _ZONE_OFFSETS = {"UTC": (0,), "GMT": (0, 1), "BST": (0, 1)} | {
@@ -101,7 +101,7 @@ class Steps:
         parts, used = split_by_form(table, time_column)
         self._require_same_zone(table, used)
         as_written = replace(self.convention, ends=Convention.told("begin").ends, wraps=False)
-        readouts = [
+        parsed_sides = [
             [
                 self._read(
                     side, as_written if len(part.sides) > 1 else self.convention, time_column
@@ -110,47 +110,49 @@ class Steps:
             ]
             for part in parts
         ]
-        doubtful = [set(one.walls) for sides in readouts for one in sides if "" not in one.walls]
+        doubtful = [
+            set(one.walls) for sides in parsed_sides for one in sides if "" not in one.walls
+        ]
         if not (orders := sorted(set.intersection(*doubtful)) if doubtful else [""]):
             raise InputError(f"{table.name} has day and month both ways round; write dates alike")
         readings = {
             order: pd.concat(
                 self._extents(part, sides, order, [series[row] for row in part.rows])
-                for part, sides in zip(parts, readouts, strict=True)
+                for part, sides in zip(parts, parsed_sides, strict=True)
             )
             for order in orders
         }
         return readings, used
 
-    def _read(self, table: Table, like: Convention, time_column: str | None) -> Readout:
+    def _read(self, table: Table, like: Convention, time_column: str | None) -> ParsedTimestamps:
         time = find_time_columns(table, time_column)
         table, time, _ = with_date(replace(table, titles={}), time, like.date)
-        readout, header = read_clocks(table, time, like), table.headers[time.read[-1]]
-        if not readout.has_dates:
-            return replace(readout, walls={"": self._elapsed(table, time.read[0], readout)})
+        parsed, header = read_clocks(table, time, like), table.headers[time.read[-1]]
+        if not parsed.has_dates:
+            return replace(parsed, walls={"": self._elapsed(table, time.read[0], parsed)})
         if time.rival is not None:
-            fault = (
+            message = (
                 f"has two columns of dates, {header} and {table.headers[time.rival]}; call them "
                 "from and to, or name one with --ignore-column"
             )
         elif not self.has_dates:
-            fault = "has dates, but the prices have only hours; give it an hour column, or --date"
-        elif readout.offsets is not None and not self.is_absolute:
-            fault = "has UTC offsets, but the prices have none; give their --timezone"
-        elif readout.counted is not None and readout.is_unsure:
-            fault = f"could mean either end by {header}; rename it hour ending or hour beginning"
+            message = "has dates, but the prices have only hours; give it an hour column, or --date"
+        elif parsed.offsets is not None and not self.is_absolute:
+            message = "has UTC offsets, but the prices have none; give their --timezone"
+        elif parsed.counted is not None and parsed.is_unsure:
+            message = f"could mean either end by {header}; rename it hour ending or hour beginning"
         else:
             if (
-                readout.lead is None
-                and readout.is_inherited
-                and readout.convention.header != like.header
+                parsed.lead is None
+                and parsed.is_inherited
+                and parsed.convention.header != like.header
             ):
                 warn(
                     f"{table.name}: {header} is taken to mark the end of a step, as the prices' "
                     "times do; if it does not, rename it time beginning"
                 )
-            return readout
-        raise InputError(f"{table.name} {fault}")
+            return parsed
+        raise InputError(f"{table.name} {message}")
 
     def _require_same_zone(self, table: Table, columns: list[int]) -> None:
         """A zone's name is not an offset, so its times are read on the prices' clock."""
@@ -172,17 +174,17 @@ class Steps:
                     )
 
     def _extents(
-        self, part: Part, sides: Sequence[Readout], order: str, series: Sequence[object]
+        self, part: Part, sides: Sequence[ParsedTimestamps], order: str, series: Sequence[object]
     ) -> pd.DataFrame:
-        readout, step = sides[0], self.convention.step or HOUR
-        wall, days = _wall_and_days(readout, order)
+        parsed, step = sides[0], self.convention.step or HOUR
+        wall, days = _wall_and_days(parsed, order)
         if len(sides) == 1:
             days = _whole_days(part.sides[0], wall, days, series, step)
-        lead = (step if readout.lead is None else readout.lead) * (days == 0)
-        begin, again = (self._begins(readout, wall, lead, fold) for fold in (0, 1))
-        length, is_label = np.full(len(wall), readout.length or step), days == 0
+        lead = (step if parsed.lead is None else parsed.lead) * (days == 0)
+        begin, again = (self._begins(parsed, wall, lead, fold) for fold in (0, 1))
+        length, is_label = np.full(len(wall), parsed.length or step), days == 0
         if len(sides) == 1:
-            length = np.where(days, self._begins(readout, wall + days * DAY, 0, 0) - begin, length)
+            length = np.where(days, self._begins(parsed, wall + days * DAY, 0, 0) - begin, length)
         else:
             last = part.last_walls(wall, days, *_wall_and_days(sides[1], order))
             # A span of one step is how some markets label it, through clock changes too.
@@ -196,23 +198,23 @@ class Steps:
         columns = {"row": np.array(part.rows), "is_label": is_label, "wall": wall}
         return pd.DataFrame(columns).iloc[at].assign(begin=begin, end=begin + length[at])
 
-    def _begins(self, readout: Readout, wall: Ints, lead: Ints | int, fold: int) -> Ints:
+    def _begins(self, parsed: ParsedTimestamps, wall: Ints, lead: Ints | int, fold: int) -> Ints:
         """With ``fold`` for the rows that do not say which of autumn's two hours they mean."""
-        like, folds = self.convention, np.where(readout.folds < 0, fold, readout.folds)
-        if not readout.has_dates:
+        like, folds = self.convention, np.where(parsed.folds < 0, fold, parsed.folds)
+        if not parsed.has_dates:
             return wall + (self.instants[0] - (like.step or HOUR) if self.has_dates else 0)
         rule = like.rule or "begin"
-        if readout.counted is not None and not like.is_counted:
+        if parsed.counted is not None and not like.is_counted:
             # Periods always run on through a clock change, and hours do if they must.
-            is_real = instants_of(readout, wall, lead, folds, like.zone, "begin")[1].all()
-            is_hours = names_hours(readout.convention.header)
-            is_clock = is_hours and is_real and readout.counted.max() < DAY + HOUR
+            is_real = instants_of(parsed, wall, lead, folds, like.zone, "begin")[1].all()
+            is_hours = names_hours(parsed.convention.header)
+            is_clock = is_hours and is_real and parsed.counted.max() < DAY + HOUR
             rule = "begin" if is_clock else "count"
-        return instants_of(readout, wall, lead, folds, like.zone, rule)[0]
+        return instants_of(parsed, wall, lead, folds, like.zone, rule)[0]
 
-    def _elapsed(self, table: Table, column: int, readout: Readout) -> Ints:
+    def _elapsed(self, table: Table, column: int, parsed: ParsedTimestamps) -> Ints:
         """Hours with no date are the prices' own labels, or count from 1 if those have dates."""
-        header, seconds = table.headers[column], readout.walls[""]
+        header, seconds = table.headers[column], parsed.walls[""]
         if not self.has_dates:
             return seconds
         is_count = all(re.fullmatch(r"[\d.,]+", cell) for cell in table.columns[column])
@@ -242,9 +244,9 @@ def chosen_order(
     return readings[order]
 
 
-def _wall_and_days(readout: Readout, order: str) -> tuple[Ints, Ints]:
-    wall = readout.walls["" if "" in readout.walls else order]
-    return wall, np.broadcast_to(readout.whole_days, len(wall))
+def _wall_and_days(parsed: ParsedTimestamps, order: str) -> tuple[Ints, Ints]:
+    wall = parsed.walls["" if "" in parsed.walls else order]
+    return wall, np.broadcast_to(parsed.whole_days, len(wall))
 
 
 def _whole_days(table: Table, wall: Ints, days: Ints, series: Sequence[object], step: int) -> Ints:

@@ -13,7 +13,7 @@ import pandas as pd
 
 from ....probability.common.arrays import Bools, Floats, Ints
 from ....probability.common.errors import InputError, refuse, warn
-from ....probability.common.limits import LARGEST_NUMBER, MOST_STEPS, require_room
+from ....probability.common.limits import LARGEST_NUMBER, MAX_STEPS, require_room
 from ..tables.cells import is_missing, readings
 from ..tables.headers import letters
 from ..tables.measures import is_energy
@@ -132,35 +132,35 @@ def read_timeline(source: Source, fields: Sequence[str] | None, options: ReadOpt
     table, columns, zones = select_series(table, time, fields, listed(options.get("column")))
     if not columns:
         raise InputError(f"{table.name} has no column of numbers; add one for each scenario")
-    if len(table) > MOST_STEPS and not options.keys() & {"start", "end"}:
+    if len(table) > MAX_STEPS and not options.keys() & {"start", "end"}:
         labels = set(zip(*(table.columns[c] for c in time.read), strict=True))
-        require_room(f"{table.name}: steps", len(labels), MOST_STEPS, "give --from and --to")
+        require_room(f"{table.name}: steps", len(labels), MAX_STEPS, "give --from and --to")
     blank = np.all([[is_missing(cell) for cell in table.columns[c]] for c in columns], axis=0)
     first_cell = f"{table.place(0)}: {table.columns[time.read[0]][0]!r}"
-    readout = read_clocks(table, time, Convention.told(options.get("stamps")))
-    clock = resolve_clock(readout, blank, options, first_cell)
-    flag_doubts(table, time, readout, clock, options)
+    parsed = read_clocks(table, time, Convention.told(options.get("stamps")))
+    clock = resolve_clock(parsed, blank, options, first_cell)
+    flag_doubts(table, time, parsed, clock, options)
 
     rows, lengths = np.flatnonzero(clock.real), None
-    if readout.lead is None:
+    if parsed.lead is None:
         clock, lengths = _reaching_back(clock, options)
     rows = rows[_in_period(table.name, clock, clock.instants[rows], options)]
-    require_steady_offsets(table, time, readout, clock, rows)
+    require_steady_offsets(table, time, parsed, clock, rows)
     rows = rows[np.argsort(clock.instants[rows], kind="stable")]
-    faults: dict[int, list[str]] = defaultdict(list)
+    errors: dict[int, list[str]] = defaultdict(list)
     kinds = fields or ["price"] * len(columns)
     values = np.column_stack(
-        [table.numbers(c, kind, faults) for c, kind in zip(columns, kinds, strict=True)]
+        [table.numbers(c, kind, errors) for c, kind in zip(columns, kinds, strict=True)]
     )
     for row, series in np.argwhere(np.abs(values) > LARGEST_NUMBER):
-        faults[row].append(
+        errors[row].append(
             f"{table.headers[columns[series]]} is {values[row, series]:g}; give a number within "
             f"±{LARGEST_NUMBER:g}"
         )
     refuse(
-        f"{table.place(row)}: {fault}"
-        for row in sorted(faults.keys() & set(rows.tolist()))
-        for fault in faults[row]
+        f"{table.place(row)}: {message}"
+        for row in sorted(errors.keys() & set(rows.tolist()))
+        for message in errors[row]
     )
 
     for series, kind in enumerate(kinds):
@@ -169,10 +169,10 @@ def read_timeline(source: Source, fields: Sequence[str] | None, options: ReadOpt
 
     names = [" ".join([*zones, table.headers[c]]) for c in columns]
     convention = replace(
-        readout.convention,
-        marks_second={-1, 1} == set(np.unique(readout.folds)),
+        parsed.convention,
+        marks_second={-1, 1} == set(np.unique(parsed.folds)),
         zone=clock.zone,
-        rule=clock.rule if readout.lead != 0 or readout.counted is not None else None,
+        rule=clock.rule if parsed.lead != 0 or parsed.counted is not None else None,
         date=date,
     )
     line = Timeline(
@@ -289,9 +289,9 @@ def _on_grid(line: Timeline, lengths: Ints | None, options: ReadOptions) -> Time
 
     span = line.instants[-1] + lasts[-1] - line.instants[0]
     remedy = f"check the times from {line.times[0]} to {line.times[-1]}, or give --from and --to"
-    require_room(f"{line.table.name}: steps", span // step, MOST_STEPS, remedy)
+    require_room(f"{line.table.name}: steps", span // step, MAX_STEPS, remedy)
     require_room(
-        f"{line.table.name}: values", span // step * len(line.names), 50 * MOST_STEPS, remedy
+        f"{line.table.name}: values", span // step * len(line.names), 50 * MAX_STEPS, remedy
     )
     instants = line.instants[0] + np.arange(0, span, step)
     source = np.searchsorted(line.instants, instants, side="right") - 1

@@ -75,7 +75,7 @@ class Convention:
 
 
 @dataclass(frozen=True, eq=False)
-class Readout:
+class ParsedTimestamps:
     """Each row's clock in seconds, by every order of day and month that is possible."""
 
     walls: dict[str, Ints]
@@ -97,7 +97,7 @@ class Readout:
     convention: Convention = field(default_factory=Convention)
 
 
-def read_clocks(table: Table, columns: TimeColumns, like: Convention) -> Readout:
+def read_clocks(table: Table, columns: TimeColumns, like: Convention) -> ParsedTimestamps:
     if not columns.date:
         assert columns.clock is not None
         return _elapsed(table, columns.clock)
@@ -118,20 +118,20 @@ def read_clocks(table: Table, columns: TimeColumns, like: Convention) -> Readout
         )
 
     if columns.clock is None:
-        seconds, readout = _timestamps(table, columns, stamps, folds, like)
+        seconds, parsed = _timestamps(table, columns, stamps, folds, like)
     else:
-        seconds, readout = _time_of_day(table, columns, next(iter(days.values())), folds, like)
+        seconds, parsed = _time_of_day(table, columns, next(iter(days.values())), folds, like)
     walls: dict[str, Ints] = {order: day * DAY + seconds for order, day in days.items()}
-    readout = replace(readout, walls=walls, offsets=_offsets(table, first, stamps))
+    parsed = replace(parsed, walls=walls, offsets=_offsets(table, first, stamps))
     if columns.local is None:
-        return readout
+        return parsed
     # The local clock labels the steps, and its distance from UTC is each row's offset.
     local = read_clocks(table, TimeColumns([], [columns.local]), like).walls
-    for order, wall in readout.walls.items():
+    for order, wall in parsed.walls.items():
         shift = local.get(order, local.get("", wall + DAY)) - wall
-        if len(readout.walls) == 1 and np.abs(shift).max() <= 14 * HOUR and np.ptp(shift) <= HOUR:
-            return replace(readout, walls={order: wall + shift}, offsets=shift)
-    return readout
+        if len(parsed.walls) == 1 and np.abs(shift).max() <= 14 * HOUR and np.ptp(shift) <= HOUR:
+            return replace(parsed, walls={order: wall + shift}, offsets=shift)
+    return parsed
 
 
 def looks_like_ends(seconds: Ints) -> bool:
@@ -155,7 +155,7 @@ def _header_says_end(header: str) -> bool | None:
 
 def _timestamps(
     table: Table, columns: TimeColumns, stamps: list[Stamp], folds: Ints, like: Convention
-) -> tuple[Ints, Readout]:
+) -> tuple[Ints, ParsedTimestamps]:
     cells, seconds = table.columns[columns.date[0]], np.array([s.seconds or 0 for s in stamps])
     said = _header_says_end(table.headers[columns.date[0]])
     if seconds.max() >= DAY or " HE" in cells[0].upper():
@@ -165,7 +165,7 @@ def _timestamps(
     elif said is None and columns.end is not None:
         said = _matches_ends(table, columns.end, stamps)
     ends = like.marks_end("stamp", said)
-    return seconds, Readout(
+    return seconds, ParsedTimestamps(
         {},
         folds,
         lead=None if ends else 0,
@@ -194,7 +194,7 @@ def _matches_ends(table: Table, column: int, stamps: list[Stamp]) -> bool | None
 
 def _time_of_day(
     table: Table, columns: TimeColumns, day: Ints, folds: Ints, like: Convention
-) -> tuple[Ints, Readout]:
+) -> tuple[Ints, ParsedTimestamps]:
     assert columns.clock is not None
     cells, header = table.columns[columns.clock], table.headers[columns.clock]
     parsed = _parse_all(table, columns.clock, parse_time_of_day, "an hour such as 14 or 14:00")
@@ -263,7 +263,7 @@ def _time_of_day(
         is_counted=is_counted,
         hour_25=hour_25,
     )
-    return seconds, Readout(
+    return seconds, ParsedTimestamps(
         {},
         folds,
         lead=lead,
@@ -301,7 +301,7 @@ def _is_period(header: str) -> bool:
     return not names_hours(header) and not re.search("time|zeit|start|anfang", keys(header)[0])
 
 
-def _elapsed(table: Table, column: int) -> Readout:
+def _elapsed(table: Table, column: int) -> ParsedTimestamps:
     """Hours with no date."""
     cells, header = table.columns[column], table.headers[column]
     is_military = all(re.fullmatch(r"\d{4}", cell) for cell in cells) and min(cells)[0] == "0"
@@ -327,7 +327,7 @@ def _elapsed(table: Table, column: int) -> Readout:
     if 0 <= seconds.min() <= seconds.max() <= DAY and len(set(seconds)) == len(seconds) > 2:
         runs_past_midnight = (gaps == gaps[0]).all() and gaps.sum() < DAY
         seconds = seconds[0] + np.append(0, gaps.cumsum()) if runs_past_midnight else seconds
-    return Readout({"": seconds}, np.full(len(table), -1), has_dates=False)
+    return ParsedTimestamps({"": seconds}, np.full(len(table), -1), has_dates=False)
 
 
 def _days(table: Table, column: int, stamps: list[Stamp]) -> dict[str, Ints]:

@@ -13,7 +13,7 @@ from ....probability.common.errors import refuse
 from ...audit import Violation, sampled_operation
 from ...block import Block
 from ...plan import Plan
-from ...plant.costs import number_faults
+from ...plant.costs import number_errors
 from ...plant.fleet import Fleet
 from ...plant.unit import Unit
 
@@ -34,7 +34,7 @@ class _Budget(Block):
         """The same for the audit, from the unit's own data."""
 
     def validate(self, fleet: Fleet) -> None:
-        refuse(number_faults(f"{type(self).__name__}'s limit", self.limit, least=0))
+        refuse(number_errors(f"{type(self).__name__}'s limit", self.limit, minimum=0))
         fleet.chosen(self.units)
 
     def fill(self, block: pyo.Block, model: pyo.ConcreteModel) -> None:

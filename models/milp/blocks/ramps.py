@@ -7,7 +7,7 @@ from typing import Any
 import pyomo.environ as pyo
 
 from ...block import Block
-from .tightening import add_trajectories, shares_commitment
+from .tightening import add_tightening, shares_commitment
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class Ramps(Block):
             followers.setdefault((node.decision, node.predecessors), []).append(n)
         for k in model.units:
             if model.unit[k].ramps_can_bind:
-                add_trajectories(block.caps, model, k)
+                add_tightening(block.caps, model, k)
                 for (d, predecessors), nodes in followers.items():
                     _link(block, model, k, d, predecessors, nodes)
 

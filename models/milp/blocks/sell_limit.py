@@ -11,7 +11,7 @@ from ....probability.common.errors import refuse
 from ...audit import Violation, outputs_by_branch
 from ...block import Block
 from ...plan import Plan
-from ...plant.costs import number_faults
+from ...plant.costs import number_errors
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class SellLimit(Block):
     links_steps = False
 
     def __post_init__(self) -> None:
-        refuse(number_faults("the sell limit (--sell-limit)", self.limit, least=0))
+        refuse(number_errors("the sell limit (--sell-limit)", self.limit, minimum=0))
 
     def fill(self, block: pyo.Block, model: pyo.ConcreteModel) -> None:
         @block.Constraint(model.nodes)

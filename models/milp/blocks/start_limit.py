@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import pyomo.environ as pyo
 
-from ....probability.common.limits import MOST_STEPS, require_count
+from ....probability.common.limits import MAX_STEPS, require_count
 from ...audit import Violation, sampled_operation
 from ...block import Block
 from ...plan import Plan
 from ...plant.fleet import Fleet
-from ..nodes import lineage
+from ..nodes import ancestors
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class StartLimit(Block):
     links_steps = False
 
     def validate(self, fleet: Fleet) -> None:
-        require_count("the limit on starts (--max-starts)", self.limit, MOST_STEPS, least=0)
+        require_count("the limit on starts (--max-starts)", self.limit, MAX_STEPS, minimum=0)
         fleet.chosen(self.units)
 
     def fill(self, block: pyo.Block, model: pyo.ConcreteModel) -> None:
@@ -35,7 +35,7 @@ class StartLimit(Block):
 
         @block.Constraint(limited, last)
         def starts(_: pyo.Block, k: str, d: int) -> object:
-            return sum(model.start[k, e] for e in lineage(model.decision, d, steps)) <= self.limit
+            return sum(model.start[k, e] for e in ancestors(model.decision, d, steps)) <= self.limit
 
     def check(self, plan: Plan) -> Iterator[Violation]:
         for unit, on, _ in sampled_operation(plan, self.units):

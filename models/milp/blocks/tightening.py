@@ -9,7 +9,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from ..nodes import lineage
+from ..nodes import ancestors
 
 # A cap in MW, and the start or stop that imposes it.
 Caps = list[tuple[float, Any]]
@@ -20,7 +20,7 @@ def shares_commitment(model: pyo.ConcreteModel) -> bool:
     return bool(len(model.decision) == model.problem.prices.steps)
 
 
-def add_trajectories(rows: pyo.ConstraintList, model: pyo.ConcreteModel, k: str) -> None:
+def add_tightening(rows: pyo.ConstraintList, model: pyo.ConcreteModel, k: str) -> None:
     unit = model.unit[k]
     p_max = unit.unit.p_max
     rising = _ladder(unit.startup_limit, unit.ramp_up, p_max, unit.min_up)
@@ -29,7 +29,7 @@ def add_trajectories(rows: pyo.ConstraintList, model: pyo.ConcreteModel, k: str)
     pieces = unit.pieces[:, :2].tolist()
     for n, node in enumerate(model.node):
         d = node.decision
-        recent = (model.start[k, e] for e in lineage(model.decision, d, len(rising)))
+        recent = (model.start[k, e] for e in ancestors(model.decision, d, len(rising)))
         coming = (model.stop[k, e] for e in range(d + 1, unit.steps * is_shared))
         starts, stops = (
             list(zip(rising, recent, strict=False)),

@@ -1,4 +1,4 @@
-"""Eq. 1, as chords. The curve is convex, so the cheaper segments fill first."""
+"""Eq. 1, in piecewise-linear segments. The curve is convex, so the cheaper ones fill first."""
 
 from typing import Any
 

@@ -4,20 +4,20 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from ..nodes import lineage
+from ..nodes import ancestors
 
 
 def fill(block: pyo.Block, model: pyo.ConcreteModel) -> None:
     @block.Constraint(model.units, model.decisions)
     def minimum_down(_: pyo.Block, k: str, d: int) -> Any:
         """Eq. 6: a unit that stopped within its minimum down time is off."""
-        recent = lineage(model.decision, d, model.unit[k].min_down)
+        recent = ancestors(model.decision, d, model.unit[k].min_down)
         return sum(model.stop[k, e] for e in recent) <= 1 - model.on[k, d]
 
     @block.Constraint(model.units, model.decisions)
     def minimum_up(_: pyo.Block, k: str, d: int) -> Any:
         """Eq. 7: a unit that started within its minimum up time is on."""
-        recent = lineage(model.decision, d, model.unit[k].min_up)
+        recent = ancestors(model.decision, d, model.unit[k].min_up)
         return sum(model.start[k, e] for e in recent) <= model.on[k, d]
 
     @block.Constraint(model.units, model.decisions)

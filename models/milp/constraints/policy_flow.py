@@ -14,7 +14,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from ....probability.chain import Chain
-from ....probability.common.limits import MOST_MILP_VARIABLES, require_room
+from ....probability.common.limits import MAX_MILP_VARIABLES, require_room
 from ...operation.feasibility import require_feasible
 from ...operation.graph import UnitStates
 from ...operation.stepped import SteppedUnit
@@ -33,7 +33,7 @@ def require_room_for(units: Iterable[SteppedUnit], chain: Chain) -> None:
     links = sum(int((transition.matrix > SMALLEST_SHARE).sum()) for transition in chain)
     size = links * sum(len(UnitStates(unit)) for unit in units)
     remedy = "use fewer steps (--hours) or units, or the DP"
-    require_room("the coefficients of Model 2's LP", size, 2 * MOST_MILP_VARIABLES, remedy)
+    require_room("the coefficients of Model 2's LP", size, 2 * MAX_MILP_VARIABLES, remedy)
 
 
 def fill(block: pyo.Block, model: pyo.ConcreteModel) -> None:

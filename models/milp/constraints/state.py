@@ -14,10 +14,10 @@ def fill(block: pyo.Block, model: pyo.ConcreteModel) -> None:
 
     @block.Constraint(model.units, model.decisions)
     def forced_on(_: pyo.Block, k: str, d: int) -> Any:
-        is_free = model.unit[k].can_rest[model.decision[d].step]
+        is_free = model.unit[k].may_be_off[model.decision[d].step]
         return pyo.Constraint.Skip if is_free else model.on[k, d] == 1
 
     @block.Constraint(model.units, model.decisions)
     def forced_off(_: pyo.Block, k: str, d: int) -> Any:
-        is_free = model.unit[k].can_run[model.decision[d].step]
+        is_free = model.unit[k].may_be_on[model.decision[d].step]
         return pyo.Constraint.Skip if is_free else model.on[k, d] == 0

@@ -12,7 +12,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from ...operation.stepped import SteppedUnit
-from ..nodes import lineage
+from ..nodes import ancestors
 
 INITIAL = -1  # Stands for the stop before step 1.
 
@@ -35,7 +35,7 @@ def fill(block: pyo.Block, model: pyo.ConcreteModel) -> None:
         extra = (unit.start_cost(np.array(gaps, dtype=int)) - coldest).tolist()
         starts_after: dict[int, set[int]] = defaultdict(set)
         for d, decision in enumerate(model.decision):
-            earlier = list(lineage(model.decision, d, gaps.stop))[gaps.start :]
+            earlier = list(ancestors(model.decision, d, gaps.stop))[gaps.start :]
             costs = dict(zip(earlier, extra, strict=False))
             initial = float(unit.tier_costs[unit.initial_tier[decision.step]]) - coldest
             if not unit.initially_on and (initial or irregular):
@@ -63,7 +63,7 @@ def _match_once(
     stopped: Any = 1 if e == INITIAL else model.stop[k, e]
     first_step = min(model.decision[d].step for d in starts)
     for last in sorted(starts - {model.decision[d].parent for d in starts}):
-        path = lineage(model.decision, last, model.decision[last].step - first_step + 1)
+        path = ancestors(model.decision, last, model.decision[last].step - first_step + 1)
         block.each_stop.add(sum(block.matched[k, e, d] for d in path if d in starts) <= stopped)
 
 

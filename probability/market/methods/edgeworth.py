@@ -12,7 +12,7 @@ from .bivariate_normal import normal_density
 from .normal import Normal
 
 # The terms divide by 1 − ρ², so below this they hold only rounding error.
-LEAST_INDEPENDENCE = 1e-12
+MIN_INDEPENDENCE = 1e-12
 
 
 class Edgeworth(Normal):
@@ -28,7 +28,7 @@ class Edgeworth(Normal):
         (a, spread_a), (b, spread_b) = self._standardised(r, m), self._standardised(t, n)
         a, spread_a = a[:, None], spread_a[:, None]
         rho = self._correlation(r, t, m, n)
-        if (1 - rho**2).min() < LEAST_INDEPENDENCE:
+        if (1 - rho**2).min() < MIN_INDEPENDENCE:
             raise self.too_little_variance()
         # A unit's state is linear in its past, so K₂₁ and K₁₂ are equal and fade as K₁₁ does.
         mixed = self._shared(self._third_cumulants(), r, t, m, n)

@@ -20,7 +20,7 @@ Complexes: TypeAlias = NDArray[np.complex128]
 
 # Whatever is cut off, in frequency or in the range of X, is smaller than e to the minus this.
 LOG_PRECISION = 37.0
-MOST_FREQUENCIES = 1_000
+MAX_FREQUENCIES = 1_000
 
 
 class Exact(TailMethod):
@@ -78,7 +78,7 @@ class Exact(TailMethod):
         lowest, highest = (bound[n[0] - 1 : n[-1]] for bound in self._range_of_x(t))
         half_period = max(highest.max(), -lowest.min())
         top = math.sqrt(2 * LOG_PRECISION / variance) * half_period / math.pi
-        if top > 2 * MOST_FREQUENCIES:
+        if top > 2 * MAX_FREQUENCIES:
             raise self.too_little_variance()
         odd = np.arange(1, top + 2, 2)
         frequency = odd * math.pi / half_period

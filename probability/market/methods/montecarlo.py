@@ -6,14 +6,14 @@ from itertools import pairwise
 import numpy as np
 
 from ...common.arrays import Floats, Ints
-from ...common.limits import MOST_PATHS, MOST_TABLE_CELLS, require_count, require_room
+from ...common.limits import MAX_PATHS, MAX_TABLE_CELLS, require_count, require_room
 from ...process import random_generator
 from ..load import Load
 from ..paths import chunk_sizes, draw_levels
 from ..supply import Market
 from .base import Method, Sampling
 
-MOST_LEVELS_KEPT = 20_000_000
+MAX_LEVELS_KEPT = 20_000_000
 
 
 class MonteCarlo(Method):
@@ -24,7 +24,7 @@ class MonteCarlo(Method):
 
     def __init__(self, market: Market, load: Load, sampling: Sampling) -> None:
         super().__init__(market, load)
-        require_count("paths", sampling.paths, MOST_PATHS)
+        require_count("paths", sampling.paths, MAX_PATHS)
         self.paths, self._seed, self._progress = sampling.paths, sampling.seed, sampling.progress
         self._kept: dict[int | None, list[Ints]] = {}
 
@@ -40,7 +40,7 @@ class MonteCarlo(Method):
 
     def joint(self, r: int, t: int) -> Floats:
         size = len(self.market) + 1
-        require_room("table cells", size**2, MOST_TABLE_CELLS // 4, "merge market units")
+        require_room("table cells", size**2, MAX_TABLE_CELLS // 4, "merge market units")
         counts = np.zeros((size, size))
         for levels in self._chunks(None):
             np.add.at(counts, (levels[:, r], levels[:, t]), 1.0)
@@ -63,7 +63,7 @@ class MonteCarlo(Method):
         for size in chunk_sizes(self.market, self.load, self.paths):
             levels = draw_levels(self.market, self.load, marginal_unit, size, rng)
             yield levels
-            if self.paths * len(self.load) <= MOST_LEVELS_KEPT:
+            if self.paths * len(self.load) <= MAX_LEVELS_KEPT:
                 kept.append(levels.astype(np.int16))
             done += size
             if self._progress is not None:

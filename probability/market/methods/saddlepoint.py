@@ -13,7 +13,7 @@ from .bivariate_normal import bivariate_cdf
 from .tails import TailMethod
 
 CELLS_PER_CHUNK = 50_000
-MOST_ITERATIONS = 300
+MAX_ITERATIONS = 300
 # Newton's method stops once K can fall by less than this.
 CONVERGED = 1e-18
 # A tail whose Chernoff bound is below e to this is 0 whatever the saddlepoint.
@@ -140,7 +140,7 @@ def _minimise(cumulants: _Cumulants) -> tuple[Floats, Floats] | None:
     """Damped Newton on the convex K, in place of eqs. 47 and 48. None if it does not converge."""
     s = np.zeros((2, cumulants.counts.shape[1]))
     values, damping = cumulants(s), np.ones(s.shape[1])
-    for _ in range(MOST_ITERATIONS):
+    for _ in range(MAX_ITERATIONS):
         level, g1, g2, h11, h22, h12 = values
         determinant = h11 * h22 - h12**2
         if not (determinant > 0).all():

@@ -8,14 +8,14 @@ import numpy as np
 
 from ...common.arrays import Floats, Ints
 from ...common.errors import InputError
-from ...common.limits import MOST_TABLE_CELLS, require_room
+from ...common.limits import MAX_TABLE_CELLS, require_room
 from ..load import Load
-from ..supply import LEAST_START_PROBABILITY, Market, unlikely_start
+from ..supply import MIN_START_PROBABILITY, Market, unlikely_start
 from .base import Method
 
 CERTAIN = 1e-15
 # The approximations rely on the load to blur the steps that outages make in supply.
-LEAST_SPREAD_PER_MW = 0.01
+MIN_SPREAD_PER_MW = 0.01
 
 
 class TailMethod(Method):
@@ -30,7 +30,7 @@ class TailMethod(Method):
     def __init__(self, market: Market, load: Load) -> None:
         super().__init__(market, load)
         largest_outage = market.capacity[market.outage_rate > 0].max(initial=0)
-        if load.variance[0] <= (self.is_approximate * LEAST_SPREAD_PER_MW * largest_outage) ** 2:
+        if load.variance[0] <= (self.is_approximate * MIN_SPREAD_PER_MW * largest_outage) ** 2:
             raise self.too_little_variance()
         self._tails: dict[int, Floats] = {}
 
@@ -59,14 +59,14 @@ class TailMethod(Method):
         if marginal_unit is None:
             return np.array([self._marginal(t) for t in steps])
         start = self._marginal(0)
-        if start[marginal_unit - 1] < LEAST_START_PROBABILITY:
+        if start[marginal_unit - 1] < MIN_START_PROBABILITY:
             raise unlikely_start(marginal_unit, start)
         row, columns = range(marginal_unit - 1, marginal_unit), range(len(self.market) + 1)
         return np.array([self._repair(self._cells(0, t, row, columns)[0]) for t in steps])
 
     def joint(self, r: int, t: int) -> Floats:
         levels = range(len(self.market) + 1)
-        require_room("table cells", len(levels) ** 2, MOST_TABLE_CELLS // 4, "merge market units")
+        require_room("table cells", len(levels) ** 2, MAX_TABLE_CELLS // 4, "merge market units")
         if r == t:
             return np.diag(self._marginal(t))
         return self._repair(self._cells(r, t, levels, levels))
