@@ -1,16 +1,26 @@
-"""What to do about prices: units, their costs, and the plans that the two engines make."""
+"""What to do about prices: units, their costs, and the plans that the two engines make.
 
-from .audit import Violation
+``__all__`` is public. The other names are the door through which `validation` comes in.
+"""
+
+from .accounts.ledger import LEDGER, book, profit_of
+from .accounts.moves import all_moves, moves_along
+from .arguments import make_problem
+from .audit.rules import Violation
+from .audit.verdict import audit_plan
 from .block import Block
-from .plan import Plan, UnitPlan
+from .dp import hindsight, solve_by_dp
+from .operation.stepped import SteppedUnit, step_unit
+from .plan import Plan, UnitPlan, priced_plan
 from .plant.conditions import Condition, Conditions
+from .plant.contract import Contract
 from .plant.costs import PiecewiseCost, QuadraticCost, StartTier
 from .plant.fleet import Fleet
 from .plant.unit import Unit
-from .problem import Contract
-from .rolling import solve_rolling
-from .solver_options import SolverOptions
-from .solving import solve
+from .problem import DEFAULT_SEGMENTS, MODELS, Problem
+from .rolling import Rolling, Strategy, solve_rolling
+from .solver_options import SolverOptions, TimeBudget, options_or_default
+from .solving import flag_hindsight, solve
 
 __all__ = [
     "Block",

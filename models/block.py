@@ -1,17 +1,12 @@
 """The interface for rules that are added to the MILP. Importing it does not load Pyomo."""
 
-from __future__ import annotations
-
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, ClassVar
+from typing import Any, ClassVar
 
-if TYPE_CHECKING:
-    import pyomo.environ as pyo
-
-    from .audit import Violation
-    from .plan import Plan
-    from .plant.fleet import Fleet
+from .audit.rules import Violation
+from .plan import Plan
+from .plant.fleet import Fleet
 
 
 class Block(ABC):
@@ -32,7 +27,7 @@ class Block(ABC):
     enforces_ramps: ClassVar[bool] = False
 
     @abstractmethod
-    def fill(self, block: pyo.Block, model: pyo.ConcreteModel) -> None:
+    def fill(self, block: Any, model: Any) -> None:
         """Add variables and constraints to ``block``, which is already part of ``model``."""
 
     def validate(self, fleet: Fleet) -> None:  # noqa: B027 (optional for subclasses)

@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
 from ..probability.common.arrays import Bools, Floats
-from ..probability.common.errors import InputError, require_choice
+from ..probability.common.errors import InputError, require_choice, warn
 from ..probability.common.limits import require_count
 from ..probability.process import PriceProcess
-from .audit import Replay, profit_along, replay
+from .accounts.ledger import Accounts, book, profit_of
+from .accounts.moves import all_moves, moves_along
+from .plant.carried import carry_state
 from .plant.fleet import Fleet
 from .plant.unit import Unit
-from .policies.base import Policy, Schedule
+from .policies.base import Policy
+from .policies.schedule import Schedule
 from .problem import Problem
 
 if TYPE_CHECKING:
@@ -43,7 +46,7 @@ class UnitPlan:
     def first_decision(self) -> bool:
         """Whether to be on in step 1."""
         nothing_yet = np.zeros(1, dtype=np.intp)
-        return bool(self.policy.commit(0, nothing_yet, nothing_yet)[0])
+        return bool(self.policy.choose(0, nothing_yet, nothing_yet)[1][0])
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -97,26 +100,26 @@ class Plan:
 
     def by_step(self, column: str) -> Floats:
         """One of `dispatch`'s columns, such as ``"output"``, as an array of units by steps."""
-        require_choice("column", column, self._replays[0].ledger)
-        return np.array([replayed.ledger[column] for replayed in self._replays])
+        require_choice("column", column, self._accounts[0])
+        return np.array([accounts[column] for accounts in self._accounts])
 
     def dispatch(self) -> pd.DataFrame:
         """A row for each unit and step: the chance of being on, and expected output and money."""
         from .tables import dispatch_table
 
-        return dispatch_table(self)
+        return dispatch_table(self.problem, self._accounts)
 
     def summary(self) -> pd.DataFrame:
         """A row for each unit: expected profit, the parts that add up to it, energy and starts."""
         from .tables import summary_table
 
-        return summary_table(self)
+        return summary_table({u.name: u.expected_profit for u in self.units}, self._accounts)
 
     def policy(self, name: str) -> pd.DataFrame:
         """Model 2's whole commitment policy for one unit: a row for each step, state and price."""
         from .tables import policy_table
 
-        return policy_table(self, self[name])
+        return policy_table(self.problem, self[name].policy)
 
     def thresholds(self) -> pd.DataFrame:
         """Model 2's policy in brief: the last price from which each unit is on in each step.
@@ -126,26 +129,32 @@ class Plan:
         """
         from .tables import threshold_table
 
-        return threshold_table(self, self.units)
+        return threshold_table(self.problem, [(plan.unit, plan.policy) for plan in self.units])
 
-    def fleet_after(self, step: int | None = None) -> Fleet:
+    def fleet_after(self, step: int | None = None, *, expected: bool = False) -> Fleet:
         """The fleet as it stands after ``step`` (by default the last), ready for the next solve."""
         step = self.prices.steps if step is None else step
         require_count("step", step, self.prices.steps)
-        units = []
-        for unit, plan in zip(self.problem.fleet, self.units, strict=True):
-            if not isinstance(plan.policy, Schedule) or plan.policy.outputs.shape[1] > 1:
-                raise InputError(
-                    "where this plan leaves the fleet depends on prices still to come; "
-                    "solve on known prices, or with Model 0"
-                )
-            on, output = plan.policy.schedule[:step], plan.policy.outputs[:step, 0]
-            units.append(unit_after(unit, on, output, self.prices.step_hours))
-        return Fleet(units)
+        is_known = all(plan.policy.fixed is not None for plan in self.units)
+        if not (is_known or (expected and all(plan.schedule is not None for plan in self.units))):
+            raise InputError(
+                "where this plan leaves the fleet depends on prices still to come; solve on known "
+                "prices or with Model 0, or give `expected=True` with Model 1"
+            )
+        if not is_known and self.problem.fleet.has_ramps:
+            warn("the end fleet has each unit's expected last output; correct it once it is known")
+        on, output = self.by_step("on")[:, :step] > 0.5, self.by_step("output")[:, :step]
+        return Fleet(
+            carry_state(*operated, self.prices.step_hours)
+            for operated in zip(self.problem.fleet, on, output, strict=True)
+        )
 
     @cached_property
-    def _replays(self) -> tuple[Replay, ...]:
-        return tuple(replay(self.problem, plan.unit, plan.policy) for plan in self.units)
+    def _accounts(self) -> list[Accounts]:
+        return [
+            book(all_moves(self.problem, plan.unit, plan.policy), self.prices.steps)
+            for plan in self.units
+        ]
 
 
 def priced_plan(problem: Problem, on: Bools, output: Floats, engine: str) -> Plan:
@@ -154,18 +163,8 @@ def priced_plan(problem: Problem, on: Bools, output: Floats, engine: str) -> Pla
     for unit, running, megawatts in zip(
         map(problem.as_solved, problem.fleet), on, output, strict=True
     ):
-        profit = profit_along(problem, unit, running, megawatts, problem.prices.expected_price)
+        profit = profit_of(
+            moves_along(problem, unit, running, megawatts, problem.prices.expected_price)
+        )
         units.append(UnitPlan(unit, float(profit.sum()), Schedule(running, megawatts[:, None])))
     return Plan(problem, engine, tuple(units))
-
-
-def unit_after(unit: Unit, on: Bools, output: Floats, step_hours: float) -> Unit:
-    """``unit`` with the initial state in which these steps leave it."""
-    changes = np.flatnonzero(on != on[-1])
-    hours = (len(on) - 1 - changes[-1] if len(changes) else len(on)) * step_hours
-    if not len(changes) and (unit.initial_hours > 0) == on[-1]:
-        hours += abs(unit.initial_hours)
-    if not on[-1]:
-        return replace(unit, initial_hours=-float(hours), initial_output=0.0)
-    last_output = min(max(float(output[-1]), unit.p_min), unit.p_max)
-    return replace(unit, initial_hours=float(hours), initial_output=last_output)

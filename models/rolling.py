@@ -16,13 +16,15 @@ from ..probability.common.errors import InputError
 from ..probability.common.workers import run_tasks
 from ..probability.process import PriceProcess, Progress
 from ..probability.scenarios import known_prices
+from .arguments import make_problem
 from .dp import solve_by_dp
 from .operation.feasibility import horizons
-from .plan import Plan, priced_plan, unit_after
+from .plan import Plan, priced_plan
+from .plant.carried import carry_state
 from .plant.conditions import Conditions
 from .plant.fleet import Fleet
 from .plant.unit import Unit
-from .problem import Problem, make_problem
+from .problem import Problem
 
 
 @dataclass(frozen=True)
@@ -81,7 +83,7 @@ class Rolling:
                 path = today.prices.locate(real.expected_price[first:last])
                 (running,), (megawatts,) = plan.policy.follow(path)
                 on[s, first:last], output[s, first:last] = running, megawatts
-                standing[s] = unit_after(standing[s], running, megawatts, real.step_hours)
+                standing[s] = carry_state(standing[s], running, megawatts, real.step_hours)
         return on, output
 
 

@@ -10,12 +10,14 @@ from numpy.typing import ArrayLike
 
 from ..probability.common.errors import InputError, require_choice, warn
 from ..probability.process import PriceProcess
+from .arguments import make_problem
 from .block import Block
 from .dp import solve_by_dp
 from .plan import Plan
 from .plant.conditions import Conditions
+from .plant.contract import Contract
 from .plant.unit import Unit
-from .problem import DEFAULT_SEGMENTS, Contract, make_problem
+from .problem import DEFAULT_SEGMENTS
 from .solver_options import SolverOptions
 
 ENGINES = ("dp", "milp")

@@ -12,14 +12,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .chain import Chain, chain_probabilities, draw_from_chain
-from .common.arrays import Floats, Ints
+from .common.arrays import Floats, Ints, Labels
 from .common.errors import InputError
 from .common.limits import MAX_PATHS, MAX_STEPS, MAX_TABLE_CELLS, require_count, require_room
 
 if TYPE_CHECKING:
     import pandas as pd
 
-Labels: TypeAlias = "np.ndarray[Any, Any] | pd.Index"
 Seed: TypeAlias = int | np.random.SeedSequence
 Progress: TypeAlias = Callable[[int, int], None]
 
@@ -159,9 +158,8 @@ class ChainPrices(PriceProcess):
 
     @classmethod
     def following(cls, prices: PriceProcess, chain: Chain) -> ChainPrices:
-        """The levels of ``prices``, moving by ``chain`` for as many steps as that has."""
-        steps = len(chain)
-        return cls(prices.levels[:steps], chain, prices.step_hours, prices.times[:steps])
+        """The levels of ``prices``, moving by ``chain``."""
+        return cls(prices.levels, chain, prices.step_hours, prices.times)
 
     def _build_chain(self) -> Chain:
         return self._chain

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..models import Unit, solve
-from ..models.audit import replay
+from ..models import Unit, all_moves, book, solve
 from ..probability import InputError, PriceProcess
 from ..probability.scenarios import as_process
 
@@ -50,7 +49,8 @@ def method_accuracy(
     plan = solve(fleet, prices, 1, ramps=False)
     best = solve(plan.problem.fleet, benchmark, 1, ramps=False)
     achieved = sum(
-        replay(best.problem, unit.unit, unit.policy).ledger["profit"].sum() for unit in plan.units
+        book(all_moves(best.problem, unit.unit, unit.policy), benchmark.steps)["profit"].sum()
+        for unit in plan.units
     )
     return Accuracy(plan.expected_profit, float(achieved), best.expected_profit)
 

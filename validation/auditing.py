@@ -6,10 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..models import Conditions, Plan, Unit, Violation
-from ..models.audit import find_violations
-from ..models.plan import priced_plan
-from ..models.problem import make_problem
+from ..models import Conditions, Plan, Unit, Violation, audit_plan, make_problem, priced_plan
 from ..probability import InputError, PriceProcess
 from ..probability.common.arrays import finite_array
 from ..probability.common.errors import require_type
@@ -43,8 +40,8 @@ def audit(plan: Plan) -> Audit:
     True
     """
     require_type("plan", plan, Plan, "audit_schedule takes a table of outputs")
-    profit = plan.by_step("profit").sum()
-    return Audit(float(profit), tuple(find_violations(plan)))
+    profit, violations = audit_plan(plan)
+    return Audit(profit, tuple(violations))
 
 
 def audit_schedule(

@@ -9,11 +9,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..models import Conditions, Unit
-from ..models.audit import find_violations
-from ..models.dp import solve_by_dp
-from ..models.problem import make_problem
-from ..models.rolling import Rolling, Strategy
+from ..models import Conditions, Rolling, Strategy, Unit, audit_plan, make_problem, solve_by_dp
 from ..probability import InputError, NoSolutionError, PriceProcess, known_prices
 from ..probability.common.calendar import days_and_slots, steps_in
 from ..probability.common.errors import require_type, warn
@@ -101,7 +97,7 @@ def backtest(
     operated = rolling.operate(list(strategies.values()), executor, progress)
     plans = dict(zip(strategies, operated, strict=True), perfect_foresight=best)
     for name, plan in plans.items():
-        for violation in find_violations(plan):
+        for violation in audit_plan(plan)[1]:
             raise NoSolutionError(f"the stitched schedule of {name} failed the audit: {violation}")
     return Backtest(plans, np.array(joins[:-1]))
 

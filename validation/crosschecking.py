@@ -9,19 +9,30 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..models import Block, Conditions, Contract, Fleet, Plan, SolverOptions, Unit
-from ..models.dp import solve_by_dp
-from ..models.operation.stepped import step_unit
-from ..models.problem import DEFAULT_SEGMENTS, Problem, make_problem
-from ..models.solver_options import TimeBudget, options_or_default
-from ..models.solving import flag_hindsight
+from ..models import (
+    DEFAULT_SEGMENTS,
+    Block,
+    Conditions,
+    Contract,
+    Fleet,
+    Plan,
+    Problem,
+    SolverOptions,
+    TimeBudget,
+    Unit,
+    flag_hindsight,
+    make_problem,
+    options_or_default,
+    solve_by_dp,
+    step_unit,
+)
 from ..probability import PriceProcess
 from ..probability.common.arrays import Floats
 from .auditing import audit
 from .results.crosscheck import Check, CrossCheck
 
 if TYPE_CHECKING:
-    from ..models.milp.solution import Solution
+    from ..models.milp import Solution
 
 MONEY_TOLERANCE = 0.005
 RELATIVE_TOLERANCE = 1e-8
@@ -113,7 +124,7 @@ class _Comparison:
     def __init__(
         self, problem: Problem, output_step: float | None, solver: SolverOptions | None
     ) -> None:
-        from ..models.milp.build import steps_that_fit_a_tree
+        from ..models.milp import steps_that_fit_a_tree
 
         self.problem, self.output_step, self.solver = problem, output_step, solver
         self.budget = TimeBudget(options_or_default(solver).time_limit)
@@ -207,7 +218,7 @@ class _Comparison:
 
     def milp(self, problem: Problem, shape: str | None) -> Solution:
         """Each solve may take half of the time that is left, so that later ones still get some."""
-        from ..models.milp.solution import solve_problem
+        from ..models.milp import solve_problem
 
         return solve_problem(problem, self.solver, shape, self.budget.half())
 
@@ -217,9 +228,9 @@ def _profits(plan: Plan) -> Floats:
 
 
 def _linearisation_bound(problem: Problem, unit: Unit, segments: int) -> float:
-    stepped = step_unit(unit, problem.conditions_of(unit), problem.prices.step_hours)
+    reward = step_unit(problem, unit).reward
     hourly = unit.cost.chord_error(unit.p_min, unit.p_max, segments)
-    return float(hourly * stepped.step_hours * stepped.fuel_scale.sum())
+    return float(hourly * reward.step_hours * reward.fuel_scale.sum())
 
 
 def _audit_check(*plans: Plan) -> Check:

@@ -10,13 +10,22 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..models import Conditions, Plan, Unit, UnitPlan
-from ..models.audit import profit_along
-from ..models.dp import hindsight, solve_by_dp
-from ..models.operation.stepped import SteppedUnit, step_unit
-from ..models.policies.base import Schedule
-from ..models.problem import MODELS, Problem, make_problem
-from ..models.solving import flag_hindsight
+from ..models import (
+    MODELS,
+    Conditions,
+    Plan,
+    Problem,
+    SteppedUnit,
+    Unit,
+    UnitPlan,
+    flag_hindsight,
+    hindsight,
+    make_problem,
+    moves_along,
+    profit_of,
+    solve_by_dp,
+    step_unit,
+)
 from ..probability import PricePaths, PriceProcess
 from ..probability.common.arrays import Floats
 from ..probability.common.limits import MAX_PATHS, require_count
@@ -109,12 +118,7 @@ class _Experiment:
     def __init__(self, plans: list[Plan], seed: int, hindsight_paths: int) -> None:
         self.problem, self.plans = plans[0].problem, [plan.units for plan in plans]
         self.seed, self.hindsight_paths = seed, hindsight_paths
-        self.stepped = [
-            step_unit(
-                plan.unit, self.problem.conditions_of(plan.unit), self.problem.prices.step_hours
-            )
-            for plan in self.plans[0]
-        ]
+        self.stepped = [step_unit(self.problem, unit) for unit in self.problem.fleet]
         self.control = _control(self.problem.prices, self.stepped, self.plans[1])
 
     def run(self, batch: range) -> Floats:
@@ -137,12 +141,9 @@ def _run_batches(experiment: _Experiment, batches: Sequence[range]) -> Floats:
 
 
 def _earned(problem: Problem, plan: UnitPlan, sample: PricePaths) -> Floats:
-    if isinstance(plan.policy, Schedule) and plan.policy.outputs.shape[1] == 1:
-        on, output = plan.policy.schedule, plan.policy.outputs[:, 0]
-    else:
-        on, output = plan.policy.follow(sample)
-        on = on if plan.schedule is None else plan.schedule
-    return np.asarray(profit_along(problem, plan.unit, on, output, sample.prices).sum(axis=-1))
+    on, output = plan.policy.fixed or plan.policy.follow(sample)
+    on = on if plan.schedule is None else plan.schedule
+    return np.asarray(profit_of(moves_along(problem, plan.unit, on, output, sample.prices)).sum(-1))
 
 
 def _control(prices: PriceProcess, units: list[SteppedUnit], plans: Iterable[UnitPlan]) -> Floats:
@@ -154,7 +155,6 @@ def _control(prices: PriceProcess, units: list[SteppedUnit], plans: Iterable[Uni
     table, truth = np.zeros(prices.levels.shape), prices.true_probabilities()
     if truth is None:
         return table
-    steps = np.arange(prices.steps)[:, None]
     for unit, plan in zip(units, plans, strict=True):
-        table += np.asarray(plan.schedule)[:, None] * unit.best_profit(steps, prices.levels)
+        table += np.asarray(plan.schedule)[:, None] * unit.reward.best(prices.levels)
     return np.asarray(table - (table * truth).sum(axis=1, keepdims=True))

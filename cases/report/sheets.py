@@ -4,8 +4,7 @@ from functools import singledispatch
 
 import pandas as pd
 
-from ...models import Fleet, Plan
-from ...models.plan import unit_after
+from ...models import Plan
 from ...probability import PriceProcess
 from ...probability.common.errors import warn
 from ...validation import Backtest, CrossCheck, Simulation
@@ -28,8 +27,10 @@ def _plan(plan: Plan) -> Sheets:
     }
     if plan.has_policy_table:
         tables["policy"] = plan.thresholds()
-    if (fleet := _end_fleet(plan)) is not None:
-        tables["end_fleet"] = fleet_table(fleet)
+    if all(unit.schedule is not None for unit in plan.units):
+        tables["end_fleet"] = fleet_table(plan.fleet_after(expected=True))
+    else:
+        warn("no end_fleet.csv is written: under Model 2 the end state depends on prices to come")
     return tables
 
 
@@ -79,20 +80,4 @@ def _prices(prices: PriceProcess) -> pd.DataFrame:
     steps = range(1, prices.steps + 1)
     return pd.DataFrame(
         {"step": steps, "time": prices.times, "expected_price": prices.expected_price, **quantiles}
-    )
-
-
-def _end_fleet(plan: Plan) -> Fleet | None:
-    if plan.model == 0 or plan.prices.is_known:
-        return plan.fleet_after()
-    if plan.model == 2:
-        warn("no end_fleet.csv is written: under Model 2 the end state depends on prices to come")
-        return None
-    if plan.problem.fleet.has_ramps:
-        warn("end_fleet.csv has each unit's expected last output; correct it once it is known")
-    return Fleet(
-        unit_after(unit, on > 0.5, output, plan.prices.step_hours)
-        for unit, on, output in zip(
-            plan.problem.fleet, plan.by_step("on"), plan.by_step("output"), strict=True
-        )
     )

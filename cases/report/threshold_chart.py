@@ -20,7 +20,7 @@ def policy_chart(plan: Plan, name: str) -> Figure:
     """For each step and state, the last price from which the unit should be on."""
     require_type("plan", plan, Plan, "solve makes one")
     unit = plan[name].unit
-    table = threshold_table(plan, [plan[name]])
+    table = threshold_table(plan.problem, [(unit, plan[name].policy)])
     # Beyond these, more hours change nothing, so the run that began before step 1 joins them.
     is_initial = table.groupby("step").cumcount() == 0
     counted = table["hours"][~is_initial]

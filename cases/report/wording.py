@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ...models import Plan, UnitPlan
+from ...models import LEDGER, Plan, UnitPlan
 from ...validation import Backtest, CrossCheck, Simulation
 from .terminal import money
 
@@ -17,14 +17,7 @@ STRATEGIES = {
     "yesterday": "Yesterday's prices",
     "perfect_foresight": "Perfect foresight",
 }
-MONEY_PARTS = {
-    "revenue": "Revenue",
-    "fuel_cost": "Fuel",
-    "variable_cost": "Variable",
-    "carbon_cost": "Carbon",
-    "start_cost": "Starts",
-    "stop_cost": "Stops",
-}
+MONEY_PARTS = {line.name: line.title for line in LEDGER if line.sign}
 
 
 def next_action(unit: UnitPlan) -> str:

@@ -1,44 +1,72 @@
-"""What each move earns and costs."""
+"""The named lines of a unit's accounts. Whatever earns, costs or is counted adds one here."""
+
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
 
 import numpy as np
 
-from ...probability.common.arrays import Floats
-from ..audit.rules import HOURS_TOLERANCE
-from ..plant.conditions import UnitConditions
-from ..plant.unit import Unit
+from ...probability.common.arrays import Bools, Floats
 from .moves import Moves
 
-COSTS = ("fuel_cost", "variable_cost", "carbon_cost", "start_cost", "stop_cost")
-TOTALS = ("revenue", *COSTS, "energy", "emissions", "starts")
+HOURS_TOLERANCE = 1e-8
+Accounts = dict[str, Floats]
 
 
-def price_moves(
-    unit: Unit, conditions: UnitConditions, step_hours: float, moves: Moves
-) -> dict[str, Floats]:
-    energy = moves.output * step_hours
-    emissions = unit.emission_rate * energy
-    starts, stops = moves.on & (moves.hours < 0), ~moves.on & (moves.hours > 0)
+class Line(NamedTuple):
+    """``sign`` is 1 for income, −1 for a cost, and 0 for what is only counted."""
 
-    fuel_hours = np.full(len(conditions.fuel_price), step_hours)
-    if unit.fuel_price is not None:
-        fuel_hours *= np.nan_to_num(conditions.fuel_price / unit.fuel_price, nan=1.0)
-    start_cost: Floats = starts * float(unit.start_costs[0].cost)
-    for tier in unit.start_costs[1:]:
-        is_colder = starts & (moves.hours < -tier.after - HOURS_TOLERANCE)
-        start_cost = np.where(is_colder, tier.cost, start_cost)
+    name: str
+    title: str
+    sign: int
+    amount: Callable[[Moves], Floats | Bools]
 
-    entries = {
-        "on": moves.on * 1.0,
-        "output": moves.output,
-        "revenue": moves.price * energy,
-        "fuel_cost": unit.cost(moves.output) * (moves.on * fuel_hours[moves.step]),
-        "variable_cost": unit.variable_cost * energy,
-        "carbon_cost": np.nan_to_num(conditions.carbon_price)[moves.step] * emissions,
-        "start_cost": start_cost,
-        "stop_cost": stops * float(unit.shutdown_cost),
-        "energy": energy,
-        "emissions": emissions,
-        "starts": starts * 1.0,
-    }
-    entries["profit"] = entries["revenue"] - sum(entries[name] for name in COSTS)
-    return entries
+
+def _fuel_cost(moves: Moves) -> Floats:
+    stated = moves.unit.fuel_price
+    scale = np.nan_to_num(moves.conditions.fuel_price / (stated or np.nan), nan=1.0)[moves.step]
+    return np.asarray(moves.unit.cost(moves.output) * (moves.on * (moves.step_hours * scale)))
+
+
+def _carbon_cost(moves: Moves) -> Floats:
+    price = np.nan_to_num(moves.conditions.carbon_price)[moves.step]
+    return np.asarray(price * moves.unit.emission_rate * moves.energy)
+
+
+def _start_cost(moves: Moves) -> Floats:
+    hottest, *colder = moves.unit.start_costs
+    cost: Floats = moves.starts * float(hottest.cost)
+    for tier in colder:
+        is_colder = moves.starts & (moves.hours < -tier.after - HOURS_TOLERANCE)
+        cost = np.where(is_colder, tier.cost, cost)
+    return cost
+
+
+LEDGER = (
+    Line("revenue", "Revenue", 1, lambda m: m.price * m.energy),
+    Line("fuel_cost", "Fuel", -1, _fuel_cost),
+    Line("variable_cost", "Variable", -1, lambda m: m.unit.variable_cost * m.energy),
+    Line("carbon_cost", "Carbon", -1, _carbon_cost),
+    Line("start_cost", "Starts", -1, _start_cost),
+    Line("stop_cost", "Stops", -1, lambda m: m.stops * float(m.unit.shutdown_cost)),
+    Line("energy", "MWh", 0, lambda m: m.energy),
+    Line("emissions", "t CO2", 0, lambda m: m.unit.emission_rate * m.energy),
+    Line("starts", "Starts", 0, lambda m: m.starts),
+)
+
+
+def profit_of(moves: Moves) -> Floats:
+    return np.asarray(sum(line.sign * line.amount(moves) for line in LEDGER if line.sign))
+
+
+def book(all_moves: Iterable[Moves], steps: int) -> Accounts:
+    """By step, the expected commitment and output, each line's expected amount, and the profit."""
+    names = ["on", "output", *(line.name for line in LEDGER)]
+    totals = np.zeros((len(names), steps))
+    for moves in all_moves:
+        amounts = [moves.on, moves.output, *(line.amount(moves) for line in LEDGER)]
+        # Moves come a step at a time, or all at once with steps along their first axis.
+        at = moves.step.ravel()
+        weighted = np.array([amount * moves.probability for amount in amounts])
+        totals[:, at] = weighted.reshape(len(names), len(at), -1).sum(axis=2)
+    profit = np.array([line.sign for line in LEDGER]) @ totals[2:]
+    return dict(zip(names, totals, strict=True), profit=profit)

@@ -2,13 +2,15 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property, partial
 
 import numpy as np
 
 from ...probability.chain import chain_probabilities
 from ...probability.common.arrays import Bools, Floats, Ints
+from ..plant.conditions import UnitConditions
 from ..plant.unit import Unit
-from ..policies.base import Policy, Schedule
+from ..policies.base import Policy
 from ..problem import Problem
 
 # Moves this unlikely are not followed further.
@@ -19,6 +21,9 @@ VANISHING = 1e-16
 class Moves:
     """Arrays that broadcast together. ``hours`` is x before the step: positive on, negative off."""
 
+    unit: Unit
+    conditions: UnitConditions
+    step_hours: float
     step: Ints
     hours: Floats
     last_output: Floats
@@ -29,17 +34,28 @@ class Moves:
     #: Tells apart the price histories within a step that the policy itself tells apart.
     branch: Ints
 
+    @cached_property
+    def energy(self) -> Floats:
+        return self.output * self.step_hours
+
+    @cached_property
+    def starts(self) -> Bools:
+        return self.on & (self.hours < 0)
+
+    @cached_property
+    def stops(self) -> Bools:
+        return ~self.on & (self.hours > 0)
+
 
 def all_moves(problem: Problem, unit: Unit, policy: Policy) -> Iterator[Moves]:
     prices = problem.prices
-    if isinstance(policy, Schedule) and policy.outputs.shape[1] == 1:
-        on, output = policy.schedule, policy.outputs[:, 0]
-        yield moves_along(unit, prices.step_hours, on, output, prices.expected_price)
-    elif isinstance(policy, Schedule) and not unit.has_ramps:
+    if policy.fixed is not None:
+        yield moves_along(problem, unit, *policy.fixed, prices.expected_price)
+    elif policy.schedule is not None and policy.outputs is not None and not unit.has_ramps:
         # Nothing ties one step's output to the last, so only each step's distribution matters.
         # Model 2's is its chain's own, which for the paper's chain is not the process's.
         chances = chain_probabilities(problem.chain) if problem.model == 2 else prices.probabilities
-        yield Moves(
+        yield _moves_of(problem, unit)(
             step=np.arange(prices.steps)[:, None],
             hours=_hours_before(unit, prices.step_hours, policy.schedule)[:, None],
             last_output=np.full(1, np.nan),
@@ -53,12 +69,12 @@ def all_moves(problem: Problem, unit: Unit, policy: Policy) -> Iterator[Moves]:
         yield from _walk_chain(problem, unit, policy)
 
 
-def moves_along(unit: Unit, step_hours: float, on: Bools, output: Floats, price: Floats) -> Moves:
+def moves_along(problem: Problem, unit: Unit, on: Bools, output: Floats, price: Floats) -> Moves:
     """The moves on given paths, with steps along the last axis."""
     first = np.full((*output.shape[:-1], 1), _initial_output(unit))
-    return Moves(
+    return _moves_of(problem, unit)(
         step=np.arange(on.shape[-1]),
-        hours=_hours_before(unit, step_hours, on),
+        hours=_hours_before(unit, problem.prices.step_hours, on),
         last_output=np.concatenate([first, output[..., :-1]], axis=-1),
         on=on,
         output=output,
@@ -66,6 +82,10 @@ def moves_along(unit: Unit, step_hours: float, on: Bools, output: Floats, price:
         probability=np.ones(1),
         branch=np.zeros(1, dtype=np.intp),
     )
+
+
+def _moves_of(problem: Problem, unit: Unit) -> partial[Moves]:
+    return partial(Moves, unit, problem.conditions_of(unit), problem.prices.step_hours)
 
 
 def _hours_before(unit: Unit, step_hours: float, on: Bools) -> Floats:
@@ -85,25 +105,29 @@ def _walk_chain(problem: Problem, unit: Unit, policy: Policy) -> Iterator[Moves]
     """Carry probability forward, merging histories that leave unit and policy in one state."""
     prices, step_hours = problem.prices, problem.prices.step_hours
     longest_off = max(unit.min_down, unit.start_costs[-1].after) + step_hours
-    memory: Ints = np.zeros(1, dtype=np.intp)
-    last_levels = memory
+    moves = _moves_of(problem, unit)
+    state: Ints = np.zeros(1, dtype=np.intp)
+    last_levels = state
     hours, last_output = np.array([float(unit.initial_hours)]), np.array([_initial_output(unit)])
     mass: Floats = np.ones((1, 1))
     for step, transition in enumerate(problem.chain):
-        state, seen = np.nonzero(mass)
-        decided = np.zeros((2, *mass.shape))
-        choice = policy.commit(step, memory[state], last_levels[seen])
-        decided[choice.astype(np.intp), state, seen] = mass[state, seen]
+        history, seen = np.nonzero(mass)
+        choice, on = policy.choose(step, state[history], last_levels[seen])
+        decided = np.zeros((choice.max() + 1, *mass.shape))
+        is_on = np.zeros(decided.shape[:2], dtype=bool)
+        decided[choice, history, seen], is_on[choice, history] = mass[history, seen], on
         arrived = transition.advance(decided.reshape(-1, mass.shape[1]))
 
         row, position = np.nonzero(arrived > VANISHING)
-        on, state, level = row >= len(mass), row % len(mass), transition.support[position]
-        probability, price = arrived[row, position], prices.levels[step, level]
-        branch = memory[state] * prices.levels.shape[1] + level
-        output, memory = policy.dispatch(step, memory[state], on, level, price)
-        hours = hours[state]
-        yield Moves(
-            np.full(1, step), hours, last_output[state], on, output, price, probability, branch
+        (choice, history), level = np.divmod(row, len(mass)), transition.support[position]
+        on, hours, price = is_on[choice, history], hours[history], prices.levels[step, level]
+        probability, branch = (
+            arrived[row, position],
+            state[history] * prices.levels.shape[1] + level,
+        )
+        output, state = policy.dispatch(step, state[history], choice, level, price)
+        yield moves(
+            np.full(1, step), hours, last_output[history], on, output, price, probability, branch
         )
 
         hours = np.where(on == (hours > 0), np.abs(hours), 0) + step_hours
@@ -111,8 +135,8 @@ def _walk_chain(problem: Problem, unit: Unit, policy: Policy) -> Iterator[Moves]
             on, np.minimum(hours, unit.min_up + step_hours), -np.minimum(hours, longest_off)
         )
         last_output = output if unit.has_ramps else np.zeros(len(output))
-        kept, merged = _distinct(memory, hours, last_output)
-        memory, hours, last_output = memory[kept], hours[kept], last_output[kept]
+        kept, merged = _distinct(state, hours, last_output)
+        state, hours, last_output = state[kept], hours[kept], last_output[kept]
         last_levels, width = transition.support, len(transition.support)
         cells = np.bincount(merged * width + position, probability, len(kept) * width)
         mass = np.asarray(cells, dtype=float).reshape(-1, width)

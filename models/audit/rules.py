@@ -6,12 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...probability.common.arrays import Bools, Floats
+from ..accounts.ledger import HOURS_TOLERANCE
 from ..accounts.moves import Moves
-from ..plant.conditions import UnitConditions
-from ..plant.unit import Unit
 
 POWER_TOLERANCE = 1e-5
-HOURS_TOLERANCE = 1e-8
 # The MILP leaves out nodes far less likely than this, and what it does there is not checked.
 UNLIKELY = 1e-10
 
@@ -30,25 +28,22 @@ class Violation:
         return f"{', '.join(place)}: {self.rule}: {self.detail}"
 
 
-def broken_rules(
-    unit: Unit, conditions: UnitConditions, step_hours: float, moves: Moves
-) -> Iterator[Violation]:
+def broken_rules(moves: Moves) -> Iterator[Violation]:
     """One violation for each rule and step in which some move breaks it."""
-    for rule, broken, text, figure in _rules(unit, conditions, step_hours, moves):
+    for rule, broken, text, figure in _rules(moves):
         broken = broken & (moves.probability > UNLIKELY)
         if broken.any():
             broken, step, figure = np.broadcast_arrays(broken, moves.step, figure)
             steps, first = np.unique(step[broken], return_index=True)
             for at, value in zip(steps, figure[broken][first], strict=True):
-                yield Violation(unit.name, int(at) + 1, rule, text.format(f"{value:g}"))
+                yield Violation(moves.unit.name, int(at) + 1, rule, text.format(f"{value:g}"))
 
 
-def _rules(
-    unit: Unit, conditions: UnitConditions, step_hours: float, moves: Moves
-) -> Iterator[tuple[str, Bools, str, Floats]]:
+def _rules(moves: Moves) -> Iterator[tuple[str, Bools, str, Floats]]:
+    unit, conditions, step_hours = moves.unit, moves.conditions, moves.step_hours
     on, output, last, hours = moves.on, moves.output, moves.last_output, np.abs(moves.hours)
     was_on = moves.hours > 0
-    starts, stops, continues = on & ~was_on, was_on & ~on, was_on & on
+    starts, stops, continues = moves.starts, moves.stops, was_on & on
     available, status = conditions.available[moves.step], conditions.status[moves.step]
     barred = (conditions.available < unit.p_min) | (conditions.available == 0)
     out_of_service = barred[moves.step]

@@ -1,73 +1,45 @@
-"""A policy's expected accounts and broken rules, and whether a plan's claims survive them."""
+"""Whether a plan's claims survive the audit, and the views of a plan that blocks check."""
 
-from __future__ import annotations
-
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ...probability.common.arrays import Bools, Floats
 from ...probability.process import ChainPrices, PricePaths
-from ..accounts.ledger import price_moves
-from ..accounts.moves import all_moves, moves_along
+from ..accounts.ledger import book
+from ..accounts.moves import Moves, all_moves
+from ..plan import Plan
 from ..plant.unit import Unit
 from ..policies.base import Policy
 from ..problem import Problem
 from .rules import UNLIKELY, Violation, broken_rules
-
-if TYPE_CHECKING:
-    from ..plan import Plan
 
 MONEY_TOLERANCE = 0.005
 RELATIVE_TOLERANCE = 1e-8
 SAMPLED_PATHS = 2_000
 
 
-@dataclass(frozen=True, eq=False)
-class Replay:
-    """``ledger`` holds each entry's expected value in each step."""
-
-    ledger: dict[str, Floats]
-    violations: tuple[Violation, ...]
-
-
-def replay(problem: Problem, unit: Unit, policy: Policy) -> Replay:
-    steps, step_hours = problem.prices.steps, problem.prices.step_hours
-    conditions = problem.conditions_of(unit)
-    ledger: dict[str, Floats] = defaultdict(lambda: np.zeros(steps))
-    violations: list[Violation] = []
-    for moves in all_moves(problem, unit, policy):
-        violations += broken_rules(unit, conditions, step_hours, moves)
-        step = np.broadcast_to(moves.step, moves.output.shape).ravel()
-        first = step[0]
-        for name, values in price_moves(unit, conditions, step_hours, moves).items():
-            totals = np.bincount(step - first, (values * moves.probability).ravel())
-            ledger[name][first : first + len(totals)] += totals
-    return Replay(dict(ledger), tuple(sorted(violations, key=lambda found: found.step or 0)))
-
-
-def profit_along(problem: Problem, unit: Unit, on: Bools, output: Floats, price: Floats) -> Floats:
-    """Each step's profit on given paths, with steps along the last axis."""
-    step_hours = problem.prices.step_hours
-    moves = moves_along(unit, step_hours, on, output, price)
-    return price_moves(unit, problem.conditions_of(unit), step_hours, moves)["profit"]
-
-
-def find_violations(plan: Plan) -> Iterator[Violation]:
-    """Every broken rule, every profit that repricing does not confirm, and the blocks' checks."""
-    for unit, replayed in zip(plan.units, plan._replays, strict=True):
-        yield from replayed.violations
-        repriced = replayed.ledger["profit"].sum()
-        turnover = np.abs(replayed.ledger["revenue"]).sum()
+def audit_plan(plan: Plan) -> tuple[float, list[Violation]]:
+    """The repriced profit; each broken rule, each claim that it belies, and the blocks' checks."""
+    profit, violations = 0.0, list[Violation]()
+    for unit in plan.units:
+        moves = all_moves(plan.problem, unit.unit, unit.policy)
+        accounts = book(_checked(moves, violations), plan.prices.steps)
+        repriced, turnover = accounts["profit"].sum(), np.abs(accounts["revenue"]).sum()
         tolerance = MONEY_TOLERANCE + RELATIVE_TOLERANCE * max(turnover, abs(repriced))
         if not abs(unit.expected_profit - repriced) <= tolerance:
             detail = f"claimed {unit.expected_profit:,.2f}, but it reprices at {repriced:,.2f}"
-            yield Violation(unit.name, None, "profit", detail)
+            violations.append(Violation(unit.name, None, "profit", detail))
+        profit += float(repriced)
     for block in plan.problem.blocks or ():
-        yield from block.check(plan)
+        violations += block.check(plan)
+    return profit, violations
+
+
+def _checked(all_moves: Iterator[Moves], violations: list[Violation]) -> Iterator[Moves]:
+    for moves in all_moves:
+        violations += sorted(broken_rules(moves), key=lambda found: found.step or 0)
+        yield moves
 
 
 def outputs_by_branch(problem: Problem, unit: Unit, policy: Policy) -> dict[tuple[int, int], float]:

@@ -10,7 +10,7 @@ from ...probability.common.errors import InputError, NoSolutionError
 from ...probability.common.limits import MAX_TABLE_CELLS, require_room
 from ...probability.common.workers import run_tasks, share_out
 from ..operation.feasibility import require_feasible
-from ..operation.graph import UnitStates
+from ..operation.graph import StateGraph
 from ..operation.stepped import SteppedUnit, step_unit
 from ..plan import Plan, UnitPlan
 from ..plant.fleet import Fleet
@@ -52,7 +52,7 @@ def solve_by_dp(
 def hindsight(unit: SteppedUnit, prices: Floats) -> Floats:
     """The best profit on each of many known paths, given as paths by steps."""
     if not unit.ramps_can_bind:
-        return unramped.hindsight(unit, prices)
+        return unramped.hindsight(StateGraph(unit), prices)
     from . import ramped_exact
 
     return ramped_exact.hindsight(unit, prices)
@@ -62,13 +62,13 @@ def _solve_units(
     model: int, output_step: float | None, fleet_size: int, problem: Problem
 ) -> list[UnitPlan]:
     plans = []
-    for unit in map(problem.as_solved, problem.fleet):
-        stepped = step_unit(unit, problem.conditions_of(unit), problem.prices.step_hours)
+    for unit in problem.fleet:
+        stepped = step_unit(problem, unit)
         value, policy = _solve_unit(stepped, problem, model, output_step, fleet_size)
         if value < IMPOSSIBLE / 2:
             require_feasible(stepped, problem.prices.times)
             raise NoSolutionError(f"{unit.label} has no feasible plan under its conditions")
-        plans.append(UnitPlan(unit, value, policy))
+        plans.append(UnitPlan(stepped.unit, value, policy))
     return plans
 
 
@@ -83,8 +83,9 @@ def _solve_unit(
     levels = sum(len(move.support) for move in problem.chain) if model == 2 else unit.steps
     remedy = "use fewer steps or units at a time, or raise --output-step"
     if not unit.ramps_can_bind:
-        require_room("the DP's decisions", levels * len(UnitStates(unit)), MAX_TABLE_CELLS, remedy)
-        return (unramped.model_0, unramped.model_1, unramped.model_2)[model](unit, prices)
+        graph = StateGraph(unit)
+        require_room("the DP's decisions", levels * len(graph), MAX_TABLE_CELLS, remedy)
+        return (unramped.model_0, unramped.model_1, unramped.model_2)[model](graph, prices)
 
     from . import ramped_policy, ramped_schedule
     from .grid import OutputGrid

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ...probability.common.arrays import Floats, Ints
+from ...probability.common.arrays import Bools, Floats, Ints
 from ...probability.common.limits import require_room
 from ..operation.stepped import SteppedUnit
 from .kernels import window_maxima
@@ -24,7 +24,7 @@ class OutputGrid:
         self.points = points = _points(unit, output_step)
         self._windows = self._between(points - unit.ramp_down, points + unit.ramp_up)
         self._start_window = self._between(points[:1], np.array([unit.startup_limit]))
-        self.may_stop = points <= unit.shutdown_limit + SLACK
+        self._may_stop = points <= unit.shutdown_limit + SLACK
 
         # Before step 1 every point stands for the initial output.
         initial = np.full(len(points), unit.initial_output)
@@ -32,19 +32,20 @@ class OutputGrid:
             np.nan_to_num(initial - unit.ramp_down, nan=-np.inf),
             np.nan_to_num(initial + unit.ramp_up, nan=np.inf),
         )
-        self.may_stop_at_first = ~(initial > unit.shutdown_limit + SLACK)
-        self._fuel = unit.hourly_fuel(points)
+        self._may_stop_at_first = ~(initial > unit.shutdown_limit + SLACK)
+        self._fuel = unit.reward.hourly_fuel(points)
 
     def __len__(self) -> int:
         return len(self.points)
 
     def profits(self, step: int, prices: Floats) -> Floats:
         """What running earns, prices by outputs."""
-        unit = self.unit
-        margin = prices[:, None] - unit.energy_cost[step]
-        profits = unit.step_hours * (margin * self.points - unit.fuel_scale[step] * self._fuel)
-        allowed = unit.may_be_on[step] & (self.points <= unit.p_max[step] + SLACK)
-        return np.asarray(np.where(allowed, profits, IMPOSSIBLE))
+        profits = self.unit.reward(step, prices[:, None], self.points, self._fuel)
+        return np.where(self.points <= self.unit.p_max[step] + SLACK, profits, IMPOSSIBLE)
+
+    def may_stop(self, step: int) -> Bools:
+        """The last outputs from which the unit may be off in ``step``."""
+        return self._may_stop if step else self._may_stop_at_first
 
     def best_move(self, step: int, values: Floats) -> tuple[Floats, Ints]:
         """The best of ``values``, whose last axis is output, within a ramp of each last output."""
@@ -87,7 +88,7 @@ def _points(unit: SteppedUnit, output_step: float | None) -> Floats:
 
     # With piecewise-linear costs an optimum lies at sums of ramps from the limits and the kinks,
     # so the grid is exact if this closure is reached.
-    kinks = inside(limits, unit.pieces[:, 0], unit.p_max)
+    kinks = inside(limits, unit.reward.pieces[:, 0], unit.p_max)
     kinks = kinks[:: math.ceil(len(kinks) / MAX_EXTRA_POINTS)]
     for _ in range(unit.steps):
         wider = inside(kinks, np.add.outer(kinks, ramps), np.subtract.outer(kinks, ramps))

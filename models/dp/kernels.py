@@ -228,6 +228,29 @@ def window_maxima(values: Floats, low: Ints, high: Ints) -> tuple[Floats, Ints]:
     return best, place
 
 
+@_kernel
+def best_edges(
+    alike: Floats, switched: Floats, rows: Ints, kinds: Ints, costs: Floats
+) -> tuple[Floats, Ints]:
+    """By level, state and output: the best value over a state's edges, and the choice that has it.
+
+    Each edge leads to one of ``rows``, which count through ``alike`` and then ``switched``.
+    """
+    best, choices = np.empty(alike.shape), np.zeros(alike.shape, dtype=np.uint8)
+    levels, states, outputs = alike.shape
+    for level in range(levels):
+        for x in range(states):
+            for c in range(len(rows)):
+                row, cost = rows[c, x], costs[kinds[c, x]]
+                later = alike[level, row] if row < states else switched[level, row - states]
+                for g in range(outputs):
+                    value = later[g] - cost
+                    if c and value > best[level, x, g] + TIE:
+                        choices[level, x, g] = c
+                    best[level, x, g] = max(value, best[level, x, g]) if c else value
+    return best, choices
+
+
 @_inner
 def _first_window(unit: Limits) -> tuple[float, float]:
     if np.isnan(unit.initial_output):

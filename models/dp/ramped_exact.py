@@ -7,10 +7,11 @@ import numpy as np
 from ...probability.common.arrays import Bools, Floats
 from ...probability.process import PriceProcess
 from ..operation.stepped import SteppedUnit
-from ..policies.base import Policy, Schedule
+from ..policies.base import Policy
+from ..policies.schedule import Schedule
 from .kernels import Limits, best_outputs, new_tables, trace_schedule, value_runs
 
-_fields = attrgetter(*Limits._fields)
+_fields = attrgetter(*Limits._fields[:-1], "reward.pieces")
 
 
 def limits_of(unit: SteppedUnit) -> Limits:
@@ -30,7 +31,7 @@ def hindsight(unit: SteppedUnit, prices: Floats) -> Floats:
 
 
 def _earnings(unit: SteppedUnit, prices: Floats) -> tuple[Floats, Floats]:
-    return unit.step_hours * (prices - unit.energy_cost), unit.step_hours * unit.fuel_scale
+    return unit.reward.weights(np.arange(unit.steps), prices)
 
 
 def _best_schedule(limits: Limits, margin: Floats, fuel_weight: Floats) -> tuple[float, Bools]:

@@ -5,41 +5,18 @@ depend on prices. So each run is valued with its own adaptive dispatch, and the 
 runs is then found exactly as it is for known prices.
 """
 
-from collections.abc import Sequence
-
 import numpy as np
 
-from ...probability.chain import Chain, chain_probabilities
+from ...probability.chain import chain_probabilities
 from ...probability.common.arrays import Bools, Floats, Ints
 from ...probability.process import PriceProcess
 from ..policies.base import Policy
+from ..policies.output_rules import GridMoves
+from ..policies.schedule import Schedule
 from .grid import OutputGrid
 from .kernels import OFFLINE, STARTING, close_step, new_tables, trace_schedule
 from .ramped_exact import limits_of
 from .values import IMPOSSIBLE, TIE
-
-
-class RampedSchedule(Policy):
-    """``moves[step]`` gives the output's place on the grid, by level and last place."""
-
-    schedule: Bools
-
-    def __init__(self, on: Bools, points: Floats, moves: Sequence[Ints], chain: Chain) -> None:
-        self.schedule = on
-        self._points = points
-        self._moves = moves
-        self._positions = [transition.position for transition in chain]
-
-    def commit(self, step: int, memory: Ints, last_level: Ints) -> Bools:
-        return np.full(len(memory), self.schedule[step])
-
-    def dispatch(
-        self, step: int, memory: Ints, on: Bools, level: Ints, price: Floats
-    ) -> tuple[Floats, Ints]:
-        if not self.schedule[step]:
-            return np.zeros(len(memory)), np.zeros_like(memory)
-        place = self._moves[step][self._positions[step][level], memory].astype(np.intp)
-        return self._points[place], place
 
 
 def model_1(grid: OutputGrid, prices: PriceProcess) -> tuple[float, Policy]:
@@ -52,11 +29,11 @@ def model_1(grid: OutputGrid, prices: PriceProcess) -> tuple[float, Policy]:
             later = _run_end(grid, step, 0.0)
         values = grid.profits(step, prices.levels[step, chain[step].support]) + later
         if on[step - 1] if step else unit.initially_on:
-            best, moves[step] = grid.best_move(step, values)
-            later = chain[step].expect(best)
+            best, moves[step] = grid.best_move(step, values[:, None])
+            later = chain[step].expect(best[:, 0])
         else:
-            moves[step] = grid.best_start(values)[1]
-    return value, RampedSchedule(on, grid.points, moves, chain)
+            moves[step] = grid.best_start(values[:, None])[1]
+    return value, Schedule(on, None, GridMoves(grid.points, moves, chain))
 
 
 def _best_schedule(grid: OutputGrid, prices: PriceProcess) -> tuple[float, Bools]:
@@ -94,7 +71,7 @@ def _best_schedule(grid: OutputGrid, prices: PriceProcess) -> tuple[float, Bools
 def _run_end(grid: OutputGrid, step: int, offline: float) -> Floats:
     if step + 1 == grid.unit.steps:
         return np.zeros(len(grid))
-    return np.where(grid.may_stop, offline - grid.unit.stop_cost, IMPOSSIBLE)
+    return np.where(grid.may_stop(step + 1), offline - grid.unit.stop_cost, IMPOSSIBLE)
 
 
 def _undominated(runs: Floats, long_enough: Bools) -> list[int]:

@@ -2,8 +2,8 @@
 
 from ..block import Block
 from .blocks import EnergyBudget, FuelBudget, Ramps, SellLimit, StartLimit
-from .build import build_milp
-from .solution import solve_milp
+from .build import build_milp, steps_that_fit_a_tree
+from .solution import Solution, solve_milp, solve_problem
 
 __all__ = [
     "Block",

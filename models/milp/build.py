@@ -13,11 +13,13 @@ from pyomo.common.gc_manager import PauseGC
 from ...probability.common.errors import InputError
 from ...probability.common.limits import MAX_MILP_VARIABLES, require_room
 from ...probability.process import PriceProcess
+from ..arguments import make_problem
 from ..block import Block
 from ..operation.stepped import SteppedUnit, step_unit
 from ..plant.conditions import Conditions
+from ..plant.contract import Contract
 from ..plant.unit import Unit
-from ..problem import DEFAULT_SEGMENTS, Contract, Problem, make_problem
+from ..problem import DEFAULT_SEGMENTS, Problem
 from .blocks import Ramps
 from .constraints import (
     balance,
@@ -78,11 +80,7 @@ def build_problem(problem: Problem, shape: str | None = None) -> pyo.ConcreteMod
     """``shape`` may force a ``"tree"``, or a ``"lattice"`` whose commitment is shared."""
     if problem.blocks is None:
         problem = replace(problem, blocks=(Ramps(),) if problem.ramps else ())
-    step_hours = problem.prices.step_hours
-    units = {
-        unit.name: step_unit(problem.as_solved(unit), problem.conditions_of(unit), step_hours)
-        for unit in problem.fleet
-    }
+    units = {unit.name: step_unit(problem, unit) for unit in problem.fleet}
     outcomes = _outcomes(problem, units, shape)
 
     with PauseGC():
@@ -119,7 +117,7 @@ def steps_that_fit_a_tree(problem: Problem, most_variables: int) -> int:
 
 def _outcomes(problem: Problem, units: dict[str, SteppedUnit], shape: str | None) -> Outcomes:
     prices, blocks = problem.prices, problem.blocks or ()
-    per_node = sum(len(unit.pieces) + 4 for unit in units.values())
+    per_node = sum(len(unit.reward.pieces) + 4 for unit in units.values())
     per_step = per_node + sum(len(switching_cost.matched_gaps(unit)) for unit in units.values())
     require_room("the MILP's variables", per_step * prices.steps, MAX_MILP_VARIABLES, SMALLER)
     if problem.model == 0 or prices.is_known:

@@ -11,7 +11,7 @@ from pyomo.common.gc_manager import PauseGC
 
 from ...probability.common.arrays import Floats
 from ...probability.common.errors import InputError, NoSolutionError, warn
-from ..audit import find_violations
+from ..audit.verdict import audit_plan
 from ..plan import Plan, UnitPlan
 from ..problem import Problem
 from ..solver_options import SolverOptions, TimeBudget, options_or_default
@@ -70,7 +70,7 @@ class Solution:
             self.gap = outcome.gap
             program.load(self._values)
             self.plan = self._read_plan(outcome)
-        if violations := list(find_violations(self.plan)):
+        if violations := audit_plan(self.plan)[1]:
             listed = "\n".join(map(str, violations[:20]))
             raise NoSolutionError(f"the MILP's solution failed the audit:\n{listed}")
 

@@ -6,12 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...probability.common.arrays import Floats
+from ...probability.common.arrays import Floats, Labels
 from ...probability.common.errors import NoSolutionError
-from ...probability.process import Labels
 from ..plant.unit import Unit
 from ..problem import Problem
-from .graph import UnitStates
+from .graph import StateGraph
 from .stepped import SteppedUnit, step_unit
 
 POWER_SLACK = 1e-9
@@ -63,19 +62,17 @@ def _rules_in_the_way(unit: SteppedUnit, step: int) -> str:
 
 def _first_dead_end(unit: SteppedUnit) -> int | None:
     """Track the lowest output at which each state can be reached; lower is never worse."""
-    states = UnitStates(unit)
+    graph = StateGraph(unit)
     lowest = {0: unit.p_min if math.isnan(unit.initial_output) else unit.initial_output}
     for step in range(unit.steps):
-        cost, allowed = states.switch_cost(step), states.allowed(step)
-        moves = []
-        for state, output in lowest.items():
-            moves.append((states.after_staying[state], max(unit.p_min, output - unit.ramp_down)))
-            if cost[state] < math.inf and output <= unit.shutdown_limit + POWER_SLACK:
-                moves.append((states.after_switching[state], unit.p_min))
-        lowest = {}
-        for state, output in moves:
-            if allowed[state] and output <= unit.p_max[step] + POWER_SLACK:
-                lowest[state] = min(output, lowest.get(state, math.inf))
+        before, lowest = lowest, {}
+        for state, last in before.items():
+            for _, target, _ in graph.edges(step, state):
+                is_on = graph.is_on[target]
+                output = max(unit.p_min, last - unit.ramp_down) if is_on else unit.p_min
+                excess = output - unit.p_max[step] if is_on else last - unit.shutdown_limit
+                if excess <= POWER_SLACK:
+                    lowest[target] = min(output, lowest.get(target, math.inf))
         if not lowest:
             return step
     return None
@@ -93,29 +90,23 @@ def horizons(problem: Problem, unit: Unit, joins: Sequence[int], look_ahead: int
         return ends
     # A must-run unit also needs to see the outage that is too near for it to start.
     for variant in dict.fromkeys([unit, replace(unit, must_run=False)]):
-        stepped = step_unit(problem.as_solved(variant), conditions, problem.prices.step_hours)
-        require_feasible(stepped, problem.prices.times)
-        states = UnitStates(stepped)
-        needed = _highest_outputs(states, 0, steps)
+        graph = StateGraph(step_unit(problem, variant))
+        require_feasible(graph.unit, problem.prices.times)
+        needed = _highest_outputs(graph, 0, steps)
         for at, join in enumerate(joins):
-            while (_highest_outputs(states, join, ends[at])[0] > needed[join] + POWER_SLACK).any():
+            while (_highest_outputs(graph, join, ends[at])[0] > needed[join] + POWER_SLACK).any():
                 ends[at] = min(ends[at] + max(1, (ends[at] - join) // 4), steps)
     return ends
 
 
-def _highest_outputs(states: UnitStates, first: int, end: int) -> Floats:
+def _highest_outputs(graph: StateGraph, first: int, end: int) -> Floats:
     """By step and state, the highest last output from which all up to ``end`` can be met."""
-    unit = states.unit
-    highest = np.full((end - first + 1, len(states)), float(unit.unit.p_max))
+    unit, leads_on = graph.unit, graph.is_on[graph.targets]
+    highest = np.full((end - first + 1, len(graph)), float(unit.unit.p_max))
     for step in reversed(range(first, end)):
-        reached = np.minimum(highest[step - first + 1], unit.p_max[step])
-        enters = states.allowed(step) & (reached >= unit.p_min - POWER_SLACK)
-        stays = enters[states.after_staying]
-        switches = enters[states.after_switching] & (states.switch_cost(step) < np.inf)
-        from_on = np.maximum(
-            np.where(stays, reached[states.after_staying] + unit.ramp_down, -np.inf),
-            np.where(switches, unit.shutdown_limit, -np.inf),
-        )
-        from_off = np.where(stays | switches, np.inf, -np.inf)
-        highest[step - first] = np.where(states.is_on, from_on, from_off).clip(max=unit.unit.p_max)
+        reached = np.minimum(highest[step - first + 1], unit.p_max[step])[graph.targets]
+        is_open = (graph.costs[step, graph.kinds] < np.inf) & (reached >= unit.p_min - POWER_SLACK)
+        last = np.where(leads_on, reached + unit.ramp_down, unit.shutdown_limit)
+        last = np.where(is_open, np.where(graph.is_on, last, np.inf), -np.inf)
+        highest[step - first] = last.max(axis=0).clip(max=unit.unit.p_max)
     return highest

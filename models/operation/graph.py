@@ -1,4 +1,12 @@
-"""The state x of eqs. 8 and 9, as a small machine that either stays as it is or switches."""
+"""The state x of eqs. 8 and 9 as a graph: what the unit may do next, and what that costs.
+
+The rules of commitment are written once, in `_edges`. The recursions, the feasibility check and
+Model 2's LP know nothing of them, and only read the graph.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -6,65 +14,91 @@ from ...probability.common.arrays import Bools, Floats, Ints
 from .stepped import SteppedUnit
 
 
-class UnitStates:
-    """State 0 is the run that began before step 1. Then come steps on, then steps off.
+class State(NamedTuple):
+    """What the unit does in a step, and for how many steps it has; 0 if since before step 1."""
 
-    The initial run has a state of its own since its length need not be whole steps. Counts stop
-    where they no longer matter: at the minimum up time, and at the later of the minimum down
-    time and the coldest tier. (Eq. 8 stops one short, so no start could ever be cold.)
+    is_on: bool
+    steps: int
+
+
+class StateGraph:
+    """States are numbered from 0, the initial one. A choice is an edge's place among its state's.
+
+    Choice 0 carries on as the unit is, and so wins ties.
+
+    Attributes
+    ----------
+    targets, kinds
+        Choices by states: where each edge leads, and its column in ``costs``.
+    costs
+        Steps by kinds of edge. A cost is infinite where the edge may not be taken.
     """
 
     def __init__(self, unit: SteppedUnit) -> None:
         self.unit = unit
-        on = np.arange(1, min(unit.min_up, unit.steps) + 1)
-        off = np.arange(1, min(max(unit.min_down, unit.tier_steps[-1]), unit.steps) + 1)
-        first_on, first_off = 1, 1 + len(on)
-        self.count: Ints = np.concatenate([[0], on, -off])
-        self.is_on: Bools = np.concatenate([[unit.initially_on], self.count[1:] > 0])
-        self.after_staying: Ints = np.concatenate(
-            [[0], first_on + np.minimum(on, len(on) - 1), first_off + np.minimum(off, len(off) - 1)]
-        )
-        self.after_switching: Ints = np.where(self.is_on, first_off, first_on)
-        self._switch_cost = np.concatenate(
-            [
-                [np.nan],
-                np.where(on >= unit.min_up, unit.stop_cost, np.inf),
-                np.where(off >= unit.min_down, unit.start_cost(off), np.inf),
-            ]
-        )
+        leaving = defaultdict(list)
+        for source, target, cost in _edges(unit):
+            leaving[source].append((target, cost))
+        number = {state: x for x, state in enumerate(leaving)}
+        self.is_on: Bools = np.array([state.is_on for state in number])
+        self._steps: Ints = np.array([state.steps for state in number])
+
+        # Edges share their costs, so there are few kinds. Kind 0 fills the places of absent edges.
+        shape = (max(map(len, leaving.values())), len(number))
+        self.targets: Ints = np.zeros(shape, dtype=np.intp)
+        self.kinds: Ints = np.zeros(shape, dtype=np.intp)
+        kinds: dict[tuple[int, bool], int] = {}
+        costs: list[Floats] = [np.full(unit.steps, np.inf)]
+        for x, edges in enumerate(leaving.values()):
+            for choice, (target, cost) in enumerate(edges):
+                kind = kinds.setdefault((id(cost), target.is_on), len(costs))
+                if kind == len(costs):
+                    is_allowed = unit.may_be_on if target.is_on else unit.may_be_off
+                    costs.append(np.where(is_allowed, cost, np.inf))
+                self.targets[choice, x], self.kinds[choice, x] = number[target], kind
+        self.costs: Floats = np.column_stack(costs)
 
     def __len__(self) -> int:
-        return len(self.count)
+        return len(self.is_on)
 
-    def switch_cost(self, step: int) -> Floats:
-        """What a switch in ``step`` costs from each state; infinite if eq. 6 or 7 bars it."""
-        unit, cost = self.unit, self._switch_cost.copy()
-        if step < unit.initial_hold:
-            cost[0] = np.inf
-        else:
-            cost[0] = (
-                unit.stop_cost if unit.initially_on else unit.tier_costs[unit.initial_tier[step]]
-            )
-        return cost
-
-    def allowed(self, step: int) -> Bools:
-        """The states that the conditions let the unit be in during ``step``."""
-        return np.where(
-            self.is_on, bool(self.unit.may_be_on[step]), bool(self.unit.may_be_off[step])
-        )
-
-    def following(self, state: Ints, on: Bools) -> Ints:
-        """Eq. 8."""
-        stays = on == self.is_on[state]
-        return np.where(stays, self.after_staying[state], self.after_switching[state])
+    def edges(self, step: int, state: int) -> Iterator[tuple[int, int, float]]:
+        """The choice, target and cost of each edge that may be taken in ``step``."""
+        for choice, cost in enumerate(self.costs[step, self.kinds[:, state]].tolist()):
+            if cost < np.inf:
+                yield choice, int(self.targets[choice, state]), cost
 
     def possible_before(self, step: int) -> Ints:
         """The states that the unit can have reached when ``step`` is decided."""
-        return np.flatnonzero(np.abs(self.count) <= step)
+        return np.flatnonzero(self._steps <= step)
 
     def hours_before(self, step: int) -> Floats:
         """x in hours for each state when ``step`` is decided: positive on, negative off."""
-        initial = self.unit.unit.initial_hours
-        hours = self.count * self.unit.step_hours
-        hours[0] = initial + np.sign(initial) * step * self.unit.step_hours
-        return hours
+        initial = abs(self.unit.unit.initial_hours) + step * self.unit.step_hours
+        hours = np.where(self._steps, self._steps * self.unit.step_hours, initial)
+        return np.where(self.is_on, hours, -hours)
+
+
+def _edges(unit: SteppedUnit) -> Iterator[tuple[State, State, float | Floats]]:
+    """Each edge's source, target and cost, which is one figure or one for each step.
+
+    The initial run has a state of its own, since its length need not be whole steps. Counts stop
+    where they no longer matter: at the minimum up time, and at the later of the minimum down time
+    and the coldest tier. (Eq. 8 stops one short, so no start could ever be cold.)
+    """
+    initial, tier_costs = State(unit.initially_on, 0), unit.tier_costs.tolist()
+    switch_cost = unit.stop_cost if initial.is_on else unit.tier_costs[unit.initial_tier]
+    is_held = np.arange(unit.steps) < unit.initial_hold
+    yield initial, initial, 0.0
+    yield initial, State(not initial.is_on, 1), np.where(is_held, np.inf, switch_cost)
+
+    longest = min(unit.min_up, unit.steps)
+    for steps in range(1, longest + 1):
+        yield State(True, steps), State(True, min(steps + 1, longest)), 0.0
+        if steps >= unit.min_up:  # Eq. 7
+            yield State(True, steps), State(False, 1), unit.stop_cost
+
+    longest = min(max(unit.min_down, int(unit.tier_steps[-1])), unit.steps)
+    for steps, tier in enumerate(unit.start_tier(np.arange(1, longest + 1)).tolist(), 1):
+        yield State(False, steps), State(False, min(steps + 1, longest)), 0.0
+        if steps >= unit.min_down:  # Eq. 6
+            yield State(False, steps), State(True, 1), tier_costs[tier]

@@ -11,8 +11,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...probability.common.arrays import Bools, Floats, Ints
-from ..plant.conditions import UnitConditions
 from ..plant.unit import Unit
+from ..problem import Problem
+from .reward import StepReward
 
 # Hours that differ by less than this are equal: 0.1 + 0.2 hours is not more than 0.3.
 TIME_SLACK = 1e-9
@@ -45,12 +46,7 @@ class SteppedUnit:
     #: The tier of a start in each step, for a unit that has been off since before step 1.
     initial_tier: Ints
     stop_cost: float
-    #: Rows of `Piece`: the hourly fuel cost at the unit's own fuel price.
-    pieces: Floats
-    #: What each step's fuel bill is, as a multiple of that.
-    fuel_scale: Floats
-    #: Variable and carbon costs a MWh.
-    energy_cost: Floats
+    reward: StepReward
 
     @property
     def steps(self) -> int:
@@ -64,42 +60,13 @@ class SteppedUnit:
             or min(self.startup_limit, self.shutdown_limit) < self.unit.p_max
         )
 
-    def start_cost(self, steps_off: Ints) -> Floats:
-        return self.tier_costs[np.searchsorted(self.tier_steps, steps_off, side="right") - 1]
-
-    def best_output(self, step: Ints | int, price: Floats) -> Floats:
-        """P* of eq. 20: the output at which marginal cost meets the price."""
-        margin, scale = price - self.energy_cost[step], self.fuel_scale[step]
-        output = np.full(margin.shape, self.p_min)
-        for left, right, _, slope, curvature in self.pieces:
-            gain = margin - scale * slope
-            if curvature:
-                steepness = np.maximum(2 * scale * curvature, 1e-100)
-                output += np.clip(gain / steepness, 0, right - left)
-            else:
-                output += (gain > 0) * (right - left)
-        return np.asarray(np.minimum(output, self.p_max[step]))
-
-    def hourly_fuel(self, output: Floats) -> Floats:
-        fuel = self.pieces[0, 2]
-        for left, right, _, slope, curvature in self.pieces:
-            above = np.clip(output - left, 0, right - left)
-            fuel = fuel + above * (slope + curvature * above)
-        return np.asarray(fuel)
-
-    def running_profit(self, step: Ints | int, price: Floats, output: Floats) -> Floats:
-        """Revenue less running costs over one step (eq. 19, before maximising)."""
-        fuel = self.hourly_fuel(output)
-        hourly = (price - self.energy_cost[step]) * output - self.fuel_scale[step] * fuel
-        return np.asarray(self.step_hours * hourly)
-
-    def best_profit(self, step: Ints | int, price: Floats) -> Floats:
-        """g_t(1, j) of eq. 19."""
-        return self.running_profit(step, price, self.best_output(step, price))
+    def start_tier(self, steps_off: Ints) -> Ints:
+        return np.searchsorted(self.tier_steps, steps_off, side="right") - 1
 
 
-def step_unit(unit: Unit, conditions: UnitConditions, step_hours: float) -> SteppedUnit:
-    steps = len(conditions.status)
+def step_unit(problem: Problem, unit: Unit) -> SteppedUnit:
+    unit, conditions = problem.as_solved(unit), problem.conditions_of(unit)
+    steps, step_hours = problem.prices.steps, problem.prices.step_hours
 
     def whole_steps(hours: float) -> int:
         return min(max(0, math.ceil(hours / step_hours - TIME_SLACK)), steps + 1)
@@ -122,12 +89,15 @@ def step_unit(unit: Unit, conditions: UnitConditions, step_hours: float) -> Step
     initial_output = math.nan
     if on and unit.initial_output is not None:
         initial_output = float(min(max(unit.initial_output, unit.p_min), unit.p_max))
+    p_max = np.maximum(p_max, unit.p_min)
+    pieces = np.array(unit.cost.pieces(unit.p_min, unit.p_max), dtype=float)
     fuel_scale = _or_else(conditions.fuel_price / (unit.fuel_price or math.nan), 1.0)
+    energy_cost = unit.variable_cost + unit.emission_rate * _or_else(conditions.carbon_price, 0)
     return SteppedUnit(
         unit=unit,
         step_hours=step_hours,
         p_min=float(unit.p_min),
-        p_max=np.maximum(p_max, unit.p_min),
+        p_max=p_max,
         may_be_on=may_be_on,
         may_be_off=may_be_off,
         min_up=min_up,
@@ -143,9 +113,7 @@ def step_unit(unit: Unit, conditions: UnitConditions, step_hours: float) -> Step
         tier_costs=np.array([tier.cost for tier in unit.start_costs], dtype=float),
         initial_tier=after[1:].searchsorted(hours_off),
         stop_cost=float(unit.shutdown_cost),
-        pieces=np.array(unit.cost.pieces(unit.p_min, unit.p_max), dtype=float),
-        fuel_scale=fuel_scale,
-        energy_cost=unit.variable_cost + unit.emission_rate * _or_else(conditions.carbon_price, 0),
+        reward=StepReward(step_hours, p_max, pieces, fuel_scale, energy_cost),
     )
 
 

@@ -1,9 +1,7 @@
 """What a plan tells one unit to do, in a form that can be followed along any price path."""
 
-from __future__ import annotations
-
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,64 +9,55 @@ from ...probability.common.arrays import Bools, Floats, Ints
 from ...probability.process import PricePaths
 
 
-@dataclass(frozen=True, eq=False)
-class PolicyStates:
-    """The policy_states in which a policy may have to decide a step, and what each one means."""
+class PolicyStates(NamedTuple):
+    """The states in which a policy may have to decide a step, and what each one means."""
 
-    memory: Ints
+    states: Ints
     hours: Floats
     output: Floats
 
 
 class Policy(ABC):
-    """Commitment is chosen before a step's price is seen, and output after.
+    """A choice is made before a step's price is seen, and output is set after.
 
-    ``memory`` is whatever the policy needs to recall of the past, as an integer that starts at
-    0. Every argument but ``step`` is an array with an entry for each path.
+    ``state`` is whatever the policy needs to recall of the past, as an integer that starts at 0.
+    Every argument but ``step`` is an array with an entry for each path.
     """
 
     #: On or off in each step, where that is fixed ahead.
     schedule: Bools | None = None
+    #: Output by step and level, where nothing else affects it. One column serves every level.
+    outputs: Floats | None = None
 
     @abstractmethod
-    def commit(self, step: int, memory: Ints, last_level: Ints) -> Bools: ...
+    def choose(self, step: int, state: Ints, last_level: Ints) -> tuple[Ints, Bools]:
+        """A small number that stands for the choice, and whether the unit is then on."""
 
     @abstractmethod
     def dispatch(
-        self, step: int, memory: Ints, on: Bools, level: Ints, price: Floats
+        self, step: int, state: Ints, choice: Ints, level: Ints, price: Floats
     ) -> tuple[Floats, Ints]:
-        """The output, and the memory to carry into the next step."""
+        """The output, and the state to carry into the next step."""
 
     def policy_states(self, step: int) -> PolicyStates | None:
         """None unless the commitment is a table over unit states and the last price."""
         return None
 
+    @property
+    def fixed(self) -> tuple[Bools, Floats] | None:
+        """Commitment and output by step, if prices change neither."""
+        if self.schedule is None or self.outputs is None or self.outputs.shape[1] > 1:
+            return None
+        return self.schedule, self.outputs[:, 0]
+
     def follow(self, paths: PricePaths) -> tuple[Bools, Floats]:
         """Commitment and output, paths by steps."""
         count, steps = paths.levels.shape
         on, output = np.empty((steps, count), dtype=bool), np.empty((steps, count))
-        memory: Ints = np.zeros(count, dtype=np.intp)
-        level = memory
+        state: Ints = np.zeros(count, dtype=np.intp)
+        level = state
         for step in range(steps):
-            on[step] = self.commit(step, memory, level)
+            choice, on[step] = self.choose(step, state, level)
             level, price = paths.levels[:, step], paths.prices[:, step]
-            output[step], memory = self.dispatch(step, memory, on[step], level, price)
+            output[step], state = self.dispatch(step, state, choice, level, price)
         return on.T, output.T
-
-
-class Schedule(Policy):
-    """A fixed commitment, with outputs by step and level. One column serves every level."""
-
-    schedule: Bools
-
-    def __init__(self, on: Bools, outputs: Floats) -> None:
-        self.schedule = on
-        self.outputs = np.where(on[:, None], outputs, 0.0)
-
-    def commit(self, step: int, memory: Ints, last_level: Ints) -> Bools:
-        return np.full(len(memory), self.schedule[step])
-
-    def dispatch(
-        self, step: int, memory: Ints, on: Bools, level: Ints, price: Floats
-    ) -> tuple[Floats, Ints]:
-        return self.outputs[step].take(level, mode="clip"), memory

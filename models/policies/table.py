@@ -1,4 +1,4 @@
-"""Policies for a unit without ramps, whose output simply answers the price (eq. 20)."""
+"""Model 2: a table of choices, by the last price and the unit's state."""
 
 from collections.abc import Sequence
 
@@ -6,42 +6,65 @@ import numpy as np
 
 from ...probability.chain import Chain
 from ...probability.common.arrays import Bools, Floats, Ints
-from ..operation.graph import UnitStates
-from ..operation.stepped import SteppedUnit
-from .base import Policy, PolicyStates, Schedule
+from ..operation.graph import StateGraph
+from .base import Policy, PolicyStates
+from .output_rules import OutputRule
 
 
-class ResponsiveSchedule(Schedule):
-    """Model 1. Given a price that lies between levels, it answers the price itself."""
+class Table(Policy):
+    """Its state is the graph's times the number of the rule's points, plus the last one's place.
 
-    def __init__(self, unit: SteppedUnit, on: Bools, levels: Floats) -> None:
-        super().__init__(on, unit.best_output(np.arange(unit.steps)[:, None], levels))
-        self._unit = unit
+    Parameters
+    ----------
+    choices
+        For each step, the last step's levels by columns.
+    columns
+        For each of the graph's states, its column at the lowest point. By default, its number.
+    rows
+        For each of the graph's edges, the row that the rule is to use.
+    """
 
-    def dispatch(
-        self, step: int, memory: Ints, on: Bools, level: Ints, price: Floats
-    ) -> tuple[Floats, Ints]:
-        return self._unit.best_output(step, price) * on, memory
-
-
-class StatePolicy(Policy):
-    """Model 2. ``switches[step]`` is a table of unit states by the last step's levels."""
-
-    def __init__(self, states: UnitStates, switches: Sequence[Bools], chain: Chain) -> None:
-        self._states = states
-        self._switches = switches
+    def __init__(
+        self,
+        graph: StateGraph,
+        choices: Sequence[Ints],
+        chain: Chain,
+        rule: OutputRule,
+        columns: Ints | None = None,
+        rows: Ints | None = None,
+    ) -> None:
+        self._graph, self._choices, self._rule, self._rows = graph, choices, rule, rows
+        self._columns = np.arange(len(graph)) if columns is None else columns
         self._positions = [transition.position for transition in chain]
 
-    def commit(self, step: int, memory: Ints, last_level: Ints) -> Bools:
+    def choose(self, step: int, state: Ints, last_level: Ints) -> tuple[Ints, Bools]:
+        x, place = self._split(state)
         seen = self._positions[step - 1][last_level] if step else 0
-        return np.asarray(self._states.is_on[memory] ^ self._switches[step][memory, seen])
+        choice = self._choices[step][seen, self._columns[x] + place]
+        return choice, self._graph.is_on[self._graph.targets][choice, x]
 
     def dispatch(
-        self, step: int, memory: Ints, on: Bools, level: Ints, price: Floats
+        self, step: int, state: Ints, choice: Ints, level: Ints, price: Floats
     ) -> tuple[Floats, Ints]:
-        return self._states.unit.best_output(step, price) * on, self._states.following(memory, on)
+        x, place = self._split(state)
+        target, row = (
+            self._graph.targets[choice, x],
+            0 if self._rows is None else self._rows[choice, x],
+        )
+        output, place = self._rule(step, row, place, level, price)
+        on = self._graph.is_on[target]
+        return output * on, target * len(self._rule.points) + place * on
 
     def policy_states(self, step: int) -> PolicyStates:
-        states = self._states.possible_before(step)
-        hours = self._states.hours_before(step)[states]
-        return PolicyStates(states, hours, np.full(len(states), np.nan))
+        graph, points = self._graph, self._rule.points
+        if step == 0 and len(points) > 1:
+            points = np.array([graph.unit.initial_output])
+        x, place = np.meshgrid(graph.possible_before(step), np.arange(len(points)), indexing="ij")
+        is_state = graph.is_on[x] | (place == 0)
+        x, place = x[is_state], place[is_state]
+        hours, output = graph.hours_before(step)[x], points[place] * graph.is_on[x]
+        return PolicyStates(x * len(points) + place, hours, output)
+
+    def _split(self, state: Ints) -> tuple[Ints, Ints]:
+        size = len(self._rule.points)
+        return np.divmod(state, size) if size > 1 else (state, np.zeros_like(state))

@@ -1,6 +1,6 @@
 """Array types shared by the whole package."""
 
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -8,6 +8,10 @@ from numpy.typing import ArrayLike, NDArray
 from .errors import InputError
 from .limits import LARGEST_NUMBER
 
+if TYPE_CHECKING:
+    import pandas as pd
+
+Labels: TypeAlias = "np.ndarray[Any, Any] | pd.Index"
 Floats: TypeAlias = NDArray[np.floating[Any]]
 Ints: TypeAlias = NDArray[np.integer[Any]]
 Bools: TypeAlias = NDArray[np.bool_]

@@ -6,8 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..process import Labels
-from .arrays import Ints
+from .arrays import Ints, Labels
 from .errors import InputError
 
 SATURDAY = 5

@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..chain import Transition
-from ..common.arrays import Floats, Ints
+from ..common.arrays import Floats, Ints, Labels
 from ..common.calendar import SATURDAY, days_and_slots, following, has_dates, steps_in
 from ..common.errors import InputError
 from ..common.limits import MAX_STEPS, require_count
-from ..process import ChainPrices, Labels, PricePaths, PriceProcess
+from ..process import ChainPrices, PricePaths, PriceProcess
 from ..scenarios import as_process
 
 MIN_DAYS = 7

@@ -66,7 +66,7 @@ def test_hindsight_is_the_optimum_of_each_path(fleet, prices_a):
     paths = prices_a.sample(3).prices
     for unit in (fleet["G4"], fleet["G4"].without_ramps()):
         unit = unit.linearised(4)
-        stepped = step_unit(unit, solve([unit], paths[0]).problem.conditions_of(unit), 1)
+        stepped = step_unit(solve([unit], paths[0]).problem, unit)
         expected = [solve([unit], path, engine="milp").expected_profit for path in paths]
         assert hindsight(stepped, paths) == pytest.approx(expected)
 

@@ -10,7 +10,8 @@ import pyomo.environ as pyo
 
 from ....probability.common.arrays import Floats
 from ....probability.common.errors import refuse
-from ...audit import Violation, sampled_operation
+from ...audit.rules import Violation
+from ...audit.verdict import sampled_operation
 from ...block import Block
 from ...plan import Plan
 from ...plant.costs import number_errors

@@ -8,7 +8,8 @@ from typing import Any
 import pyomo.environ as pyo
 
 from ....probability.common.errors import refuse
-from ...audit import Violation, outputs_by_branch
+from ...audit.rules import Violation
+from ...audit.verdict import outputs_by_branch
 from ...block import Block
 from ...plan import Plan
 from ...plant.costs import number_errors

@@ -7,7 +7,8 @@ import numpy as np
 import pyomo.environ as pyo
 
 from ....probability.common.limits import MAX_STEPS, require_count
-from ...audit import Violation, sampled_operation
+from ...audit.rules import Violation
+from ...audit.verdict import sampled_operation
 from ...block import Block
 from ...plan import Plan
 from ...plant.fleet import Fleet

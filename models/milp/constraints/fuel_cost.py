@@ -8,7 +8,7 @@ from ...plant.costs import Piece
 
 
 def fill(block: pyo.Block, model: pyo.ConcreteModel) -> None:
-    pieces = {k: [Piece(*row) for row in model.unit[k].pieces.tolist()] for k in model.units}
+    pieces = {k: [Piece(*row) for row in model.unit[k].reward.pieces.tolist()] for k in model.units}
     block.segments = pyo.Set(
         dimen=3,
         initialize=[(k, n, s) for k in pieces for n in model.nodes for s in range(len(pieces[k]))],

@@ -11,7 +11,7 @@ def fill(model: pyo.ConcreteModel, switching: pyo.Block) -> None:
 
     @model.Expression(model.units)
     def expected_cost(_: pyo.Block, k: str) -> Any:
-        fuel_scale, energy_cost = model.unit[k].fuel_scale, model.unit[k].energy_cost
+        fuel_scale, energy_cost = model.unit[k].reward.fuel_scale, model.unit[k].reward.energy_cost
         terms = [switching.expected[k]]
         for n, node in enumerate(model.node):
             terms.append(hours[n] * float(fuel_scale[node.step]) * model.fuel_cost.hourly[k, n])

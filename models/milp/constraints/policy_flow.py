@@ -16,7 +16,7 @@ import pyomo.environ as pyo
 from ....probability.chain import Chain
 from ....probability.common.limits import MAX_MILP_VARIABLES, require_room
 from ...operation.feasibility import require_feasible
-from ...operation.graph import UnitStates
+from ...operation.graph import StateGraph
 from ...operation.stepped import SteppedUnit
 
 NOW = -1  # Stands for a node before step 1, where nothing is yet in doubt.
@@ -25,13 +25,14 @@ SMALLEST_SHARE = 1e-11
 
 class Move(NamedTuple):
     state: int
+    choice: int
     target: int
     cost: float
 
 
 def require_room_for(units: Iterable[SteppedUnit], chain: Chain) -> None:
     links = sum(int((transition.matrix > SMALLEST_SHARE).sum()) for transition in chain)
-    size = links * sum(len(UnitStates(unit)) for unit in units)
+    size = links * sum(len(StateGraph(unit)) for unit in units)
     remedy = "use fewer steps (--hours) or units, or the DP"
     require_room("the coefficients of Model 2's LP", size, 2 * MAX_MILP_VARIABLES, remedy)
 
@@ -39,55 +40,52 @@ def require_room_for(units: Iterable[SteppedUnit], chain: Chain) -> None:
 def fill(block: pyo.Block, model: pyo.ConcreteModel) -> None:
     for unit in model.unit.values():
         require_feasible(unit, model.problem.prices.times)
-    block.states = {k: UnitStates(model.unit[k]) for k in model.units}
-    block.moves = {k: _moves_by_step(states) for k, states in block.states.items()}
+    block.graphs = {k: StateGraph(model.unit[k]) for k in model.units}
+    block.moves = {k: _moves_by_step(graph) for k, graph in block.graphs.items()}
     block.nodes_in = defaultdict(list, {-1: [NOW]})
     for n, node in enumerate(model.node):
         block.nodes_in[node.step].append(n)
     origins = _origins(model, block.nodes_in)
 
-    #: The chance, given node p, that unit k is in state x and chooses y for the next step.
+    #: The chance, given node p, that unit k is in state x and makes choice c for the next step.
     block.chosen = pyo.Var(pyo.Any, dense=False, domain=pyo.NonNegativeReals)
     #: The chance, given node n, that unit k is in state x.
     block.present = pyo.Var(pyo.Any, dense=False, domain=pyo.NonNegativeReals)
     block.leaving, block.arriving, block.running = (pyo.ConstraintList() for _ in range(3))
-    for k, states in block.states.items():
+    for k, graph in block.graphs.items():
         block.present[k, NOW, 0].fix(1)
         for step, moves in enumerate(block.moves[k]):
-            targets, sources = defaultdict(list), defaultdict(list)
-            for x, y, _ in moves:
-                targets[x].append(y)
-                sources[y].append(x)
+            choices, sources = defaultdict(list), defaultdict(list)
+            for x, c, y, _ in moves:
+                choices[x].append(c)
+                sources[y].append((x, c))
             for p in block.nodes_in[step - 1]:
-                for x, ys in targets.items():
-                    choices = sum(block.chosen[k, p, x, y] for y in ys)
-                    block.leaving.add(choices == block.present[k, p, x])
+                for x, allowed in choices.items():
+                    outflow = sum(block.chosen[k, p, x, c] for c in allowed)
+                    block.leaving.add(outflow == block.present[k, p, x])
             for n in block.nodes_in[step]:
-                for y, xs in sources.items():
-                    inflow = sum(w * block.chosen[k, p, x, y] for p, w in origins[n] for x in xs)
+                for y, edges in sources.items():
+                    inflow = sum(w * block.chosen[k, p, *e] for p, w in origins[n] for e in edges)
                     block.arriving.add(block.present[k, n, y] == inflow)
-                running = sum(block.present[k, n, y] for y in sources if states.is_on[y])
+                running = sum(block.present[k, n, y] for y in sources if graph.is_on[y])
                 block.running.add(model.on[k, n] == running)
 
     @block.Expression(model.units)
     def expected(_: pyo.Block, k: str) -> Any:
         return pyo.quicksum(
-            (1 if p == NOW else model.node[p].probability) * cost * block.chosen[k, p, x, y]
+            (1 if p == NOW else model.node[p].probability) * cost * block.chosen[k, p, x, c]
             for step, moves in enumerate(block.moves[k])
             for p in block.nodes_in[step - 1]
-            for x, y, cost in moves
+            for x, c, _, cost in moves
             if cost
         )
 
 
-def _moves_by_step(states: UnitStates) -> list[list[Move]]:
+def _moves_by_step(graph: StateGraph) -> list[list[Move]]:
     """The moves of eq. 8 that can be reached, and from which the horizon can be completed."""
     steps, reached = [], {0}
-    for step in range(states.unit.steps):
-        cost, allowed = states.switch_cost(step), states.allowed(step)
-        moves = [Move(x, int(states.after_staying[x]), 0.0) for x in sorted(reached)]
-        moves += [Move(x, int(states.after_switching[x]), float(cost[x])) for x in sorted(reached)]
-        steps.append([move for move in moves if allowed[move.target] and move.cost < np.inf])
+    for step in range(graph.unit.steps):
+        steps.append([Move(x, *edge) for x in sorted(reached) for edge in graph.edges(step, x)])
         reached = {move.target for move in steps[-1]}
     for step in reversed(range(len(steps) - 1)):
         alive = {move.state for move in steps[step + 1]}

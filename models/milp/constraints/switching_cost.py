@@ -32,7 +32,7 @@ def fill(block: pyo.Block, model: pyo.ConcreteModel) -> None:
         unit, terms = model.unit[k], []
         irregular = _is_irregular(unit)
         coldest, gaps = float(unit.tier_costs[-1]), matched_gaps(unit)
-        extra = (unit.start_cost(np.array(gaps, dtype=int)) - coldest).tolist()
+        extra = (unit.tier_costs[unit.start_tier(np.array(gaps, dtype=int))] - coldest).tolist()
         starts_after: dict[int, set[int]] = defaultdict(set)
         for d, decision in enumerate(model.decision):
             earlier = list(ancestors(model.decision, d, gaps.stop))[gaps.start :]

@@ -1,0 +1,64 @@
+"""From a caller's arguments to a `Problem`, checked once for both engines."""
+
+from collections.abc import Iterable
+
+from numpy.typing import ArrayLike
+
+from ..probability.common.errors import InputError, require_choice, require_type, warn
+from ..probability.common.limits import MAX_SEGMENTS, MAX_TABLE_CELLS, require_count, require_room
+from ..probability.process import PriceProcess
+from ..probability.scenarios import as_process
+from .block import Block
+from .plant.conditions import Conditions
+from .plant.contract import Contract
+from .plant.fleet import Fleet
+from .plant.unit import Unit
+from .problem import MODELS, Problem
+
+
+def make_problem(
+    fleet: Iterable[Unit],
+    prices: PriceProcess | ArrayLike,
+    model: int,
+    *,
+    ramps: bool = True,
+    blocks: Iterable[Block] | None = None,
+    conditions: Conditions | None = None,
+    contract: Contract | None = None,
+    segments: int | None = None,
+) -> Problem:
+    fleet = fleet if isinstance(fleet, Fleet) else Fleet(fleet)
+    prices = as_process(prices)
+    require_choice("model", model, MODELS)
+    if segments is not None:
+        require_count("segments", segments, MAX_SEGMENTS)
+    cells = len(fleet) * prices.steps * (prices.levels.shape[1] if model else 1)
+    require_room("units × steps × price levels", cells, MAX_TABLE_CELLS, "split the fleet")
+    conditions = Conditions() if conditions is None else conditions
+    require_type("conditions", conditions, Conditions, "read_conditions makes one from a table")
+    if conditions:
+        conditions = conditions._for_fleet(fleet, prices.steps)
+    contract = Contract() if contract is None else contract
+    require_type("contract", contract, Contract, "give Contract(load, price)")
+    contract.load_by_step(prices.steps)
+    chosen = None if blocks is None else tuple(blocks)
+    if chosen is not None:
+        ramps = _ramps_given(chosen, ramps, fleet)
+    ramps = ramps and fleet.has_ramps
+    return Problem(fleet, prices, model, ramps, chosen, conditions, contract, segments)
+
+
+def _ramps_given(blocks: tuple[Block, ...], ramps: bool, fleet: Fleet) -> bool:
+    for block in blocks:
+        if not isinstance(block, Block) or not hasattr(block, "couples_units"):
+            raise InputError(f"{block!r} is not an instance of a Block that sets couples_units")
+        block.validate(fleet)
+    enforced = any(block.enforces_ramps for block in blocks)
+    if enforced and not ramps:
+        raise InputError("ramps=False contradicts a block that enforces ramps; drop one of them")
+    if blocks and ramps and fleet.has_ramps and not enforced:
+        warn(
+            "blocks replaces the default, so the fleet's ramps do not apply; add Ramps() to "
+            "keep them, or pass ramps=False"
+        )
+    return enforced
