@@ -1,6 +1,6 @@
 """Tables 4 to 6: each approximation's errors as the market grows, for unit G1 under Model 1.
 
-The paper does not say how it scaled the load or j0; `scaled_system_a` says how we do.
+The paper does not say how it scaled the load or j0; `scaled, system_a` says how we do.
 """
 
 import warnings
@@ -11,7 +11,7 @@ import typer
 from selfcommit.cases import example_fleet
 from selfcommit.cases.cli.console import run_script
 from selfcommit.cases.cli.options import FigureFolder
-from selfcommit.cases.examples import scaled_system_a
+from selfcommit.cases.examples import scaled, system_a
 from selfcommit.cases.report.figures import new_chart, save_figure
 from selfcommit.cases.report.terminal import heading, show_table
 from selfcommit.probability import METHODS, SelfCommitWarning, market_prices
@@ -27,7 +27,7 @@ def main(
     warnings.simplefilter("ignore", SelfCommitWarning)  # The tables show the repaired mass.
     unit, sizes, prices = [example_fleet()["G1"]], range(8, largest + 1, 8), {}
     for size in sizes:
-        market, load, start = scaled_system_a(size // 8)
+        market, load, start = scaled(system_a(), 5, size // 8)
         for method in METHODS:
             prices[size, method] = market_prices(
                 market, load, marginal_unit=start, method=method, paths=paths

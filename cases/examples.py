@@ -36,18 +36,18 @@ def system_b() -> tuple[Market, Load]:
     return _system("b", 10 * PAPER_SIGMA)
 
 
-def scaled_system_a(copies: int) -> tuple[Market, Load, int]:
-    """System A with each unit repeated, and its j₀.
+def scaled(
+    system: tuple[Market, Load], marginal_unit: int, copies: int
+) -> tuple[Market, Load, int]:
+    """A market with each unit repeated, and its j₀.
 
-    The load and its sigma grow in proportion, as they do in System B. j₀ is the middle copy of
-    unit 5, so the price now is the same at every size.
+    The load and its sigma grow in proportion, as they do from System A to System B. j₀ is the
+    middle copy of ``marginal_unit``, so the price now is the same at every size.
     """
-    market, load = system_a()
-    units = [
-        replace(unit, name=f"{unit.name}.{n + 1}") for unit in market.units for n in range(copies)
-    ]
-    scaled = Load(copies * load.mean, copies * load.sigma, load.phi)
-    return Market(units), scaled, 4 * copies + (copies + 1) // 2
+    market, load = system
+    units = [replace(u, name=f"{u.name}.{n + 1}") for u in market.units for n in range(copies)]
+    larger = Load(copies * load.mean, copies * load.sigma, load.phi)
+    return Market(units), larger, (marginal_unit - 1) * copies + (copies + 1) // 2
 
 
 def made_up_load_history(weeks: int, seed: int = 0) -> pd.DataFrame:

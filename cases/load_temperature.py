@@ -23,9 +23,10 @@ def main(
     figures: FigureFolder = None,
 ) -> None:
     """Fit the paper's load model on weekdays."""
-    history = made_up_load_history(weeks=52)
     if histories:
         history = read_history_table(histories, False, {}).reset_index(names="time")
+    else:
+        history = made_up_load_history(weeks=52)
     model = fit_load_model(history["time"], history["load"], history["temperature"])
 
     heading("Eq. 58 by hour ending" + ("" if histories else ", on a made-up history"))

@@ -8,14 +8,14 @@ import typer
 
 from selfcommit.cases.cli.console import run_script
 from selfcommit.cases.cli.options import FigureFolder
-from selfcommit.cases.examples import scaled_system_a
+from selfcommit.cases.examples import scaled, system_a
 from selfcommit.cases.report.figures import new_chart, save_figure
 from selfcommit.cases.report.terminal import heading, show_table
 from selfcommit.probability import METHODS, SelfCommitWarning, market_prices
 
 
 def seconds(method: str, size: int, paths: int) -> float:
-    market, load, start = scaled_system_a(size // 8)
+    market, load, start = scaled(system_a(), 5, size // 8)
     began = time.perf_counter()
     market_prices(market, load, marginal_unit=start, method=method, paths=paths)
     return time.perf_counter() - began

@@ -8,9 +8,9 @@ import typer
 from selfcommit.cases import example_fleet, system_a
 from selfcommit.cases.cli.console import run_script
 from selfcommit.cases.cli.options import FigureFolder
-from selfcommit.cases.report import policy_chart
 from selfcommit.cases.report.figures import save_figure
 from selfcommit.cases.report.terminal import heading, say, show_table
+from selfcommit.cases.report.threshold_chart import policy_chart, threshold_grid
 from selfcommit.cases.report.wording import headline
 from selfcommit.models import solve
 from selfcommit.probability import Load, market_prices
@@ -29,11 +29,7 @@ def main(
 
     heading(headline(plan))
     say("Rows are hours on (+) or off (-). A figure means: on if the last price is at least this.")
-    table = plan.thresholds()
-    table["hours"] = table["hours"].clip(upper=plan["G1"].unit.min_up)
-    grid = table.drop_duplicates(["step", "hours"]).pivot(index="hours", columns="step")[
-        "threshold"
-    ]
+    grid = threshold_grid(plan, "G1")["threshold"]
     words = {-np.inf: "on", np.inf: "off"}
     show_table(
         ["State", *(f"Hour {step}" for step in range(1, hours + 1))],

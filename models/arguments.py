@@ -20,10 +20,9 @@ def make_problem(
     fleet: Iterable[Unit],
     prices: PriceProcess | ArrayLike,
     model: int,
-    *,
     ramps: bool = True,
-    blocks: Iterable[Block] | None = None,
     conditions: Conditions | None = None,
+    blocks: Iterable[Block] | None = None,
     contract: Contract | None = None,
     segments: int | None = None,
 ) -> Problem:
@@ -31,7 +30,7 @@ def make_problem(
     prices = as_process(prices)
     require_choice("model", model, MODELS)
     if segments is not None:
-        require_count("segments", segments, MAX_SEGMENTS)
+        require_count("`segments`", segments, MAX_SEGMENTS)
     cells = len(fleet) * prices.steps * (prices.levels.shape[1] if model else 1)
     require_room("units × steps × price levels", cells, MAX_TABLE_CELLS, "split the fleet")
     conditions = Conditions() if conditions is None else conditions

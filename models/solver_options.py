@@ -21,9 +21,11 @@ class SolverOptions:
 
     def __post_init__(self) -> None:
         if self.time_limit is not None and not self.time_limit > 0:
-            raise InputError(f"time_limit is {self.time_limit}; give seconds above 0")
+            raise InputError(f"`time_limit` is {self.time_limit}; give seconds above 0")
         if not 0 <= self.gap < 1:
-            raise InputError(f"gap is {self.gap}; give a fraction from 0 to below 1, such as 1e-4")
+            raise InputError(
+                f"`gap` is {self.gap}; give a fraction from 0 to below 1, such as 1e-4"
+            )
 
 
 def options_or_default(solver: SolverOptions | None) -> SolverOptions:

@@ -73,23 +73,14 @@ def solve(
     require_choice("engine", engine, ENGINES)
     if engine == "milp" and segments is None:
         segments = DEFAULT_SEGMENTS
-    problem = make_problem(
-        fleet,
-        prices,
-        model,
-        ramps=ramps,
-        blocks=blocks,
-        conditions=conditions,
-        contract=contract,
-        segments=segments,
-    )
+    problem = make_problem(fleet, prices, model, ramps, conditions, blocks, contract, segments)
     if engine == "dp":
         if solver is not None:
-            raise InputError("the time limit, gap and log are the MILP's; use --engine milp")
+            raise InputError("the time limit, gap and log are the MILP's; use `engine='milp'`")
         plan = solve_by_dp(problem, output_step, executor)
     else:
         if output_step is not None or executor is not None:
-            raise InputError("an output step and workers are the DP's; use --engine dp")
+            raise InputError("an output step and workers are the DP's; use `engine='dp'`")
         from .milp.solution import solve_problem
 
         plan = solve_problem(problem, solver).plan

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from .chain import Chain, chain_probabilities, draw_from_chain
 from .common.arrays import Floats, Ints, Labels
+from .common.calendar import hour_labels
 from .common.errors import InputError
 from .common.limits import MAX_PATHS, MAX_STEPS, MAX_TABLE_CELLS, require_count, require_room
 
@@ -110,7 +111,7 @@ class PriceProcess(ABC):
 
     def sample(self, paths: int, seed: Seed = 0) -> PricePaths:
         """Draw from the underlying process, which need not be the chain."""
-        require_count("paths", paths, MAX_PATHS)
+        require_count("`paths`", paths, MAX_PATHS)
         require_room("sampled prices", paths * self.steps, MAX_TABLE_CELLS, "draw in batches")
         return self._draw(paths, random_generator(seed))
 
@@ -170,7 +171,7 @@ class ChainPrices(PriceProcess):
 
 def random_generator(seed: Seed) -> np.random.Generator:
     if not isinstance(seed, np.random.SeedSequence):
-        require_count("seed", seed, 2**63, minimum=0)
+        require_count("`seed`", seed, 2**63, minimum=0)
     return np.random.default_rng(seed)
 
 
@@ -183,8 +184,7 @@ def step_labels(
     times: ArrayLike | pd.Index | None, count: int, step_hours: float, first: int
 ) -> Labels:
     if times is None:
-        step = int(step_hours) if float(step_hours).is_integer() else step_hours
-        return np.arange(first, first + count) * step
+        return hour_labels(first, count, step_hours)
     # A pandas index is kept as it is, since an array would lose its time zone.
     labels: Any = times if hasattr(times, "get_loc") else np.asarray(times)
     if len(labels) != count:

@@ -88,7 +88,7 @@ def scenario_prices(
     count = levels.shape[1]
     shares = np.ones(count) if weights is None else finite_array(weights, "weights", 1)
     if len(shares) != count or shares.min() <= 0:
-        raise InputError(f"weights must be {count} numbers above 0, one for each scenario")
+        raise InputError(f"`weights` must be {count} numbers above 0, one for each scenario")
     return _process(prices, levels, shares / shares.sum(), step_hours, times)
 
 

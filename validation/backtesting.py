@@ -92,7 +92,7 @@ def backtest(
     strategies = {f"model_{model}": Strategy(model, forecaster.fitted) for model in (0, 1, 2)}
     strategies["yesterday"] = Strategy(0, forecaster.yesterday)
     joins = [midnight - warm_up for midnight in midnights]
-    ahead = steps_in(look_ahead, past.step_hours, "look_ahead (--look-ahead)")
+    ahead = steps_in(look_ahead, past.step_hours, "`look_ahead`")
     rolling = Rolling(problem, joins, ahead, output_step)
     operated = rolling.operate(list(strategies.values()), executor, progress)
     plans = dict(zip(strategies, operated, strict=True), perfect_foresight=best)

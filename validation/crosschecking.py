@@ -68,16 +68,7 @@ def crosscheck(
     >>> crosscheck(example_fleet(), [30, 45, 60], ramps=False)
     <CrossCheck: The problem decomposes, and the engines agree.>
     """
-    problem = make_problem(
-        fleet,
-        prices,
-        model,
-        ramps=ramps,
-        blocks=blocks,
-        conditions=conditions,
-        contract=contract,
-        segments=segments,
-    )
+    problem = make_problem(fleet, prices, model, ramps, conditions, blocks, contract, segments)
     comparison = _Comparison(problem, output_step, solver)
     dp = comparison.dp(replace(problem, segments=None))
     piecewise = comparison.dp(problem)

@@ -70,12 +70,12 @@ def simulate(
     >>> result.models[1].mean < result.models[2].mean < result.perfect_foresight.mean
     True
     """
-    require_count("paths (--paths)", paths, MAX_PATHS, minimum=2)
-    require_count("seed (--seed)", seed, 2**63, minimum=0)
+    require_count("`paths`", paths, MAX_PATHS, minimum=2)
+    require_count("`seed`", seed, 2**63, minimum=0)
     problem = make_problem(fleet, prices, 2, ramps=ramps, conditions=conditions)
     if hindsight_paths is None:
         hindsight_paths = min(paths, RAMPED_HINDSIGHT_PATHS) if problem.ramps else paths
-    require_count("hindsight_paths", hindsight_paths, paths, minimum=2)
+    require_count("`hindsight_paths`", hindsight_paths, paths, minimum=2)
     plans = [
         flag_hindsight(solve_by_dp(replace(problem, model=m), output_step, executor))
         for m in MODELS

@@ -7,10 +7,10 @@ from functools import partial
 import numpy as np
 
 from ...models import Fleet, solve
-from ...probability import Load, Market, market_prices
+from ...probability import Load, market_prices
 from ...probability.common.arrays import Floats
 from ...validation import simulate
-from ..examples import example_fleet, system_a, system_b
+from ..examples import example_fleet, scaled, system_a, system_b
 from ..files import read_fleet, read_prices
 
 Job = Callable[[], float]
@@ -30,14 +30,9 @@ def one_unit(tool: str, price_file: str, last_day: str) -> Job:
 
 def model_2(copies: int, ramps: bool) -> Job:
     """Probabilities and plan for the example fleet, in System B repeated ``copies`` times."""
-    fleet, (market, load) = example_fleet(), system_b()
-    market = Market(market.units * copies)
-    load, start = Load(copies * load.mean, copies * load.sigma), 60 * copies + (copies + 1) // 2
-    return lambda: (
-        solve(
-            fleet, market_prices(market, load, marginal_unit=start), 2, ramps=ramps
-        ).expected_profit
-    )
+    fleet, (market, load, start) = example_fleet(), scaled(system_b(), 61, copies)
+    prices = partial(market_prices, market, load, marginal_unit=start)
+    return lambda: solve(fleet, prices(), 2, ramps=ramps).expected_profit
 
 
 def known(units: int, hours: int, engine: str, ramps: bool = True) -> Job:

@@ -9,6 +9,8 @@ from contextlib import contextmanager, suppress
 
 import typer
 
+from .flags import as_flags
+
 NO_SOLUTION, BAD_INPUT, INTERRUPTED = 1, 2, 130
 BAR_WIDTH = 30
 
@@ -46,7 +48,7 @@ def tell(message: str) -> None:
     from ..report.terminal import plain
 
     with suppress(BrokenPipeError):  # Whoever reads stderr may stop, and results must still come.
-        print(plain(message, sys.stderr.encoding), file=sys.stderr, flush=True)
+        print(plain(as_flags(message), sys.stderr.encoding), file=sys.stderr, flush=True)
 
 
 @contextmanager

@@ -3,7 +3,7 @@
 import functools
 import operator
 import sys
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -20,7 +20,8 @@ from ...probability.common.calendar import steps_in
 from ...probability.common.errors import refuse
 from .. import files
 from .console import progress_bar, tell
-from .options import PriceSource, Reading, Rules, Solver, Trading, fuel_and_file
+from .flags import flag
+from .options import PriceSource, Reading, Rules, Solver, fuel_and_file
 
 # The flags that mean something for each source. Any other would be silently ignored.
 _FORECAST = ("load", "load_sigma", "load_phi")
@@ -32,10 +33,6 @@ _FLAGS = {
     "scenarios": ("weights",),
     "price_history": (),
 }
-
-
-def flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
 
 
 def given(**values: Any) -> dict[str, Any]:
@@ -67,10 +64,10 @@ def _conditions(
     for (fuel, file), column in zip(
         fuels, _fuel_columns(rules.fuel_column or [], fuels), strict=True
     ):
-        with _column_flag("--fuel-column"):
+        with _column_called("fuel_column"):
             yield files.read_fuel_prices(file, prices, fuel, column=column, **shared)
     if rules.carbon_prices is not None:
-        with _column_flag("--carbon-column"):
+        with _column_called("carbon_column"):
             yield files.read_carbon_prices(
                 rules.carbon_prices, prices, **given(column=rules.carbon_column), **shared
             )
@@ -88,11 +85,11 @@ def _fuel_columns(names: list[str], fuels: list[tuple[str | None, Path]]) -> lis
 
 
 @contextmanager
-def _column_flag(flag: str) -> Iterator[None]:
+def _column_called(name: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(str(error).replace("--column", flag)) from None
+        raise InputError(str(error).replace("`column", f"`{name}")) from None
 
 
 def price_process(source: PriceSource, reading: Reading) -> PriceProcess:
@@ -155,17 +152,16 @@ def _refuse_unused(used: Collection[str], names: Iterable[str], when: str) -> No
     refuse(f"{flag(name)} has no meaning {when}; leave it out" for name in names if name in used)
 
 
-def engine_arguments(
-    fleet: Fleet, rules: Rules, trading: Trading, solver: Solver
-) -> dict[str, Any]:
-    """The further keyword arguments that `solve` and `crosscheck` share."""
+def planning_problem(flags: Mapping[str, Any]) -> tuple[Fleet, PriceProcess, dict[str, Any]]:
+    """`problem`, with the further keyword arguments that `solve` and `crosscheck` share."""
+    rules, trading, solver = flags["rules"], flags["trading"], flags["solver"]
+    fleet, prices, arguments = problem(flags["fleet"], flags["source"], flags["reading"], rules)
     if trading.contract_load != 0 and (trading.contract_load is None) != (
         trading.contract_price is None
     ):
         raise InputError("a contract needs both --contract-load MW and --contract-price")
-    arguments: dict[str, Any] = {
-        "contract": Contract(trading.contract_load or 0.0, trading.contract_price or 0.0)
-    }
+    contract = Contract(trading.contract_load or 0.0, trading.contract_price or 0.0)
+    arguments |= given(contract=contract, segments=flags["segments"])
     limits = (trading.sell_limit, trading.max_starts, trading.energy_budget, trading.fuel_budget)
     if any(limit is not None for limit in limits):
         from ...models import milp
@@ -179,7 +175,7 @@ def engine_arguments(
     if solver != Solver():
         log = sys.stderr.write if solver.solver_log else None
         arguments["solver"] = SolverOptions(solver.time_limit, solver.gap or 0.0, log)
-    return arguments
+    return fleet, prices, arguments
 
 
 def _weights(text: str | None) -> list[float] | None:

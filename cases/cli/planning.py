@@ -5,36 +5,24 @@ from typing import Annotated, Literal
 import typer
 from typer import Option
 
+from . import options
 from .console import NO_SOLUTION
-from .options import (
-    FleetFile,
-    Model,
-    ModelFile,
-    Output,
-    PriceSource,
-    Reading,
-    Rules,
-    Segments,
-    Solver,
-    Trading,
-    Workers,
-)
 
 
 def solve(
     *,
-    fleet: FleetFile,
-    model: Model = 1,
+    fleet: options.FleetFile,
+    model: options.Model = 1,
     engine: Annotated[Literal["dp", "milp"], Option(help="Unit by unit, or all at once.")] = "dp",
-    segments: Segments = None,
-    source: PriceSource,
-    reading: Reading,
-    rules: Rules,
-    trading: Trading,
-    solver: Solver,
-    workers: Workers,
-    output: Output,
-    model_file: ModelFile = None,
+    segments: options.Segments = None,
+    source: options.PriceSource,
+    reading: options.Reading,
+    rules: options.Rules,
+    trading: options.Trading,
+    solver: options.Solver,
+    workers: options.Workers,
+    output: options.Output,
+    model_file: options.ModelFile = None,
 ) -> None:
     """Find the plan with the highest expected profit."""
     flags = dict(locals())
@@ -44,9 +32,7 @@ def solve(
     from .result_writer import ResultWriter
 
     writer = ResultWriter("solve", **flags)
-    units, prices, arguments = inputs.problem(fleet, source, reading, rules)
-    arguments |= inputs.engine_arguments(units, rules, trading, solver)
-    arguments |= inputs.given(segments=segments)
+    units, prices, arguments = inputs.planning_problem(flags)
     writer.export(units, prices, model, arguments)
     with executor_for(workers) as executor:
         plan = models.solve(units, prices, model, engine=engine, executor=executor, **arguments)
@@ -55,16 +41,16 @@ def solve(
 
 def crosscheck(
     *,
-    fleet: FleetFile,
-    model: Model = 1,
-    segments: Segments = None,
-    source: PriceSource,
-    reading: Reading,
-    rules: Rules,
-    trading: Trading,
-    solver: Solver,
-    output: Output,
-    model_file: ModelFile = None,
+    fleet: options.FleetFile,
+    model: options.Model = 1,
+    segments: options.Segments = None,
+    source: options.PriceSource,
+    reading: options.Reading,
+    rules: options.Rules,
+    trading: options.Trading,
+    solver: options.Solver,
+    output: options.Output,
+    model_file: options.ModelFile = None,
 ) -> None:
     """Compare the fleet's MILP with each unit's dynamic program."""
     flags = dict(locals())
@@ -73,9 +59,7 @@ def crosscheck(
     from .result_writer import ResultWriter
 
     writer = ResultWriter("crosscheck", **flags)
-    units, prices, arguments = inputs.problem(fleet, source, reading, rules)
-    arguments |= inputs.engine_arguments(units, rules, trading, solver)
-    arguments |= inputs.given(segments=segments)
+    units, prices, arguments = inputs.planning_problem(flags)
     writer.export(units, prices, model, arguments)
     result = validation.crosscheck(units, prices, model, **arguments)
     writer(result)

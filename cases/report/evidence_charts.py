@@ -5,10 +5,9 @@ from matplotlib.figure import Figure
 
 from ...probability.common.errors import require_type
 from ...validation import Backtest, CrossCheck, Simulation
-from .figures import BLUE, GREEN, GREY, ORANGE, RED, literal, new_chart, step_edges, thousands
+from .figures import BLUE, GREEN, GREY, ORANGE, RED, new_chart, step_edges, thousands, unit_bars
 from .wording import STRATEGIES, bounded
 
-MAX_BARS = 20
 COLOURS = {
     "model_0": ORANGE,
     "model_1": GREEN,
@@ -21,21 +20,12 @@ COLOURS = {
 def crosscheck_chart(result: CrossCheck) -> Figure:
     """Each unit's profit from the joint MILP, beside its own DP's."""
     require_type("result", result, CrossCheck, "crosscheck makes one")
-    table = result.table()
-    shown = (
-        table if len(table) <= MAX_BARS else table.loc[table["dp"].abs().nlargest(MAX_BARS).index]
-    )
-    figure, axes = new_chart("Expected profit", "", height=1.4 + 0.32 * max(len(shown), 3))
+    figure, axes, shown = unit_bars(result.table(), "dp", "Expected profit")
     rows = np.arange(len(shown))
     axes.barh(
         rows - 0.2, shown["joint_milp"], 0.4, color=BLUE, label=bounded("Joint MILP", result.milp)
     )
     axes.barh(rows + 0.2, shown["dp"], 0.4, color=ORANGE, label=bounded("DP", result.dp))
-    axes.set_yticks(rows, list(map(literal, shown["unit"])))
-    axes.invert_yaxis()
-    if len(shown) < len(table):
-        axes.set_title(f"The {len(shown)} largest of {len(table):,} units", loc="left", fontsize=9)
-    thousands(axes.xaxis)
     figure.legend(loc="outside upper right", ncols=2, frameon=False)
     return figure
 

@@ -18,6 +18,7 @@ from .terminal import plain
 
 BLUE, ORANGE, GREEN, RED, GREY = "#2166ac", "#e08214", "#1b7837", "#b2182b", "#737373"
 LONGEST_LABEL = 28
+MAX_BARS = 20
 
 
 def new_chart(x_label: str, y_label: str, height: float = 3.4) -> tuple[Figure, Axes]:
@@ -40,6 +41,20 @@ def step_edges(axes: Axes, prices: PriceProcess) -> NDArray[Any]:
     axes.set_xlim(edges[0], edges[-1])
     axes.xaxis.set(major_locator=locator, major_formatter=ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
     return edges
+
+
+def unit_bars(table: pd.DataFrame, size: str, x_label: str) -> tuple[Figure, Axes, pd.DataFrame]:
+    """A chart with a row for each unit, or for the largest by ``size``; and those units' rows."""
+    shown = (
+        table.loc[table[size].abs().nlargest(MAX_BARS).index] if len(table) > MAX_BARS else table
+    )
+    figure, axes = new_chart(x_label, "", height=1.4 + 0.3 * max(len(shown), 3))
+    axes.set_yticks(range(len(shown)), list(map(literal, shown["unit"])))
+    axes.invert_yaxis()
+    if len(shown) < len(table):
+        axes.set_title(f"The {len(shown)} largest of {len(table):,} units", loc="left", fontsize=9)
+    thousands(axes.xaxis)
+    return figure, axes, shown
 
 
 def thousands(axis: Axis) -> None:

@@ -30,7 +30,7 @@ def check_folder(folder: Path, inputs: Iterable[Path] = ()) -> None:
     existing = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
     if not existing.is_dir() or not os.access(existing, os.W_OK):
         raise InputError(
-            f"--out: {existing} is not a folder that can be written to; choose another"
+            f"`folder`: {existing} is not a folder that can be written to; choose another"
         )
     inputs = list(inputs)
     for name in FILE_NAMES:
@@ -39,7 +39,7 @@ def check_folder(folder: Path, inputs: Iterable[Path] = ()) -> None:
     foreign = [name for name in FILE_NAMES if (folder / name).exists() and name not in ours]
     if foreign:
         raise InputError(
-            f"--out: {folder / foreign[0]} is not from an earlier run, and results could "
+            f"`folder`: {folder / foreign[0]} is not from an earlier run, and results could "
             "overwrite it; move it, or choose another folder"
         )
 

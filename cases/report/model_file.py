@@ -13,7 +13,7 @@ LONGEST_LABEL = 200
 
 def check_model_path(path: Path) -> None:
     if path.suffix.lower() not in (".lp", ".mps"):
-        raise InputError(f"--write-model is {path}; give a name that ends in .lp or .mps")
+        raise InputError(f"`path` is {path}; give a name that ends in .lp or .mps")
 
 
 def write_model(milp: Any, path: str | os.PathLike[str]) -> None:

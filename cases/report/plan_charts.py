@@ -13,12 +13,11 @@ from ...probability import PriceProcess
 from ...probability.common.arrays import Floats
 from ...probability.common.errors import require_type
 from ...probability.scenarios import as_process
-from .figures import BLUE, GREY, literal, new_chart, step_edges, thousands
+from .figures import BLUE, GREY, literal, new_chart, step_edges, thousands, unit_bars
 from .wording import MONEY_PARTS
 
 MAX_NAMED = 40
 MAX_COLOURED = 9
-MAX_BARS = 20
 
 
 def price_fan(prices: PriceProcess) -> Figure:
@@ -90,10 +89,7 @@ def dispatch_chart(plan: Plan) -> Figure:
 def profit_chart(plan: Plan) -> Figure:
     """Each unit's revenue, the costs that come out of it, and the profit left."""
     require_type("plan", plan, Plan, "solve makes one")
-    summary = plan.summary().set_index("unit")
-    order = summary["expected_profit"].abs().nlargest(MAX_BARS).index
-    shown = summary if len(summary) <= MAX_BARS else summary.loc[order]
-    figure, axes = new_chart("", "", height=1.4 + 0.28 * max(len(shown), 3))
+    figure, axes, shown = unit_bars(plan.summary(), "expected_profit", "")
     axes.use_sticky_edges = False
     rows, spent = np.arange(len(shown)), np.zeros(len(shown))
     axes.barh(rows, shown["revenue"], color="#b9d3ea", label="Revenue")
@@ -103,13 +99,6 @@ def profit_chart(plan: Plan) -> Figure:
             spent += shown[part].to_numpy()
     axes.plot(shown["expected_profit"], rows, "D", color="black", ms=5, label="Profit")
     axes.axvline(0, color=GREY, lw=0.8)
-    axes.set_yticks(rows, list(map(literal, shown.index)))
-    axes.invert_yaxis()
-    if len(shown) < len(summary):
-        axes.set_title(
-            f"The {len(shown)} largest of {len(summary):,} units", loc="left", fontsize=9
-        )
-    thousands(axes.xaxis)
     figure.legend(loc="outside upper right", ncols=7, frameon=False)
     return figure
 

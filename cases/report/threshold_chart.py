@@ -1,6 +1,7 @@
 """Model 2's policy as a picture (the paper's Figure 3)."""
 
 import numpy as np
+import pandas as pd
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
@@ -16,9 +17,8 @@ MAX_LABELLED_STEPS = 30
 MAX_LABELLED_STATES = 24
 
 
-def policy_chart(plan: Plan, name: str) -> Figure:
-    """For each step and state, the last price from which the unit should be on."""
-    require_type("plan", plan, Plan, "solve makes one")
+def threshold_grid(plan: Plan, name: str) -> pd.DataFrame:
+    """One unit's thresholds, as hours on or off by steps."""
     unit = plan[name].unit
     table = threshold_table(plan.problem, [(unit, plan[name].policy)])
     # Beyond these, more hours change nothing, so the run that began before step 1 joins them.
@@ -28,7 +28,13 @@ def policy_chart(plan: Plan, name: str) -> Figure:
         min(counted.min(), -unit.min_down, -unit.start_costs[-1].after) if len(counted) else None,
         max(counted.max(), unit.min_up) if len(counted) else None,
     )
-    grid = table.drop_duplicates(["step", "hours"]).pivot(index="hours", columns="step")
+    return table.drop_duplicates(["step", "hours"]).pivot(index="hours", columns="step")
+
+
+def policy_chart(plan: Plan, name: str) -> Figure:
+    """For each step and state, the last price from which the unit should be on."""
+    require_type("plan", plan, Plan, "solve makes one")
+    grid = threshold_grid(plan, name)
     threshold = grid["threshold"].to_numpy(dtype=float)
     states, steps = len(grid), plan.prices.steps
 

@@ -1,4 +1,4 @@
-"""Everything that ``--out`` writes."""
+"""Everything that `write_report` writes."""
 
 import json
 import os

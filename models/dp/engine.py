@@ -21,7 +21,7 @@ from .values import IMPOSSIBLE
 
 GRID_NOTE = (
     "with ramps, output is chosen from a grid: the plan earns this profit, and a finer "
-    "--output-step may find slightly more"
+    "output step may find slightly more"
 )
 
 
@@ -31,11 +31,10 @@ def solve_by_dp(
     for block in problem.blocks or ():
         if not vars(type(block)).get("_known_to_dp"):
             raise InputError(
-                f"the DP cannot honour {block!r}; use the MILP engine "
-                '(--engine milp, or engine="milp")'
+                f'the DP cannot honour {block!r}; use the MILP engine with `engine="milp"`'
             )
     if output_step is not None and not 0 < output_step < math.inf:
-        raise InputError(f"output_step (--output-step) is {output_step}; give MW above 0")
+        raise InputError(f"`output_step` is {output_step}; give MW above 0")
     model = 0 if problem.prices.is_known else problem.model
     uses_grid = problem.ramps and model > 0
     if uses_grid or model == 2:
@@ -81,7 +80,7 @@ def _solve_unit(
 
         return ramped_exact.model_0(unit, prices)
     levels = sum(len(move.support) for move in problem.chain) if model == 2 else unit.steps
-    remedy = "use fewer steps or units at a time, or raise --output-step"
+    remedy = "use fewer steps or units at a time, or raise `output_step`"
     if not unit.ramps_can_bind:
         graph = StateGraph(unit)
         require_room("the DP's decisions", levels * len(graph), MAX_TABLE_CELLS, remedy)

@@ -71,7 +71,7 @@ def _points(unit: SteppedUnit, output_step: float | None) -> Floats:
     if high - low <= SLACK:
         return np.array([low])
     spacing = output_step or _round_step((high - low) / MIN_DEFAULT_INTERVALS)
-    remedy = "raise --output-step"
+    remedy = "raise `output_step`"
     require_room(f"{unit.unit.label}: output levels", (high - low) / spacing, MAX_POINTS, remedy)
     ramps = np.array([ramp for ramp in (unit.ramp_up, unit.ramp_down) if 0 < ramp < high - low])
 

@@ -35,7 +35,7 @@ from .nodes import PRUNED, Outcomes, chain_of, flow_lattice_of, lattice_of, tree
 
 COMMITMENT_FAMILIES = (state, minimum_times, switching_cost)
 OUTPUT_FAMILIES = (balance, capacity, fuel_cost)
-SMALLER = "use fewer steps (--hours), units or segments, or the DP"
+SMALLER = "use fewer steps, units or segments, or the DP"
 
 
 def build_milp(
@@ -63,16 +63,7 @@ def build_milp(
     >>> len(milp.balance.load_balance), len(milp.on)
     (3, 24)
     """
-    problem = make_problem(
-        fleet,
-        prices,
-        model,
-        ramps=ramps,
-        blocks=blocks,
-        conditions=conditions,
-        contract=contract,
-        segments=segments,
-    )
+    problem = make_problem(fleet, prices, model, ramps, conditions, blocks, contract, segments)
     return build_problem(problem, "tree" if tree else None)
 
 

@@ -130,7 +130,7 @@ class Program:
         status, info = highs.getModelStatus(), highs.getInfo()
         has_solution = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
         if status == Status.kTimeLimit and (self._is_relaxed or not has_solution):
-            raise NoSolutionError("HiGHS found no plan within its time limit; raise --time-limit")
+            raise NoSolutionError("HiGHS found no plan within its time limit; raise `time_limit`")
         if status not in (Status.kOptimal, Status.kTimeLimit):
             raise NoSolutionError(f"HiGHS stopped with: {highs.modelStatusToString(status)}")
         values = np.array(highs.getSolution().col_value)

@@ -17,8 +17,8 @@ _GIVE_A_FUEL_PRICE = "give the fleet's fuel_price column the price at which the 
 # For each price: the unit's field without which it has no effect, what a step without it
 # costs, and the way to hold it from row to row.
 _PRICES = {
-    "fuel_price": ("fuel_price", "use the fleet's own fuel_price", "--fuel-prices"),
-    "carbon_price": ("emission_rate", "pay nothing for carbon", "--carbon-prices"),
+    "fuel_price": ("fuel_price", "use the fleet's own fuel_price", "`read_fuel_prices`"),
+    "carbon_price": ("emission_rate", "pay nothing for carbon", "`read_carbon_prices`"),
 }
 
 
@@ -59,7 +59,7 @@ def assign_fuels(series: Sequence[Series], fleet: Fleet) -> list[Series]:
         elif (earlier := quotes.setdefault(one.fuel and one.fuel.casefold(), one)) is not one:
             raise InputError(
                 f"{earlier.source} and {one.source} both price {one.fuel or 'any fuel'}; keep one, "
-                "or name each file's fuel, as in --fuel-prices gas=FILE"
+                "or name each file's fuel, as in `fuel='gas'`"
             )
     burners: dict[str | None, list[Unit]] = defaultdict(list)
     passed_over = []
@@ -77,7 +77,7 @@ def assign_fuels(series: Sequence[Series], fleet: Fleet) -> list[Series]:
             raise InputError(
                 f"{quote.source}: no unit takes these prices for {quote.fuel or 'an unnamed fuel'}"
                 f", since the fleet's fuel column names {fuels}; correct that column, or name the "
-                "fuel as in --fuel-prices FUEL=FILE"
+                "fuel as in `fuel='gas'`"
             )
         priced = _units_to_scale(quote, burners[fuel])
         assigned += [replace(quote, unit=unit.name) for unit in priced]
@@ -85,7 +85,7 @@ def assign_fuels(series: Sequence[Series], fleet: Fleet) -> list[Series]:
         warn(
             f"no file of fuel prices applies to {some_of(unit.name for unit in passed_over)}, "
             "whose costs stay as stated; to apply one, name the fuel both in the fleet's fuel "
-            "column and as in --fuel-prices FUEL=FILE"
+            "column and as in `fuel='gas'`"
         )
     return assigned
 
@@ -110,7 +110,7 @@ def _input_errors(series: Iterable[Series], units: dict[str, Unit], steps: int) 
         if one.is_quoted and one.steps[0] > 0:
             yield (
                 f"{one.source}: the first {one.quantity} comes {one.steps[0]:,} step(s) after "
-                "step 1; add an earlier one, or begin later with --from"
+                "step 1; add an earlier one, or begin later with `start`"
             )
         if one.unit is not None and one.unit not in units:
             yield f"{one.source}: unit {one.unit!r} is not in the fleet ({some_of(units)})"
@@ -135,7 +135,7 @@ def _flag_unpriced_steps(series: Sequence[Series], fleet: Fleet, steps: int) -> 
     if all(one.is_quoted for one in series):
         return
     quantity = series[0].quantity
-    needed, otherwise, flag = _PRICES[quantity]
+    needed, otherwise, reader = _PRICES[quantity]
     priced: dict[str | None, Bools] = defaultdict(lambda: np.zeros(steps, dtype=bool))
     for one in series:
         priced[one.unit][one.steps] = True
@@ -147,5 +147,5 @@ def _flag_unpriced_steps(series: Sequence[Series], fleet: Fleet, steps: int) -> 
         warn(
             f"{source}: conditions set {quantity} on only {min(partial):,} of {steps:,} steps, and "
             f"the other {steps - min(partial):,} {otherwise}; to hold each price until the next, "
-            f"give the prices as {flag}"
+            f"use {reader}"
         )

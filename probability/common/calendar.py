@@ -37,12 +37,15 @@ def days_and_slots(times: Labels, step_hours: float) -> tuple[Ints, Ints]:
     return np.divmod(np.floor(hours / step_hours + 1e-6).astype(np.int64), steps_a_day)
 
 
+def hour_labels(first: int, count: int, step_hours: float) -> Labels:
+    step = int(step_hours) if float(step_hours).is_integer() else step_hours
+    return np.arange(first, first + count) * step
+
+
 def following(times: Labels, step_hours: float, count: int) -> Labels:
     """Labels for the ``count`` steps after ``times``."""
-    ahead = np.arange(1, count + 1)
     if not has_dates(times):
-        step = int(step_hours) if step_hours.is_integer() else step_hours
-        return ahead * step
+        return hour_labels(1, count, step_hours)
     import pandas as pd
 
     step_length = pd.Timedelta(seconds=round(3600 * step_hours))

@@ -70,7 +70,7 @@ def history_prices(history: PriceProcess | ArrayLike, hours: float = 24) -> Hist
     past = as_process(history)
     if not past.is_known:
         raise InputError("a price history must be one series of known prices")
-    steps = steps_in(hours, past.step_hours, "the horizon (--hours)")
+    steps = steps_in(hours, past.step_hours, "`hours`")
     require_count("the number of steps to forecast", steps, MAX_STEPS)
     fitted = forecast(past.expected_price, past.times, past.step_hours, steps)
     fitted._convention = past._convention

@@ -55,10 +55,10 @@ class Load:
         step_hours, times = step_and_times(mean, step_hours, times)
         check_step_hours(step_hours)
         if not 0 <= sigma <= LARGEST_NUMBER:
-            raise InputError(f"sigma (--load-sigma) is {sigma}; give a finite MW figure, 0 or more")
+            raise InputError(f"`sigma` is {sigma}; give a finite MW figure, 0 or more")
         if not -1 < phi <= 1 or (phi < 0 and step_hours % 1):
             raise InputError(
-                f"phi (--load-phi) is {phi}; give a number above −1 and at most 1, "
+                f"`phi` is {phi}; give a number above −1 and at most 1, "
                 "and not below 0 unless steps are whole hours"
             )
         self.sigma = float(sigma)

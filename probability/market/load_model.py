@@ -76,7 +76,7 @@ class LoadModel:
         if self.lag == WEEKDAY_LAG and not is_weekday(when).all():
             raise InputError(
                 f"the forecast reaches the weekend at {when[~is_weekday(when)][0]}, which lag 120 "
-                "leaves out; use --load-lag 168 with a history that has weekends, or end earlier"
+                "leaves out; use `lag=168` with a history that has weekends, or end earlier"
             )
         _require_no_gap(np.append(self._last_time, when[0]), self.lag)
         _require_no_gap(when, WEEK_LAG)
@@ -118,7 +118,7 @@ def fit_load_model(
     lag
         120 is the paper's week of weekdays, and ignores any weekends given. 168 keeps them.
     """
-    require_choice("lag (--load-lag)", lag, (WEEKDAY_LAG, WEEK_LAG))
+    require_choice("`lag`", lag, (WEEKDAY_LAG, WEEK_LAG))
     when = _as_times(times)
     demand, degrees = finite_array(load, "load", 1), finite_array(temperature, "temperature", 1)
     if not len(when) == len(demand) == len(degrees):

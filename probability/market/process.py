@@ -154,7 +154,7 @@ def market_prices(
     require_choice("method", method, METHODS)
     require_choice("chain", chain, CHAINS)
     if marginal_unit is not None:
-        require_count("marginal_unit (--marginal-unit)", marginal_unit, len(market) + 1)
+        require_count("`marginal_unit`", marginal_unit, len(market) + 1)
     require_room("price levels", len(load) * len(market), MAX_TABLE_CELLS, "use fewer steps")
     chosen = create_method(method, market, load, Sampling(paths, seed, progress))
     prices = MarketPrices(chosen, marginal_unit, chain)

@@ -62,11 +62,11 @@ class Market:
         ordered = tuple(sorted(units, key=lambda unit: unit.marginal_cost))
         require_count("the number of market units", len(ordered), MAX_MARKET_UNITS)
         if not abs(shortage_price) <= LARGEST_NUMBER:
-            raise InputError(f"shortage_price is {shortage_price}; give a finite number")
+            raise InputError(f"`shortage_price` is {shortage_price}; give a finite number")
         if shortage_price < ordered[-1].marginal_cost:
             warn(
                 f"the shortage price, {shortage_price:g}, is below the marginal cost of "
-                f"{ordered[-1].name}, {ordered[-1].marginal_cost:g}; set it with --shortage-price"
+                f"{ordered[-1].name}, {ordered[-1].marginal_cost:g}; set it with `shortage_price`"
             )
         object.__setattr__(self, "units", ordered)
         object.__setattr__(self, "shortage_price", shortage_price)
@@ -99,6 +99,6 @@ def unlikely_start(marginal_unit: int, distribution: Floats) -> InputError:
     likeliest = np.argsort(-distribution, kind="stable")[:3]
     listed = ", ".join(f"{j + 1} ({distribution[j]:.1%})" for j in likeliest if distribution[j])
     return InputError(
-        f"marginal_unit (--marginal-unit) {marginal_unit} is too unlikely at step 0 to condition "
+        f"`marginal_unit` {marginal_unit} is too unlikely at step 0 to condition "
         f"on; the likeliest are {listed}"
     )

@@ -1,7 +1,12 @@
+import re
+
 import numpy as np
 import pytest
 
-from tests.support import DATA, EXPECTED, SYSTEM_A
+from selfcommit.cases import read_prices
+from selfcommit.cases.cli.flags import as_flags
+from selfcommit.probability import InputError
+from tests.support import DATA, EXPECTED, ROOT, SYSTEM_A
 
 FLEET = DATA / "fleet.csv"
 KNOWN = ["--prices", DATA / "prices.csv"]
@@ -78,3 +83,20 @@ def test_example_never_overwrites_an_edited_file(cli, tmp_path):
     (tmp_path / "fleet.csv").write_text("mine")
     assert "choose another" in cli("example", tmp_path, code=2).err
     assert (tmp_path / "fleet.csv").read_text() == "mine"
+
+
+def test_the_library_names_arguments_and_the_command_line_names_flags(cli, write):
+    path = write("p.csv", "time,price\n01/02/2024 00:00,5\n01/02/2024 01:00,6")
+    with pytest.raises(InputError, match="give `date_order='dmy'` or"):
+        read_prices(path)
+    assert "give --date-order dmy or" in cli("prices", "--prices", path, code=2).err
+
+    offered = " ".join(cli(command, "--help").out for command in ("solve", "simulate", "backtest"))
+    named = set()
+    for folder in ("probability", "models", "validation", "cases/files", "cases/report"):
+        for source in (ROOT / folder).rglob("*.py"):
+            code = re.sub(r'(?s)""".*?"""|#[^\n]*', "", source.read_text("utf-8"))
+            assert not re.findall(r"\s--[a-z]+", code), source
+            named |= {as_flags(name).split()[0] for name in re.findall(r"`[^`\n]+`", code)}
+    assert len(named) > 25
+    assert {flag for flag in named if flag not in offered} == {"--expected"}  # Python's alone.

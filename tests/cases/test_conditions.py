@@ -116,7 +116,7 @@ def test_rows_find_their_steps(write, text, options, steps):
     [
         ("date,hour,available\n2024-01-15,8,0", "hour ending or hour beginning"),
         ("time,available\n08:00,0", "add a date"),
-        ("time,available\n2024-01-15T07:00Z,0", "--timezone"),
+        ("time,available\n2024-01-15T07:00Z,0", "`timezone`"),
         ("date,hour,available\n2024-01-15,7-9,0", "bare hours"),
         ("date,from,to,available\n2024-01-15,7,9,0", "bare hours"),
         ("Out,Back,available\n2024-01-15 07:00,2024-01-15 09:00,0", "call them from and to"),
@@ -203,7 +203,7 @@ def test_times_mark_ends_where_the_prices_do_unless_their_header_says_otherwise(
 def test_another_zones_name_is_refused_and_the_advice_gives_the_right_step(write):
     path, text = write("c.csv", "time,available\n2024-01-15 07:00 CET,0"), "time,price\n"
     text += "".join(f"2024-01-15T0{hour}:00Z,30\n" for hour in (6, 7))
-    with pytest.raises(InputError, match=r"is in CET.*--timezone"):
+    with pytest.raises(InputError, match=r"is in CET.*`timezone`"):
         read_conditions(path, read_prices(write("p.csv", text)))
     prices = read_prices(write("p.csv", text), timezone="Europe/Paris")
     assert available(read_conditions(path, prices), 2) == [0, -1]

@@ -90,7 +90,7 @@ def test_a_day_in_each_layout(write, layout):
 
 def test_stamps_that_only_look_like_ends_are_flagged(write):
     path = write("p.csv", ends("time"))
-    with pytest.warns(SelfCommitWarning, match="--stamps end"):
+    with pytest.warns(SelfCommitWarning, match="`stamps='end'`"):
         assert read_prices(path).times[0] == ENDS[0]
     with warnings.catch_warnings(action="error"):
         assert read_prices(path, stamps="begin").times[0] == ENDS[0]
@@ -116,7 +116,7 @@ def test_a_lone_clock_change_day(write, caplog, day, count, last):
     path = write(
         "p.csv", lines("date,period,price", lambda p: f"{day},{p},{p}", range(1, count + 1))
     )
-    with pytest.warns(SelfCommitWarning, match="--timezone") as told, caplog.at_level("INFO"):
+    with pytest.warns(SelfCommitWarning, match="`timezone`") as told, caplog.at_level("INFO"):
         assert str(read_prices(path).times[-1]) == f"{day} {last}:00"
     assert "Europe" not in caplog.text + str(told[0].message)
     with warnings.catch_warnings(action="error"):
@@ -165,8 +165,8 @@ def test_omitted_and_blank_values_are_held_on_request(write):
     ("text", "options", "message"),
     [
         ('[{"price": 3}]', {}, "is JSON"),
-        ("2024;5;14;1;30\n2024;5;14;2;31", {}, "--column N"),
-        (ends("time"), {"date": "2024-05-14"}, "leave out --date"),
+        ("2024;5;14;1;30\n2024;5;14;2;31", {}, "`column=N`"),
+        (ends("time"), {"date": "2024-05-14"}, "leave out `date`"),
         ("hour,price\n1,5\n48,5", {"date": "2024-05-14"}, "past one day"),
         (
             lines("time,price", lambda h: f"2024-01-05T0{h}:00+0{int(h != 3)}:00,{h}", range(7)),

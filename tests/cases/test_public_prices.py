@@ -32,7 +32,7 @@ def test_exports_are_read_unedited(name, column, steps, mean):
     ["prices/smard_2024.csv", "prices/pjm_2025.csv", "prices/caiso_2019-11.csv", ISO_NE_2016],
 )
 def test_a_choice_of_series_is_left_to_the_user(name):
-    with pytest.raises(InputError, match="--column"):
+    with pytest.raises(InputError, match="`column`"):
         read_prices(public_file(name))
 
 

@@ -92,7 +92,7 @@ def test_a_series_by_month_and_an_old_workbook_with_a_contents_sheet(tmp_path):
         ("Date,Fuel,Price\n2025-01-31,gas,4\n2025-02-01,coal,2", "coal, gas; pick one"),
         ("Year,Week,Price\n2025,1,4\n2025,2,5", "no hour, date or time column"),
         ("date,carbon_price\n2025-01-31,50", "no fuel_price column"),
-        ("date,gas\n01/02/2023,4\n01/03/2023,5", "--date-order"),
+        ("date,gas\n01/02/2023,4\n01/03/2023,5", "`date_order="),
     ],
 )
 def test_doubtful_files_are_refused(write, text, message):
@@ -107,7 +107,7 @@ def test_doubtful_files_are_refused(write, text, message):
         ("date,gas\n2024-12-15,4\n2025-01-15,4\n2025-02-15,4", "write each as 2025-01"),
         ("Week ending,gas\n2025-01-31,4\n2025-02-07,4", "that period's first day"),
         ("Date,Other date,gas\n2025-01-30,2025-01-31,4", "not from Other date"),
-        ('Datum,Preis\n31.01.2025,"4,083"', "--decimal ,"),
+        ('Datum,Preis\n31.01.2025,"4,083"', "`decimal=','`"),
         ("date,gas\n01/01/2025,4\n01/02/2025,4\n01/03/2025,4", "read as dmy"),
     ],
 )
@@ -136,7 +136,7 @@ def test_which_units_each_file_is_for():
     assert (summary["fuel_cost"] / summary["energy"]).tolist() == [20, 40, 10]
     for units, fuel, message in [
         (fleet, "oil", "no unit takes these prices for oil.*Gas, coal"),
-        (fleet[1:], None, "no unit takes these prices.*FUEL=FILE"),
+        (fleet[1:], None, "no unit takes these prices.*`fuel='gas'`"),
         ([plain_unit(fuel="gas")], "gas", "U has no fuel_price"),
         ([plain_unit()], None, "no unit has a fuel_price"),
     ]:
@@ -148,10 +148,10 @@ def test_conditions_override_the_files_and_warn_only_if_steps_are_left_unpriced(
     saturday = read_conditions(pd.DataFrame({"date": ["2025-02-01"], "fuel_price": [2]}), PRICES)
     with warnings.catch_warnings(action="error"):
         assert by_day(saturday | read_fuel_prices(GAS, PRICES)) == [4, 2, 4, 4]
-    with pytest.warns(SelfCommitWarning, match="only 24 of 96 steps.*--fuel-prices"):
+    with pytest.warns(SelfCommitWarning, match="only 24 of 96 steps.*read_fuel_prices"):
         solve([burner()], PRICES, conditions=saturday)
     taxed = Conditions([Condition(1, carbon_price=20)])
-    with pytest.warns(SelfCommitWarning, match="only 1 of 96 steps.*--carbon-prices"):
+    with pytest.warns(SelfCommitWarning, match="only 1 of 96 steps.*read_carbon_prices"):
         solve([burner(emission_rate=0.5)], PRICES, conditions=taxed)
 
 
@@ -187,6 +187,8 @@ def test_the_flags_choose_files_and_columns_and_are_recorded(cli, write, tmp_pat
     record = json.loads((tmp_path / "out/results.json").read_text())
     assert all(entry["sha256"] for entry in record["inputs"])
     assert pd.read_csv(tmp_path / "out/end_fleet.csv")["fuel"].tolist() == ["gas", "coal"]
+    partial = write("c.csv", "hour,fuel_price\n1,4")
+    assert "use --fuel-prices" in cli(*command[:5], "--conditions", partial).err
     assert "no meaning without" in cli(*command, "--carbon-column", "x", code=2).err
 
 

@@ -227,7 +227,7 @@ def test_limits_are_checked_before_reading(tmp_path, monkeypatch):
 def test_fleet_columns_misspelt_unknown_and_in_other_units(write):
     text = (DATA / "fleet.csv").read_text()
     misspelt = write("f.csv", text.replace("shutdown_limit", "shutdwn_limit"))
-    with pytest.raises(InputError, match=r"looks like shutdown_limit.*--ignore-column"):
+    with pytest.raises(InputError, match=r"looks like shutdown_limit.*`ignore_column="):
         read_fleet(misspelt)
     assert read_fleet(misspelt, ignore_column="shutdwn_limit")["G1"].shutdown_limit is None
     with pytest.warns(match="unknown column.*'owner'"):

@@ -49,7 +49,7 @@ def test_the_forecast_follows_eq_60_by_hand(tmp_path):
 def test_a_horizon_that_touches_a_weekend_uses_lag_168(tmp_path):
     path = history_file(tmp_path, rows=168 * 5 + 121)
     assert read_load_history(path)[0].lag == 168
-    with pytest.raises(InputError, match="--load-lag 168"):
+    with pytest.raises(InputError, match="`lag=168`"):
         read_load_history(path, lag=120)
 
 

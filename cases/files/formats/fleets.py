@@ -44,7 +44,7 @@ _TRUTH = {
 def read_fleet(source: Source, **options: Unpack[ReadOptions]) -> Fleet:
     """Read a fleet table, a pglib-uc JSON file or RTS-GMLC's ``gen.csv``.
 
-    Every message is reported at once.
+    Every error is reported at once.
     """
     if isinstance(source, str | os.PathLike):
         check_options(options)

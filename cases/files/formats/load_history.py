@@ -81,20 +81,20 @@ def _read(source: Source, celsius: bool, options: ReadOptions) -> pd.DataFrame:
     line = line.complete(options, np.column_stack([is_omitted | is_future, is_omitted]))
     if line.step != HOUR:
         raise InputError(
-            f"{line.table.name} has steps of {line.step / 60:g} min; give --resample 60"
+            f"{line.table.name} has steps of {line.step / 60:g} min; give `resample=60`"
         )
     line.announce(is_mixed=True)
 
     unit = unit_of(line.names[1]) or line.names[1].lower()
     if re.search(r"(^|°|º|deg(rees)? ?)f$|fahrenheit", unit) and celsius:
-        raise InputError(f"{line.table.name}: {line.names[1]} is in °F; leave out --celsius")
+        raise InputError(f"{line.table.name}: {line.names[1]} is in °F; leave out `celsius`")
     load, degrees = line.values.T
     if celsius or re.search(r"(^|°|º|deg(rees)? ?)c$|℃|celsius", unit):
         degrees = degrees * 1.8 + 32
     elif np.nanmax(degrees) < HOTTEST_CELSIUS and not unit.endswith("f"):
         warn(
             f"{line.table.name}: temperatures are taken as °F, yet none is above "
-            f"{np.nanmax(degrees):g}; if they are °C, give --celsius"
+            f"{np.nanmax(degrees):g}; if they are °C, give `celsius=True`"
         )
     wall = pd.DatetimeIndex(line.clock.wall(line.instants).astype("datetime64[s]"))
     frame = pd.DataFrame({"load": load, "temperature": degrees}, wall)

@@ -131,7 +131,7 @@ def _one_value_each(
     if rule is None:
         refuse(
             f"{table.place(rows[at + 1])}: this time is also in row {table.rows[rows[at]][1]}, "
-            "with another value; remove one, or give --duplicates first, last or mean"
+            "with another value; remove one, or give `duplicates` first, last or mean"
             for at in np.flatnonzero((np.diff(begins) == 0) & (np.diff(values[rows]) != 0))
         )
     return pd.Series(values[rows]).groupby(begins).agg(rule or "first")

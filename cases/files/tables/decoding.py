@@ -89,7 +89,7 @@ def _decode_code_page(name: str, data: bytes, encoding: str | None) -> str:
         try:
             return data.decode(encoding)
         except (UnicodeError, LookupError) as error:
-            raise InputError(f"{name}: {error}; correct --encoding") from None
+            raise InputError(f"{name}: {error}; correct `encoding`") from None
     from charset_normalizer import from_bytes
 
     matches = {
@@ -97,9 +97,9 @@ def _decode_code_page(name: str, data: bytes, encoding: str | None) -> str:
     }
     plausible = {page: match for page, match in matches.items() if match is not None}
     if not plausible:
-        raise InputError(f"{name} is in no encoding that we can tell; name it with --encoding")
+        raise InputError(f"{name} is in no encoding that we can tell; name it with `encoding`")
     # A few accented letters fit many pages, so an earlier one must be clearly worse to lose.
     tidiest = min(match.chaos for match in plausible.values())
     page = next(page for page, match in plausible.items() if match.chaos <= tidiest + 0.05)
-    warn(f"{name} is not UTF-8, and was read as {page}; if names look wrong, give --encoding")
+    warn(f"{name} is not UTF-8, and was read as {page}; if names look wrong, give `encoding`")
     return str(plausible[page])

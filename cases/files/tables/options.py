@@ -52,7 +52,7 @@ def check_options(options: ReadOptions) -> None:
         if name in _CHOICES and value not in _CHOICES[name]
     )
     if options.get("fill_gaps") and options.get("hold_gaps"):
-        raise InputError("give --fill-gaps or --hold-gaps, not both")
+        raise InputError("give `fill_gaps=True` or `hold_gaps=True`, not both")
 
 
 def listed(value: str | Sequence[str] | None) -> list[str]:

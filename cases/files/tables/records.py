@@ -53,7 +53,7 @@ def match_columns(
         elif places.setdefault(name, column) != column:
             errors.append(
                 f"the columns {table.headers[places[name]]!r} and {header!r} both mean {name}; "
-                "remove one, or name it with --ignore-column"
+                "remove one, or name it with `ignore_column`"
             )
     # Many ordinary headers lie a letter or two from "fuel".
     absent = [name for name in names if name not in places and name != "fuel"]
@@ -63,7 +63,7 @@ def match_columns(
             unknown.remove(header)
             errors.append(
                 f"the column {header!r} is unknown, and looks like {name}; rename it, "
-                f"or give --ignore-column {header!r}"
+                f"or give `ignore_column={header!r}`"
             )
     errors += [f"there is no {name} column; add it" for name in required if name in absent]
     for name, column in list(places.items()):

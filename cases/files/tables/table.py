@@ -94,11 +94,13 @@ class Table:
         if mark is None and self.separator != ",":
             raise InputError(
                 f"{self.place(row)}: {self.headers[column]} is {cell!r}, which could be "
-                f"{' or '.join(f'{x:g}' for x in readings(cell))}; give --decimal . or --decimal ,"
+                f"{' or '.join(f'{x:g}' for x in readings(cell))}; "
+                "give `decimal='.'` or `decimal=','`"
             )
         if mark is None:
             warn(
-                f"{self.place(row)}: {cell} is read with a thousands mark; if not, give --decimal ,"
+                f"{self.place(row)}: {cell} is read with a thousands mark; "
+                "if not, give `decimal=','`"
             )
         return mark or "."
 
@@ -142,7 +144,7 @@ def parse_table(name: str, data: bytes, vocabulary: Sequence[str], options: Read
     ):
         found = [(grid, layout) for grid in grids if (layout := headless_layout(grid))]
     if not found:
-        by_place = ", or give the series' place as --column N" * ("time" in vocabulary)
+        by_place = ", or give the series' place as `column=N`" * ("time" in vocabulary)
         raise InputError(
             f"{name} has no header row that names two columns or more; give one, such as "
             f"{', '.join(vocabulary[:6])}{by_place}"
@@ -152,7 +154,7 @@ def parse_table(name: str, data: bytes, vocabulary: Sequence[str], options: Read
     if len({tuple(letters(h) for h in layout.headers if h) for _, layout in parts}) > 1:
         titles = ", ".join(grid.sheet for grid, _ in parts)
         raise InputError(
-            f"{name} has sheets with different columns ({titles}); pick one with --sheet"
+            f"{name} has sheets with different columns ({titles}); pick one with `sheet`"
         )
     used = {grid.sheet for grid, _ in parts}
     if skipped := [grid.sheet for grid in grids if grid.rows and grid.sheet not in used]:
@@ -179,7 +181,7 @@ def _chosen_sheets(name: str, grids: list[Grid], wanted: list[str]) -> list[Grid
     chosen = [grid for grid in grids if grid.sheet.lower() in map(str.lower, wanted)]
     if wanted and not chosen and len(grids) > 1:
         titles = ", ".join(grid.sheet for grid in grids)
-        raise InputError(f"{name} has no sheet {wanted[0]!r}; give --sheet one of {titles}")
+        raise InputError(f"{name} has no sheet {wanted[0]!r}; give `sheet` one of {titles}")
     return chosen or grids
 
 

@@ -91,7 +91,7 @@ def orders(parsed: ParsedTimestamps, options: ReadOptions, first_cell: str) -> d
         return parsed.walls
     if chosen not in parsed.walls:
         raise InputError(
-            f"{first_cell} begins dates that cannot all be {chosen}; correct --date-order"
+            f"{first_cell} begins dates that cannot all be {chosen}; correct `date_order`"
         )
     return {chosen: parsed.walls[chosen]}
 
@@ -99,7 +99,7 @@ def orders(parsed: ParsedTimestamps, options: ReadOptions, first_cell: str) -> d
 def ambiguous_order(first_cell: str) -> InputError:
     return InputError(
         f"{first_cell} could have the day or the month first; "
-        "give --date-order dmy or --date-order mdy"
+        "give `date_order='dmy'` or `date_order='mdy'`"
     )
 
 
@@ -186,7 +186,7 @@ def named_zone(name: str | None) -> tzinfo | None:
     try:
         return None if name is None else zoneinfo.ZoneInfo(name)
     except (KeyError, ValueError, OSError):
-        raise InputError(f"--timezone {name!r} is unknown; give one such as Europe/Paris") from None
+        raise InputError(f"`timezone` {name!r} is unknown; give one such as Europe/Paris") from None
 
 
 def _zone_with(instants: Ints, offsets: Ints) -> tzinfo:

@@ -129,7 +129,7 @@ def find_time_columns(table: Table, chosen: str | None) -> TimeColumns:
         if not about or named("week"):
             raise InputError(
                 f"{table.name} has no hour, date or time column among "
-                f"{', '.join(table.headers[:12])}; add one, or name it with --time-column"
+                f"{', '.join(table.headers[:12])}; add one, or name it with `time_column`"
             )
         return replace(found, date=about[:1], used=found.used + about[:1])
     return replace(

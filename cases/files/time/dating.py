@@ -30,7 +30,7 @@ def with_date(
         if not fits_a_day:
             raise InputError(f"{table.name}: {header} runs past one day; add a date column")
         if len(readings := _readings(str(given))) != 1:
-            raise InputError(f"--date is {given!r}; give a date such as 2024-03-31")
+            raise InputError(f"`date` is {given!r}; give a date such as 2024-03-31")
         dates = dict.fromkeys((sheet for sheet, _ in table.rows), readings[0])
     else:
         dates = _title_dates(table) if fits_a_day and header.lower() not in ("step", "t") else {}
@@ -46,13 +46,13 @@ def _title_dates(table: Table) -> dict[str, str]:
     for sheet, title in table.titles.items():
         readings = _readings(text := lone_date(title) or "")
         if len(readings) > 1 and not _AMERICAN_ZONE.search(" ".join(title)):
-            warn(f"{table.name}: {text} could have the day or the month first; give --date")
+            warn(f"{table.name}: {text} could have the day or the month first; give `date`")
             return {}
         if not readings:
             return {}
         dates[sheet] = readings[-1]
     if dates:
-        log.info(f"{table.name}: the date is taken from the title; if it is wrong, give --date.")
+        log.info(f"{table.name}: the date is taken from the title; if it is wrong, give `date`.")
     return dates
 
 

@@ -21,7 +21,7 @@ def flag_doubts(
         warn(
             f"{table.name}: {table.headers[time.read[-1]]} opens at "
             f"{clock.labels(instants[:1])[0]}, as if times mark the end of each step, but they "
-            "are read as beginnings; give --stamps end or --stamps begin"
+            "are read as beginnings; give `stamps='end'` or `stamps='begin'`"
         )
     is_inferred = clock.zone is not None and not clock.shows_zone and "timezone" not in options
     if is_inferred and (clock.rule == "count" or np.ptp(instants) < 2 * DAY):
@@ -29,7 +29,7 @@ def flag_doubts(
         for day in clock.labels(instants[change]):
             warn(
                 f"{table.name}: the clocks seem to change on {day:%Y-%m-%d}, and the hour of that "
-                "is a guess; give --timezone"
+                "is a guess; give `timezone`"
             )
     step = usual_step(instants)
     if time.clock is not None and time.date and step < DAY / 2:
@@ -42,7 +42,7 @@ def flag_doubts(
         for row in np.flatnonzero(parsed.counted - clock.lead >= DAY)[:1]:
             warn(
                 f"{table.place(row)}: {table.headers[time.read[-1]]} runs past the end of its day, "
-                "and is read as the next day's; if the clocks change that day, give --timezone"
+                "and is read as the next day's; if the clocks change that day, give `timezone`"
             )
 
 
@@ -50,7 +50,7 @@ def flag_rival(table: Table, time: TimeColumns) -> None:
     if time.rival is not None:
         warn(
             f"{table.name}: times are taken from {table.headers[time.date[0]]}, and not from "
-            f"{table.headers[time.rival]}; to choose, give --time-column"
+            f"{table.headers[time.rival]}; to choose, give `time_column`"
         )
 
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import partial
 
 from ....probability.common.errors import InputError, some_of, warn
 from ..tables.cells import is_missing, is_number
@@ -9,7 +10,7 @@ from ..tables.headers import keys, letters, means, misspelling_of, unit_of
 from ..tables.table import Table
 from .columns import TimeColumns, sample_of
 
-MAX_LISTED = 25
+_list = partial(some_of, most=25)
 _IDENTIFIER = re.compile(
     r"(node|zone|bus|location|loc|pt|run|area)?id|ptid|pos|group|index|version.*|.*(nbr|interval)|sequence|voltage|weekday|dayofweek|week|month|year|unnamed\d*|"
 )
@@ -71,7 +72,7 @@ def select_series(
                 for value in sorted(set(table.columns[c]))
             ]
             raise InputError(
-                f"{table.name} has no series {token!r}; give --column one of {_list(choices)}"
+                f"{table.name} has no series {token!r}; give `column` one of {_list(choices)}"
             )
 
     while splitting := _splitting(table, time, labels):
@@ -83,7 +84,7 @@ def select_series(
             column = splitting[0]
             raise InputError(
                 f"{table.name} has several series, by {table.headers[column]}: "
-                f"{_list(sorted(set(table.columns[column])))}; pick one with --column"
+                f"{_list(sorted(set(table.columns[column])))}; pick one with `column`"
             )
         table, picked = table.select(_rows_with(table, splitting, values[0])), [*picked, values[0]]
 
@@ -99,12 +100,12 @@ def select_series(
         ):
             warn(
                 f"{table.name}: {summaries[0]!r} counts as a scenario; if it is none, give "
-                "--ignore-column"
+                "`ignore_column`"
             )
         return table, named or figures, picked
     if len(named) > len(fields):
         raise InputError(
-            f"--column names {len(named)} columns of {table.name}; it takes {len(fields)}"
+            f"`column` names {len(named)} columns of {table.name}; it takes {len(fields)}"
         )
     return table, _assign(table, figures + labels, figures, fields, named), picked
 
@@ -144,15 +145,15 @@ def _column_for(table: Table, candidates: list[int], figures: list[int], field: 
         if misspelling_of(header, [field]) is None and not _is_other_quantity(header, field):
             return figures[0]
         raise InputError(
-            f"{table.name} has no {field} column, only {header!r}; rename it, or give --column "
-            f"{header!r}"
+            f"{table.name} has no {field} column, only {header!r}; rename it, or give "
+            f"`column={header!r}`"
         )
     if not figures:
         raise InputError(f"{table.name} has no column of numbers for the {field}; add one")
     choices = sorted({*alike, *synonyms}) if len({*alike, *synonyms}) > 1 else figures
     raise InputError(
         f"{table.name} has several columns that could be the {field}: "
-        f"{_list([headers[c] for c in choices])}; pick one with --column"
+        f"{_list([headers[c] for c in choices])}; pick one with `column`"
     )
 
 
@@ -219,7 +220,7 @@ def _header_named(
         found = found or [c for c in columns if wanted in (letters(headers[c]), *keys(headers[c]))]
     if len(found) > 1:
         raise InputError(
-            f"{table.name}: --column {token!r} fits {_list([headers[c] for c in found])}; give "
+            f"{table.name}: `column` {token!r} fits {_list([headers[c] for c in found])}; give "
             "more of the name"
         )
     return found[0] if found else None
@@ -232,7 +233,3 @@ def _rows_with(table: Table, columns: list[int], token: str) -> list[int]:
             if len(matching) == 1:
                 return [row for row, value in enumerate(table.columns[column]) if value in matching]
     return []
-
-
-def _list(names: Sequence[str]) -> str:
-    return some_of(names, MAX_LISTED)

@@ -133,12 +133,12 @@ class Steps:
         if time.rival is not None:
             message = (
                 f"has two columns of dates, {header} and {table.headers[time.rival]}; call them "
-                "from and to, or name one with --ignore-column"
+                "from and to, or name one with `ignore_column`"
             )
         elif not self.has_dates:
-            message = "has dates, but the prices have only hours; give it an hour column, or --date"
+            message = "has dates, but the prices have only hours; give it an hour column, or `date`"
         elif parsed.offsets is not None and not self.is_absolute:
-            message = "has UTC offsets, but the prices have none; give their --timezone"
+            message = "has UTC offsets, but the prices have none; give their `timezone`"
         elif parsed.counted is not None and parsed.is_unsure:
             message = f"could mean either end by {header}; rename it hour ending or hour beginning"
         else:
@@ -170,7 +170,7 @@ class Steps:
                 if offsets.isdisjoint(_ZONE_OFFSETS[name]):
                     raise InputError(
                         f"{table.name} is in {name}, and the prices are not; write its times with "
-                        "offsets, such as +01:00, or give --timezone for its zone"
+                        "offsets, such as +01:00, or give `timezone` for its zone"
                     )
 
     def _extents(
@@ -240,7 +240,7 @@ def chosen_order(
     if scores["dmy"] == scores["mdy"]:
         raise ambiguous_order(f"{table.place(0)}: {table.columns[column][0]!r}")
     order = max(scores, key=scores.__getitem__)
-    warn(f"{table.name}: dates are read as {order}, which fits the prices; or give --date-order")
+    warn(f"{table.name}: dates are read as {order}, which fits the prices; or give `date_order`")
     return readings[order]
 
 

@@ -75,9 +75,9 @@ class Timeline:
         allowed = holds or options.get("fill_gaps", False)
         for step, series in np.argwhere(missing & ~inside if allowed else missing)[:1]:
             remedy = (
-                "give --fill-gaps to interpolate or --hold-gaps to repeat the last value"
+                "give `fill_gaps=True` to interpolate or `hold_gaps=True` to repeat the last value"
                 if inside[step, series]
-                else "cut it off with --from or --to"
+                else "cut it off with `start` or `end`"
             )
             count = f" ({missing.any(axis=1).sum():,} step(s) in all)"
             if self.rows[step] == ABSENT:
@@ -103,12 +103,12 @@ class Timeline:
         first = -origin % step // self.step
         count = (len(self.instants) - first) // size
         if count < 1:
-            raise InputError(f"{self.table.name} does not cover one whole step of --resample")
+            raise InputError(f"{self.table.name} does not cover one whole step of `resample`")
         kept = slice(first, first + count * size)
         for part in filter(len, (self.instants[:first], self.instants[kept.stop :])):
             warn(
                 f"{self.table.name}: left out the {len(part) * self.step / 60:g} min from "
-                f"{self.clock.labels(part)[0]}, which do not fill a step of --resample"
+                f"{self.clock.labels(part)[0]}, which do not fill a step of `resample`"
             )
         return replace(
             self,
@@ -125,16 +125,16 @@ def read_timeline(source: Source, fields: Sequence[str] | None, options: ReadOpt
     table = unstack_hours(read_table(source, ["time", *(fields or ())], options))
     time = find_time_columns(table, options.get("time_column"))
     if (named := options.get("time_column")) and letters(named) not in map(letters, table.headers):
-        warn(f"{table.name} has no column {named!r}, so --time-column does not apply to it")
+        warn(f"{table.name} has no column {named!r}, so `time_column` does not apply to it")
     if time.date and "date" in options:
-        raise InputError(f"{table.name} has dates of its own; leave out --date")
+        raise InputError(f"{table.name} has dates of its own; leave out `date`")
     table, time, date = with_date(table, time, options.get("date"))
     table, columns, zones = select_series(table, time, fields, listed(options.get("column")))
     if not columns:
         raise InputError(f"{table.name} has no column of numbers; add one for each scenario")
     if len(table) > MAX_STEPS and not options.keys() & {"start", "end"}:
         labels = set(zip(*(table.columns[c] for c in time.read), strict=True))
-        require_room(f"{table.name}: steps", len(labels), MAX_STEPS, "give --from and --to")
+        require_room(f"{table.name}: steps", len(labels), MAX_STEPS, "give `start` and `end`")
     blank = np.all([[is_missing(cell) for cell in table.columns[c]] for c in columns], axis=0)
     first_cell = f"{table.place(0)}: {table.columns[time.read[0]][0]!r}"
     parsed = read_clocks(table, time, Convention.told(options.get("stamps")))
@@ -191,12 +191,12 @@ def _reaching_back(clock: Clock, options: ReadOptions) -> tuple[Clock, Ints]:
 def _in_period(name: str, clock: Clock, instants: Ints, options: ReadOptions) -> Bools:
     kept = np.ones(len(instants), dtype=bool)
     if "start" in options:
-        kept &= _bound(clock, instants, options["start"], "--from", options) >= 0
+        kept &= _bound(clock, instants, options["start"], "`start`", options) >= 0
     if "end" in options:
-        kept &= _bound(clock, instants, options["end"], "--to", options) <= 0
+        kept &= _bound(clock, instants, options["end"], "`end`", options) <= 0
     if not kept.any():
         first, last = clock.labels(np.array([instants.min(), instants.max()]))
-        raise InputError(f"{name} runs from {first} to {last}; give --from and --to within that")
+        raise InputError(f"{name} runs from {first} to {last}; give `start` and `end` within that")
     return kept
 
 
@@ -235,13 +235,13 @@ def _without_repeats(line: Timeline, rule: str | None) -> Timeline:
             line.table.rows[line.rows[at]][0],
         )
         other, flag = (
-            (f"sheet {sheet}", "--sheet")
+            (f"sheet {sheet}", "`sheet`")
             if sheet != here
-            else (f"row {number}", "--timezone for a clock change")
+            else (f"row {number}", "`timezone` for a clock change")
         )
         raise InputError(
             f"{line.table.place(line.rows[at])}: {line.times[at]} is also in {other}, with another "
-            f"value; remove one, or give --duplicates first, last or mean (or {flag})"
+            f"value; remove one, or give `duplicates` first, last or mean (or {flag})"
         )
     values = pd.DataFrame(line.values).groupby(line.instants).agg(rule or "first").to_numpy()
     instants, first = np.unique(line.instants, return_index=True)
@@ -281,14 +281,14 @@ def _on_grid(line: Timeline, lengths: Ints | None, options: ReadOptions) -> Time
         for at in np.flatnonzero(_is_step(gaps, usual) & (gaps != usual))[:1]:
             raise InputError(
                 f"{line.table.place(line.rows[at])}: step lengths are mixed, {gaps[at] / 60:g} min "
-                f"after {line.times[at]} but mostly {usual / 60:g}; give --resample MINUTES, "
-                "or keep to one part with --from and --to"
+                f"after {line.times[at]} but mostly {usual / 60:g}; give `resample` in minutes, "
+                "or keep to one part with `start` and `end`"
             )
     lasts = _lengths(line.instants, options) if lengths is None else lengths[line.rows]
     step = math.gcd(int(np.gcd.reduce(np.append(gaps, lasts))), _step_asked(options))
 
     span = line.instants[-1] + lasts[-1] - line.instants[0]
-    remedy = f"check the times from {line.times[0]} to {line.times[-1]}, or give --from and --to"
+    remedy = f"check the times from {line.times[0]} to {line.times[-1]}, or give `start` and `end`"
     require_room(f"{line.table.name}: steps", span // step, MAX_STEPS, remedy)
     require_room(
         f"{line.table.name}: values", span // step * len(line.names), 50 * MAX_STEPS, remedy
@@ -317,6 +317,6 @@ def _step_asked(options: ReadOptions) -> int:
     )
     if not 1 <= seconds <= 366 * DAY:
         raise InputError(
-            f"--resample is {options['resample']!r}; give minutes, such as 60 or 15min"
+            f"`resample` is {options['resample']!r}; give minutes, such as 60 or 15min"
         )
     return round(seconds)

@@ -1,4 +1,8 @@
-"""Ramp, start-up and shut-down limits (§2.2), as tight two-period inequalities."""
+"""Ramp, start-up and shut-down limits (§2.2), as tight two-period inequalities.
+
+P. Damcı-Kurt, S. Küçükyavuz, D. Rajan and A. Atamtürk (2016), "A polyhedral study of production
+ramping", Mathematical Programming 158.
+"""
 
 import math
 from dataclasses import dataclass

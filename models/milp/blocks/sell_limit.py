@@ -25,7 +25,7 @@ class SellLimit(Block):
     links_steps = False
 
     def __post_init__(self) -> None:
-        refuse(number_errors("the sell limit (--sell-limit)", self.limit, minimum=0))
+        refuse(number_errors("the sell limit", self.limit, minimum=0))
 
     def fill(self, block: pyo.Block, model: pyo.ConcreteModel) -> None:
         @block.Constraint(model.nodes)

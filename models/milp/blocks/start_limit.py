@@ -26,7 +26,7 @@ class StartLimit(Block):
     links_steps = False
 
     def validate(self, fleet: Fleet) -> None:
-        require_count("the limit on starts (--max-starts)", self.limit, MAX_STEPS, minimum=0)
+        require_count("the limit on starts", self.limit, MAX_STEPS, minimum=0)
         fleet.chosen(self.units)
 
     def fill(self, block: pyo.Block, model: pyo.ConcreteModel) -> None:

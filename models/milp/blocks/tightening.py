@@ -3,6 +3,13 @@
 The first rung of each ladder is the start-up or shut-down limit. The ramp rows imply the others
 for whole commitments, but stating them, for output and for each cost segment, brings the
 relaxation close enough that slow units need little branching.
+
+The first rungs follow C. Gentile, G. Morales-España and A. Ramos (2017), "A tight MIP formulation
+of the unit commitment problem with start-up and shut-down constraints", EURO Journal on
+Computational Optimization 5. The later ones follow K. Pan and Y. Guan (2016), "A polyhedral study
+of the integrated minimum-up/-down time and ramping polytope", arXiv 1604.02184. For both, and for
+the caps on segments, see B. Knueven, J. Ostrowski and J.-P. Watson (2020), "On mixed-integer
+programming formulations for the unit commitment problem", INFORMS Journal on Computing 32(4).
 """
 
 from typing import Any

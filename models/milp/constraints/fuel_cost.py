@@ -1,4 +1,7 @@
-"""Eq. 1, in piecewise-linear segments. The curve is convex, so the cheaper ones fill first."""
+"""Eq. 1, in piecewise-linear segments. The curve is convex, so the cheaper ones fill first.
+
+Each segment is bounded by its width times v, as in Garver (1962; see `state`).
+"""
 
 from typing import Any
 

@@ -1,4 +1,8 @@
-"""Eqs. 6 and 7, as turn-on and turn-off inequalities, whose relaxation is tight."""
+"""Eqs. 6 and 7, as turn-on and turn-off inequalities, whose relaxation is tight.
+
+D. Rajan and S. Takriti (2005), "Minimum up/down polytopes of the unit commitment problem with
+start-up costs", IBM Research Report.
+"""
 
 from typing import Any
 

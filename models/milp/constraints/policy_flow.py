@@ -4,6 +4,9 @@ It takes the place of eqs. 6 to 9 in Model 2, whose tree would be too large. Eve
 probability given the price at its node, which keeps the rows well scaled however rare that
 price is. ``on`` becomes such a probability too, and eqs. 1, 4 and 5 hold for output averaged
 over the unit's states.
+
+This is the linear program of A. S. Manne (1960), "Linear programming and sequential decisions",
+Management Science 6(3), over a finite horizon.
 """
 
 from collections import defaultdict
@@ -33,7 +36,7 @@ class Move(NamedTuple):
 def require_room_for(units: Iterable[SteppedUnit], chain: Chain) -> None:
     links = sum(int((transition.matrix > SMALLEST_SHARE).sum()) for transition in chain)
     size = links * sum(len(StateGraph(unit)) for unit in units)
-    remedy = "use fewer steps (--hours) or units, or the DP"
+    remedy = "use fewer steps or units, or the DP"
     require_room("the coefficients of Model 2's LP", size, 2 * MAX_MILP_VARIABLES, remedy)
 
 

@@ -1,4 +1,8 @@
-"""Eqs. 8 and 9: starts and stops carry the state x, which a MILP cannot count directly."""
+"""Eqs. 8 and 9: starts and stops carry the state x, which a MILP cannot count directly.
+
+The three binaries are those of L. L. Garver (1962), "Power generation scheduling by integer
+programming: development of theory", AIEE Transactions, Part III, 81(3).
+"""
 
 from typing import Any
 

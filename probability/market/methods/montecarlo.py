@@ -24,7 +24,7 @@ class MonteCarlo(Method):
 
     def __init__(self, market: Market, load: Load, sampling: Sampling) -> None:
         super().__init__(market, load)
-        require_count("paths", sampling.paths, MAX_PATHS)
+        require_count("`paths`", sampling.paths, MAX_PATHS)
         self.paths, self._seed, self._progress = sampling.paths, sampling.seed, sampling.progress
         self._kept: dict[int | None, list[Ints]] = {}
 

@@ -45,7 +45,7 @@ class TailMethod(Method):
     def too_little_variance(self) -> InputError:
         return InputError(
             f"the load's sigma, {self.load.sigma:g} MW, is too small beside this market for the "
-            f"{self.name} method; use --method montecarlo, which takes any sigma, or a larger one"
+            f"{self.name} method; use `method='montecarlo'`, which takes any sigma, or a larger one"
         )
 
     def tails(self, t: int) -> Floats:
