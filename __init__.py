@@ -19,10 +19,4 @@ __all__ = [
     "solve",
 ]
 
-__getattr__ = lazy_exports(
-    __name__,
-    {
-        ".models": ["Fleet", "Unit", "solve"],
-        ".probability": ["InputError", "NoSolutionError", "known_prices", "market_prices"],
-    },
-)
+__getattr__ = lazy_exports(__name__, __all__, ".probability", ".models")

@@ -33,10 +33,4 @@ __all__ = [
     "system_b",
 ]
 
-__getattr__ = lazy_exports(
-    __name__,
-    {
-        ".examples": ["example_fleet", "system_a", "system_b"],
-        ".files": [name for name in __all__ if name.startswith("read_")],
-    },
-)
+__getattr__ = lazy_exports(__name__, __all__, ".files", ".examples")

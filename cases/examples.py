@@ -22,27 +22,50 @@ PAPER_SIGMA = math.sqrt(2032.55)
 
 
 def example_fleet() -> Fleet:
-    """Eight units, from base load to peakers, with ramps."""
+    """The example fleet. G1 is the paper's unit, and the others are made up.
+
+    Returns
+    -------
+    Fleet
+        Eight units, from base load to peakers, with ramps.
+    """
     return read_fleet(DATA / "fleet.csv")
 
 
 def system_a() -> tuple[Market, Load]:
-    """The eight-unit market and 24 hours of load. The paper's examples take j₀ = 5."""
+    """The paper's eight-unit market. Its examples take j₀ = 5.
+
+    Returns
+    -------
+    tuple[Market, Load]
+        The market, and a stand-in load for hours 0 to 24.
+    """
     return _system("a", PAPER_SIGMA)
 
 
 def system_b() -> tuple[Market, Load]:
-    """The 150-unit market, with ten times the load. The paper's examples take j₀ = 61."""
+    """The paper's 150-unit market. Its examples take j₀ = 61.
+
+    Returns
+    -------
+    tuple[Market, Load]
+        The market, and ten times System A's load.
+    """
     return _system("b", 10 * PAPER_SIGMA)
 
 
 def scaled(
     system: tuple[Market, Load], marginal_unit: int, copies: int
 ) -> tuple[Market, Load, int]:
-    """A market with each unit repeated, and its j₀.
+    """Repeat each unit of a market.
 
     The load and its sigma grow in proportion, as they do from System A to System B. j₀ is the
     middle copy of ``marginal_unit``, so the price now is the same at every size.
+
+    Returns
+    -------
+    tuple[Market, Load, int]
+        The larger market, its load and its j₀.
     """
     market, load = system
     units = [replace(u, name=f"{u.name}.{n + 1}") for u in market.units for n in range(copies)]

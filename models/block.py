@@ -28,11 +28,36 @@ class Block(ABC):
 
     @abstractmethod
     def fill(self, block: Any, model: Any) -> None:
-        """Add variables and constraints to ``block``, which is already part of ``model``."""
+        """Add the rule's variables and constraints.
+
+        Parameters
+        ----------
+        block
+            An empty ``pyo.Block``, which is already part of ``model``.
+        model
+            The ``pyo.ConcreteModel`` that is being built.
+        """
 
     def validate(self, fleet: Fleet) -> None:  # noqa: B027 (optional for subclasses)
-        """Raise `InputError` if the block does not fit the fleet, such as by naming no unit."""
+        """Raise `InputError` if the block does not fit the fleet, such as by naming no unit.
+
+        Parameters
+        ----------
+        fleet
+            The fleet that is about to be solved.
+        """
 
     def check(self, plan: Plan) -> Iterable[Violation]:
-        """Recheck the rule on a finished plan, without the model. The audit calls this."""
+        """Recheck the rule on a finished plan, without the model. The audit calls this.
+
+        Parameters
+        ----------
+        plan
+            The plan to check.
+
+        Returns
+        -------
+        Iterable[Violation]
+            One for each breach.
+        """
         return ()

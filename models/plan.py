@@ -27,7 +27,17 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class UnitPlan:
-    """One unit's part of a plan. ``unit`` has the ramps and cost curve that were solved."""
+    """One unit's part of a plan.
+
+    Parameters
+    ----------
+    unit
+        The unit, with the ramps and the cost curve that were solved.
+    expected_profit
+        Its own expected profit over the horizon (eq. 12).
+    policy
+        What it does along any path of prices; see ``policy.follow``.
+    """
 
     unit: Unit
     expected_profit: float
@@ -35,6 +45,7 @@ class UnitPlan:
 
     @property
     def name(self) -> str:
+        """The unit's name."""
         return self.unit.name
 
     @property
@@ -53,10 +64,18 @@ class UnitPlan:
 class Plan:
     """When each unit runs, and what that is expected to earn.
 
-    Attributes
+    Parameters
     ----------
+    problem
+        The fleet, prices and options that were solved.
+    engine
+        ``"dp"`` or ``"milp"``.
+    units
+        Each unit's part, in the fleet's order.
     bound
-        ``"lower"`` or ``"upper"`` if ``expected_profit`` is only a bound; ``notes`` says why.
+        ``"lower"`` or ``"upper"`` if ``expected_profit`` is only a bound.
+    notes
+        What a reader should know of the result, such as why it is a bound.
     """
 
     problem: Problem
@@ -77,10 +96,12 @@ class Plan:
 
     @property
     def model(self) -> int:
+        """0, 1 or 2."""
         return self.problem.model
 
     @property
     def prices(self) -> PriceProcess:
+        """The prices that were planned for."""
         return self.problem.prices
 
     @property
@@ -99,24 +120,58 @@ class Plan:
         return self.units[0].policy.policy_states(0) is not None
 
     def by_step(self, column: str) -> Floats:
-        """One of `dispatch`'s columns, such as ``"output"``, as an array of units by steps."""
+        """One of `dispatch`'s columns, as an array.
+
+        Parameters
+        ----------
+        column
+            The column's name, such as ``"output"``.
+
+        Returns
+        -------
+        ndarray
+            Expected values, units by steps.
+        """
         require_choice("column", column, self._accounts[0])
         return np.array([accounts[column] for accounts in self._accounts])
 
     def dispatch(self) -> pd.DataFrame:
-        """A row for each unit and step: the chance of being on, and expected output and money."""
+        """What each unit is expected to do and earn in each step.
+
+        Returns
+        -------
+        DataFrame
+            A row for each unit and step: the chance of being on, MW, and each line of the accounts.
+        """
         from .tables import dispatch_table
 
         return dispatch_table(self.problem, self._accounts)
 
     def summary(self) -> pd.DataFrame:
-        """A row for each unit: expected profit, the parts that add up to it, energy and starts."""
+        """Each unit's accounts over the horizon.
+
+        Returns
+        -------
+        DataFrame
+            A row for each unit: expected profit, its parts, MWh, tonnes emitted and starts.
+        """
         from .tables import summary_table
 
         return summary_table({u.name: u.expected_profit for u in self.units}, self._accounts)
 
     def policy(self, name: str) -> pd.DataFrame:
-        """Model 2's whole commitment policy for one unit: a row for each step, state and price."""
+        """Model 2's whole commitment policy for one unit.
+
+        Parameters
+        ----------
+        name
+            The unit's name.
+
+        Returns
+        -------
+        DataFrame
+            A row for each step, state and last price, which says whether to be on.
+        """
         from .tables import policy_table
 
         return policy_table(self.problem, self[name].policy)
@@ -126,13 +181,31 @@ class Plan:
 
         Prices with a probability below 1e-6 are left out. ``is_exact`` is False where the unit
         is also off at some higher price, so that only `policy` tells the whole story.
+
+        Returns
+        -------
+        DataFrame
+            A row for each unit, step and state, with the threshold as a price a MWh.
         """
         from .tables import threshold_table
 
         return threshold_table(self.problem, [(plan.unit, plan.policy) for plan in self.units])
 
     def fleet_after(self, step: int | None = None, *, expected: bool = False) -> Fleet:
-        """The fleet as it stands after ``step`` (by default the last), ready for the next solve."""
+        """The fleet as this plan leaves it, ready for the next solve.
+
+        Parameters
+        ----------
+        step
+            The last step that is carried out, counted from 1. By default it is the horizon's.
+        expected
+            Whether to take the expected last output where that depends on prices, as in Model 1.
+
+        Returns
+        -------
+        Fleet
+            The same units, with their new initial states.
+        """
         step = self.prices.steps if step is None else step
         require_count("step", step, self.prices.steps)
         is_known = all(plan.policy.fixed is not None for plan in self.units)

@@ -100,11 +100,24 @@ def solve_rolling(
 
     Parameters
     ----------
+    fleet
+        The units, as a `Fleet` or a list of `Unit`.
+    prices
+        Known prices a MWh.
     window
         The hours that each solve commits: one length, or a list that covers all the prices.
     look_ahead
         Further hours that each solve sees, but leaves to the next. A solve looks further if it
         must, to leave a state from which every later condition can be met.
+    ramps
+        False drops the fleet's ramp, start-up and shut-down limits.
+    conditions
+        Fuel and carbon prices, outages and forced status by step.
+
+    Returns
+    -------
+    Plan
+        The stitched schedule, and what it earns.
 
     Examples
     --------

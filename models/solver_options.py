@@ -9,10 +9,17 @@ from ..probability.common.errors import InputError, require_type
 
 @dataclass(frozen=True)
 class SolverOptions:
-    """A time limit in seconds, a relative gap, and a function to be handed the solver's log.
+    """How hard HiGHS tries.
 
-    The limit is on HiGHS's time in all, however many runs one call needs. HiGHS's own gap of
-    1e-4 would hide the differences that a cross-check looks for.
+    Parameters
+    ----------
+    time_limit
+        The seconds that HiGHS may take in all, however many runs one call needs.
+    gap
+        The relative gap at which to stop. HiGHS's own 1e-4 would hide the differences that a
+        cross-check looks for.
+    log
+        A function that is handed each piece of the solver's log.
     """
 
     time_limit: float | None = None

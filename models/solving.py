@@ -42,25 +42,36 @@ def solve(
 
     Parameters
     ----------
+    fleet
+        The units, as a `Fleet` or a list of `Unit`.
     prices
-        A price process, or known prices as a pandas Series or a list.
+        A price process, or known prices a MWh as a pandas Series or a list.
     model
         0 fixes commitment and output ahead, 1 lets output follow the price, and 2 lets both.
     engine
         ``"dp"`` solves each unit alone. ``"milp"`` solves the fleet as one model, and audits it.
     ramps
         False drops the fleet's ramp, start-up and shut-down limits.
+    conditions
+        Fuel and carbon prices, outages and forced status by step.
     blocks
         Rules for the MILP. They replace the default, which is ``[Ramps()]``.
+    contract
+        A bilateral sale. It changes no decision unless a block couples the units.
     segments
-        Piecewise-linear segments for each quadratic cost. By default
-        the MILP uses 8 and the DP the curve itself.
+        The number of piecewise-linear segments that stand for each quadratic cost. By default the
+        MILP uses 8, and the DP the curve itself.
     output_step
         MW between the outputs that the DP considers in Models 1 and 2 with ramps.
     solver
         HiGHS's time limit, gap and log.
     executor
         Shares the DP's units among workers. The result does not depend on it.
+
+    Returns
+    -------
+    Plan
+        When each unit runs, and what that is expected to earn.
 
     Examples
     --------

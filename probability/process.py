@@ -26,7 +26,15 @@ Progress: TypeAlias = Callable[[int, int], None]
 
 @dataclass(frozen=True, eq=False)
 class PricePaths:
-    """Sampled prices, and the level that each belongs to. Both are paths by steps."""
+    """Sampled prices, and the level that each belongs to.
+
+    Parameters
+    ----------
+    prices
+        Prices a MWh, paths by steps.
+    levels
+        Each price's level, counted from 0, in the same shape.
+    """
 
     prices: Floats
     levels: Ints
@@ -35,12 +43,14 @@ class PricePaths:
 class PriceProcess(ABC):
     """What prices may do over the decision steps 1 to T. Arrays index those steps from 0.
 
-    Attributes
+    Parameters
     ----------
-    levels, probabilities
-        Steps by levels: the prices that can occur, and how likely each is.
+    levels
+        Steps by levels: the prices a MWh that can occur.
+    probabilities
+        How likely each of those is.
     step_hours
-        The length of a step.
+        The length of a step, in hours.
     times
         A label for each step: the user's timestamps, or hours.
     """
@@ -70,14 +80,17 @@ class PriceProcess(ABC):
 
     @property
     def steps(self) -> int:
+        """T, the number of steps."""
         return len(self.levels)
 
     @property
     def is_known(self) -> bool:
+        """Whether there is no uncertainty."""
         return bool(self.levels.shape[1] == 1)
 
     @cached_property
     def expected_price(self) -> Floats:
+        """Each step's expected price a MWh."""
         return np.asarray((self.levels * self.probabilities).sum(axis=1))
 
     @cached_property
@@ -96,11 +109,28 @@ class PriceProcess(ABC):
         return False
 
     def true_probabilities(self) -> Floats | None:
-        """The distribution that ``sample`` follows, or None if it is not known exactly."""
+        """The distribution that `sample` follows.
+
+        Returns
+        -------
+        ndarray or None
+            Steps by levels, or None if it is not known exactly.
+        """
         return self.probabilities
 
     def quantiles(self, shares: Sequence[float]) -> Floats:
-        """For each share and step, the lowest price that is not exceeded with that probability."""
+        """The lowest prices that are not exceeded with given probabilities.
+
+        Parameters
+        ----------
+        shares
+            Probabilities, from 0 to 1.
+
+        Returns
+        -------
+        ndarray
+            Prices a MWh, shares by steps.
+        """
         if np.ndim(shares) != 1 or not all(0 <= share <= 1 for share in shares):
             raise InputError(f"shares is {shares!r}; give a list of fractions from 0 to 1")
         order = np.argsort(self.levels, axis=1)
@@ -110,13 +140,39 @@ class PriceProcess(ABC):
         return np.asarray(self.levels[steps, order[steps, ranks]])
 
     def sample(self, paths: int, seed: Seed = 0) -> PricePaths:
-        """Draw from the underlying process, which need not be the chain."""
+        """Draw from the underlying process, which need not be the chain.
+
+        Parameters
+        ----------
+        paths
+            The number of paths to draw.
+        seed
+            The same seed gives the same result.
+
+        Returns
+        -------
+        PricePaths
+            The prices and their levels.
+        """
         require_count("`paths`", paths, MAX_PATHS)
         require_room("sampled prices", paths * self.steps, MAX_TABLE_CELLS, "draw in batches")
         return self._draw(paths, random_generator(seed))
 
     def window(self, skipped: int, steps: int) -> PriceProcess:
-        """The prices of up to ``steps`` steps after the first ``skipped``."""
+        """A stretch of these prices, with nothing assumed about those before it.
+
+        Parameters
+        ----------
+        skipped
+            The number of steps to leave out at the beginning.
+        steps
+            The most steps to keep.
+
+        Returns
+        -------
+        PriceProcess
+            The prices of those steps, with their own labels.
+        """
         require_count("skipped", skipped, self.steps - 1, minimum=0)
         require_count("steps", steps, MAX_STEPS)
         part = self._part(slice(skipped, skipped + steps))
@@ -130,7 +186,18 @@ class PriceProcess(ABC):
         return ChainPrices(self.levels[kept], chain, self.step_hours, self.times[kept])
 
     def locate(self, prices: Floats) -> PricePaths:
-        """Prices that came about in the first steps, as a path that a policy can follow."""
+        """Place prices that came about among the levels, so that a policy can follow them.
+
+        Parameters
+        ----------
+        prices
+            Prices a MWh for the first steps.
+
+        Returns
+        -------
+        PricePaths
+            One path.
+        """
         levels = np.abs(self.levels[: len(prices)] - prices[:, None]).argmin(axis=1)
         return PricePaths(prices[None], levels[None])
 

@@ -54,10 +54,21 @@ class ScenarioPrices(PriceProcess):
 def known_prices(
     prices: ArrayLike, *, step_hours: float | None = None, times: ArrayLike | pd.Index | None = None
 ) -> PriceProcess:
-    """A price series with no uncertainty; its first entry is step 1.
+    """A price series with no uncertainty.
 
-    A pandas Series indexed by time brings its own times and step length, and so do
-    timestamps in ``times``. Otherwise steps are an hour long, unless ``step_hours`` differs.
+    Parameters
+    ----------
+    prices
+        A price a MWh for each step, from step 1.
+    step_hours
+        The length of a step in hours. By default it is the spacing of the times, or else 1.
+    times
+        A label for each step. By default a pandas index gives them, or else hours are counted.
+
+    Returns
+    -------
+    PriceProcess
+        The prices, with one level.
 
     Examples
     --------
@@ -77,7 +88,23 @@ def scenario_prices(
     step_hours: float | None = None,
     times: ArrayLike | pd.Index | None = None,
 ) -> PriceProcess:
-    """Scenarios as a table of steps by scenarios, equally likely unless weighted.
+    """Prices that follow one of several scenarios.
+
+    Parameters
+    ----------
+    prices
+        Prices a MWh, as a table of steps by scenarios.
+    weights
+        A number above 0 for each scenario. By default they are equally likely.
+    step_hours
+        The length of a step in hours. By default it is the spacing of the times, or else 1.
+    times
+        A label for each step. By default a pandas index gives them, or else hours are counted.
+
+    Returns
+    -------
+    PriceProcess
+        The prices, with a level for each scenario.
 
     Examples
     --------

@@ -1,3 +1,4 @@
+import importlib
 import json
 from pathlib import Path
 
@@ -16,6 +17,12 @@ SYSTEM_A = [
     *("--market", DATA / "system_a.csv", "--load", DATA / "system_a_load.csv"),
     *("--load-sigma", EXPECTED["system_a"]["load_sigma"], "--marginal-unit", 5),
 ]
+PACKAGES = ["probability", "models", "models.milp", "validation", "cases", "cases.report"]
+PUBLIC = {
+    name: getattr(module, name)
+    for module in (importlib.import_module(f"selfcommit.{package}") for package in PACKAGES)
+    for name in module.__all__
+}
 ISO_NE_2016 = "isone/2016_smd_hourly_ISONE_CA.csv"
 
 

@@ -1,6 +1,5 @@
 """Handed a DataFrame or a Series, every entry point reads it or says what it needs."""
 
-import importlib
 import inspect
 
 import pandas as pd
@@ -10,17 +9,14 @@ from selfcommit.cases import system_a
 from selfcommit.models import QuadraticCost, solve
 from selfcommit.models.milp import build_milp
 from selfcommit.probability import InputError, known_prices
-from tests.support import DATA, plain_unit
+from tests.support import DATA, PUBLIC, plain_unit
 
 pytestmark = pytest.mark.filterwarnings("ignore::selfcommit.probability.SelfCommitWarning")
 
-PACKAGES = ["probability", "models", "models.milp", "validation", "cases", "cases.report"]
-MODULES = [importlib.import_module(f"selfcommit.{package}") for package in PACKAGES]
 ENTRY_POINTS = {
     name: thing
-    for module in MODULES
-    for name in module.__all__
-    if inspect.isfunction(thing := getattr(module, name))
+    for name, thing in PUBLIC.items()
+    if inspect.isfunction(thing)
     or name in ("Fleet", "Conditions", "Market", "Load", "PiecewiseCost")
 }
 # The optional arguments that a user might expect to take a table.

@@ -14,7 +14,7 @@ from ..probability.scenarios import as_process
 class Accuracy:
     """Model 1's expected profit three ways, for a method m and a benchmark b.
 
-    Attributes
+    Parameters
     ----------
     claimed
         F_m(S^m): what the method says its own schedule earns.
@@ -42,7 +42,22 @@ class Accuracy:
 def method_accuracy(
     fleet: Iterable[Unit], prices: PriceProcess, benchmark: PriceProcess
 ) -> Accuracy:
-    """Solve Model 1 without ramps on ``prices``, and value its schedule on ``benchmark``."""
+    """Solve Model 1 without ramps on one distribution, and value its schedule on another.
+
+    Parameters
+    ----------
+    fleet
+        The units, as a `Fleet` or a list of `Unit`.
+    prices
+        A market's prices by the method that is being tested.
+    benchmark
+        The same market's prices by a method that is trusted.
+
+    Returns
+    -------
+    Accuracy
+        The three profits, and the errors of eqs. 68 and 69.
+    """
     prices, benchmark = as_process(prices), as_process(benchmark)
     if not np.array_equal(prices.levels, benchmark.levels):
         raise InputError("prices and benchmark must come from the same market and horizon")

@@ -14,13 +14,22 @@ from ..probability.common.errors import require_type
 
 @dataclass(frozen=True)
 class Audit:
-    """The profit as repriced, and every violation found."""
+    """What an audit found.
+
+    Parameters
+    ----------
+    profit
+        The expected profit, as repriced.
+    violations
+        Every rule that is broken.
+    """
 
     profit: float
     violations: tuple[Violation, ...]
 
     @property
     def passed(self) -> bool:
+        """Whether there is no violation."""
         return not self.violations
 
     def __str__(self) -> str:
@@ -31,6 +40,16 @@ class Audit:
 
 def audit(plan: Plan) -> Audit:
     """Follow a plan through every price it may meet, checking each move and the profit claimed.
+
+    Parameters
+    ----------
+    plan
+        A plan from either engine.
+
+    Returns
+    -------
+    Audit
+        The repriced profit, and any violations.
 
     Examples
     --------
@@ -53,9 +72,27 @@ def audit_schedule(
     ramps: bool = True,
     conditions: Conditions | None = None,
 ) -> Audit:
-    """Audit a schedule from anywhere, given as MW in a table of units by steps.
+    """Audit a schedule from any tool.
 
-    ``on`` has the same shape, and is needed only if a unit can be on at 0 MW.
+    Parameters
+    ----------
+    fleet
+        The units, as a `Fleet` or a list of `Unit`.
+    prices
+        A price process, or known prices a MWh as a pandas Series or a list.
+    output
+        MW, as a table of units by steps.
+    on
+        Whether each unit is on, in the same shape. It is needed only if one can be on at 0 MW.
+    ramps
+        False drops the fleet's ramp, start-up and shut-down limits.
+    conditions
+        Fuel and carbon prices, outages and forced status by step.
+
+    Returns
+    -------
+    Audit
+        The profit at expected prices, and any violations.
     """
     problem = make_problem(fleet, prices, 0, ramps=ramps, conditions=conditions)
     megawatts = finite_array(output, "output", 2)

@@ -61,15 +61,29 @@ def backtest(
 
     Parameters
     ----------
+    fleet
+        The units, as a `Fleet` or a list of `Unit`.
+    history
+        Known prices a MWh, for more than 28 days.
     look_ahead
         Hours past midnight that each day's plan sees. It looks further if it must, to end the day
         in a state from which every known condition can be met.
+    ramps
+        False drops the fleet's ramp, start-up and shut-down limits.
     conditions
-        With steps counted from the start of ``history``.
+        Fuel and carbon prices, outages and forced status by step. Steps count from the start of
+        ``history``.
+    output_step
+        MW between the outputs that the DP considers in Models 1 and 2 with ramps.
     executor
         Shares the units among workers. The result does not depend on it.
     progress
         Called with the units done and their total.
+
+    Returns
+    -------
+    Backtest
+        Each strategy's schedule and profit.
     """
     past = as_process(history)
     if not past.is_known:

@@ -58,9 +58,36 @@ def crosscheck(
 ) -> CrossCheck:
     """Compare the joint MILP, one MILP for each unit, and the DP on both kinds of cost.
 
-    The arguments are those of `selfcommit.solve`. Where the exact MILP would be too large a
-    tree, the whole horizon is solved on a lattice, which gives a lower bound, and the first few
-    steps on the tree.
+    Where the exact MILP would be too large a tree, the whole horizon is solved on a lattice, which
+    gives a lower bound, and the first few steps on the tree.
+
+    Parameters
+    ----------
+    fleet
+        The units, as a `Fleet` or a list of `Unit`.
+    prices
+        A price process, or known prices a MWh as a pandas Series or a list.
+    model
+        0 fixes commitment and output ahead, 1 lets output follow the price, and 2 lets both.
+    ramps
+        False drops the fleet's ramp, start-up and shut-down limits.
+    conditions
+        Fuel and carbon prices, outages and forced status by step.
+    blocks
+        Rules for the MILP. They replace the default, which is ``[Ramps()]``.
+    contract
+        A bilateral sale. It changes no decision unless a block couples the units.
+    segments
+        The number of piecewise-linear segments that stand for each quadratic cost.
+    output_step
+        MW between the outputs that the DP considers in Models 1 and 2 with ramps.
+    solver
+        HiGHS's time limit, gap and log.
+
+    Returns
+    -------
+    CrossCheck
+        Both engines' plans, and whether they agree.
 
     Examples
     --------

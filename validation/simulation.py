@@ -55,12 +55,31 @@ def simulate(
 
     Parameters
     ----------
+    fleet
+        The units, as a `Fleet` or a list of `Unit`.
+    prices
+        A price process, or known prices a MWh as a pandas Series or a list.
+    paths
+        The number of paths to draw.
+    seed
+        The same seed gives the same result.
+    ramps
+        False drops the fleet's ramp, start-up and shut-down limits.
+    conditions
+        Fuel and carbon prices, outages and forced status by step.
+    output_step
+        MW between the outputs that the DP considers in Models 1 and 2 with ramps.
     hindsight_paths
         How many of the paths perfect foresight is solved on: by default all, or 5,000 with ramps.
     executor
         Shares batches of paths among workers. The result does not depend on it.
     progress
         Called with the paths done and their total.
+
+    Returns
+    -------
+    Simulation
+        The distribution of each strategy's profit.
 
     Examples
     --------
@@ -147,10 +166,15 @@ def _earned(problem: Problem, plan: UnitPlan, sample: PricePaths) -> Floats:
 
 
 def _control(prices: PriceProcess, units: list[SteppedUnit], plans: Iterable[UnitPlan]) -> Floats:
-    """What Model 1's schedule earns without ramps at each step and level, less its true mean.
+    """What Model 1's schedule earns without ramps, less its true mean.
 
     The mean must be that of the process sampled, not of an approximation to it. Where that is
     not known the control is 0, and errors are simply larger.
+
+    Returns
+    -------
+    ndarray
+        Steps by levels.
     """
     table, truth = np.zeros(prices.levels.shape), prices.true_probabilities()
     if truth is None:

@@ -24,13 +24,5 @@ __all__ = [
     "write_report",
 ]
 
-__getattr__ = lazy_exports(
-    __name__,
-    {
-        ".evidence_charts": ["crosscheck_chart", "cumulative_profit", "profit_distribution"],
-        ".model_file": ["write_model"],
-        ".plan_charts": ["commitment_chart", "dispatch_chart", "price_fan", "profit_chart"],
-        ".threshold_chart": ["policy_chart"],
-        ".writing": ["write_report"],
-    },
-)
+_CHARTS = (".plan_charts", ".threshold_chart", ".evidence_charts")
+__getattr__ = lazy_exports(__name__, __all__, ".model_file", ".writing", *_CHARTS)

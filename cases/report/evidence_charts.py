@@ -18,7 +18,18 @@ COLOURS = {
 
 
 def crosscheck_chart(result: CrossCheck) -> Figure:
-    """Each unit's profit from the joint MILP, beside its own DP's."""
+    """Each unit's profit from the joint MILP, beside its own DP's.
+
+    Parameters
+    ----------
+    result
+        The result of `crosscheck`.
+
+    Returns
+    -------
+    Figure
+        The chart, to show or save.
+    """
     require_type("result", result, CrossCheck, "crosscheck makes one")
     figure, axes, shown = unit_bars(result.table(), "dp", "Expected profit")
     rows = np.arange(len(shown))
@@ -31,7 +42,18 @@ def crosscheck_chart(result: CrossCheck) -> Figure:
 
 
 def profit_distribution(result: Simulation) -> Figure:
-    """For each strategy, the chance of earning no more than each amount."""
+    """For each strategy, the chance of earning no more than each amount.
+
+    Parameters
+    ----------
+    result
+        The result of `simulate`.
+
+    Returns
+    -------
+    Figure
+        The chart, to show or save.
+    """
     require_type("result", result, Simulation, "simulate makes one")
     figure, axes = new_chart("Profit", "Chance of no more (%)")
     shares = np.linspace(0.001, 0.999, 500)
@@ -49,7 +71,18 @@ def profit_distribution(result: Simulation) -> Figure:
 
 
 def cumulative_profit(result: Backtest) -> Figure:
-    """Each strategy's profit so far, through the backtest."""
+    """Each strategy's profit so far, through the backtest.
+
+    Parameters
+    ----------
+    result
+        The result of `backtest`.
+
+    Returns
+    -------
+    Figure
+        The chart, to show or save.
+    """
     require_type("result", result, Backtest, "backtest makes one")
     figure, axes = new_chart("", "Profit so far")
     edges = step_edges(axes, result.plans["perfect_foresight"].prices)

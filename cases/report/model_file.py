@@ -17,7 +17,15 @@ def check_model_path(path: Path) -> None:
 
 
 def write_model(milp: Any, path: str | os.PathLike[str]) -> None:
-    """Write a model from `build_milp`, with names such as ``output(G1_3)``."""
+    """Write a model from `build_milp`, with names such as ``output(G1_3)``.
+
+    Parameters
+    ----------
+    milp
+        The model.
+    path
+        A file name that ends in ``.lp`` or ``.mps``.
+    """
     if not hasattr(milp, "write"):
         raise InputError("write_model takes a model made by build_milp")
     path = Path(path)

@@ -21,7 +21,18 @@ MAX_COLOURED = 9
 
 
 def price_fan(prices: PriceProcess) -> Figure:
-    """The expected price, within its 50% and 90% bands."""
+    """The expected price, within its 50% and 90% bands.
+
+    Parameters
+    ----------
+    prices
+        A price process, or known prices a MWh as a pandas Series or a list.
+
+    Returns
+    -------
+    Figure
+        The chart, to show or save.
+    """
     prices = as_process(prices)
     figure, axes = new_chart("", "Price a MWh")
     edges = step_edges(axes, prices)
@@ -46,7 +57,18 @@ def price_fan(prices: PriceProcess) -> Figure:
 
 
 def commitment_chart(plan: Plan) -> Figure:
-    """When each unit is on. Under Model 2, the shade is the chance of that."""
+    """When each unit is on. Under Model 2, the shade is the chance of that.
+
+    Parameters
+    ----------
+    plan
+        A plan from `solve`.
+
+    Returns
+    -------
+    Figure
+        The chart, to show or save.
+    """
     require_type("plan", plan, Plan, "solve makes one")
     on, names = plan.by_step("on"), plan.problem.fleet.names
     height = 4.0 if len(names) > MAX_NAMED else 1.2 + 0.22 * max(len(names), 3)
@@ -67,7 +89,18 @@ def commitment_chart(plan: Plan) -> Figure:
 
 
 def dispatch_chart(plan: Plan) -> Figure:
-    """Expected output, stacked by unit."""
+    """Expected output, stacked by unit.
+
+    Parameters
+    ----------
+    plan
+        A plan from `solve`.
+
+    Returns
+    -------
+    Figure
+        The chart, to show or save.
+    """
     require_type("plan", plan, Plan, "solve makes one")
     output = pd.DataFrame(plan.by_step("output"), plan.problem.fleet.names)
     shown = _largest(output, output.sum(axis=1), MAX_COLOURED)
@@ -87,7 +120,18 @@ def dispatch_chart(plan: Plan) -> Figure:
 
 
 def profit_chart(plan: Plan) -> Figure:
-    """Each unit's revenue, the costs that come out of it, and the profit left."""
+    """Each unit's revenue, the costs that come out of it, and the profit left.
+
+    Parameters
+    ----------
+    plan
+        A plan from `solve`.
+
+    Returns
+    -------
+    Figure
+        The chart, to show or save.
+    """
     require_type("plan", plan, Plan, "solve makes one")
     figure, axes, shown = unit_bars(plan.summary(), "expected_profit", "")
     axes.use_sticky_edges = False

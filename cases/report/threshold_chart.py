@@ -32,7 +32,20 @@ def threshold_grid(plan: Plan, name: str) -> pd.DataFrame:
 
 
 def policy_chart(plan: Plan, name: str) -> Figure:
-    """For each step and state, the last price from which the unit should be on."""
+    """For each step and state, the last price from which the unit should be on.
+
+    Parameters
+    ----------
+    plan
+        A plan from `solve`.
+    name
+        The unit's name.
+
+    Returns
+    -------
+    Figure
+        The chart, to show or save.
+    """
     require_type("plan", plan, Plan, "solve makes one")
     grid = threshold_grid(plan, name)
     threshold = grid["threshold"].to_numpy(dtype=float)

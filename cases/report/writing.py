@@ -23,7 +23,14 @@ def write_report(
 ) -> None:
     """Write CSV tables, ``results.json`` and ``report.html`` in place of any earlier run's.
 
-    ``run`` is whatever else the JSON should record, such as the inputs and options.
+    Parameters
+    ----------
+    result
+        A plan, a cross-check, a simulation or a backtest.
+    folder
+        Where to write them. It is made if need be.
+    run
+        Whatever else the JSON should record, such as the inputs and options.
     """
     from .page import render  # It loads matplotlib.
 

@@ -16,7 +16,19 @@ UNLIKELY = 1e-10
 
 @dataclass(frozen=True)
 class Violation:
-    """A broken rule. ``unit`` and ``step`` (from 1) are None if it concerns no single one."""
+    """A broken rule.
+
+    Parameters
+    ----------
+    unit
+        The unit's name, or None if it concerns no single one.
+    step
+        The step, counted from 1, or None if it concerns no single one.
+    rule
+        The rule's name, such as ``"min_up"``.
+    detail
+        What the plan does, with the figure.
+    """
 
     unit: str | None
     step: int | None

@@ -31,7 +31,7 @@ def solve_by_dp(
     for block in problem.blocks or ():
         if not vars(type(block)).get("_known_to_dp"):
             raise InputError(
-                f'the DP cannot honour {block!r}; use the MILP engine with `engine="milp"`'
+                f"the DP cannot honour {block!r}; use the MILP engine with `engine='milp'`"
             )
     if output_step is not None and not 0 < output_step < math.inf:
         raise InputError(f"`output_step` is {output_step}; give MW above 0")

@@ -52,9 +52,32 @@ def build_milp(
 ) -> pyo.ConcreteModel:
     """The fleet's problem as a plain Pyomo model, to inspect, extend, and hand to `solve_milp`.
 
-    The arguments are those of `selfcommit.solve`. ``tree`` asks for a node for every price
-    history, which is exact with any block but only fits a few steps. Model 2 with blocks always
-    uses the tree.
+    Parameters
+    ----------
+    fleet
+        The units, as a `Fleet` or a list of `Unit`.
+    prices
+        A price process, or known prices a MWh as a pandas Series or a list.
+    model
+        0 fixes commitment and output ahead, 1 lets output follow the price, and 2 lets both.
+    ramps
+        False drops the fleet's ramp, start-up and shut-down limits.
+    conditions
+        Fuel and carbon prices, outages and forced status by step.
+    blocks
+        Rules for the MILP. They replace the default, which is ``[Ramps()]``.
+    contract
+        A bilateral sale. It changes no decision unless a block couples the units.
+    segments
+        The number of piecewise-linear segments that stand for each quadratic cost.
+    tree
+        Whether to make a node for every price history, which is exact with any block but fits only
+        a few steps. Model 2 with blocks always uses the tree.
+
+    Returns
+    -------
+    pyo.ConcreteModel
+        Eqs. 3 to 9 and the blocks. ``docs/blocks.md`` lists its components.
 
     Examples
     --------

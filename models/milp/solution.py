@@ -31,6 +31,18 @@ def solve_milp(milp: pyo.ConcreteModel, solver: SolverOptions | None = None) -> 
     """Solve a model from `build_milp`, load its variables, and return the audited plan.
 
     Raises `NoSolutionError` if there is no plan, or if the one found fails the audit.
+
+    Parameters
+    ----------
+    milp
+        A model from `build_milp`, edited or not.
+    solver
+        HiGHS's time limit, gap and log.
+
+    Returns
+    -------
+    Plan
+        The plan, which has passed the audit.
     """
     if not hasattr(milp, "added_blocks"):
         raise InputError("solve_milp takes a model made by build_milp")
@@ -95,9 +107,14 @@ class Solution:
         )
 
     def _settle_low_probability_nodes(self, values: Floats) -> Floats:
-        """Choose output at low-probability nodes again, magnified, with all that is likelier held.
+        """Choose output at low-probability nodes again, with all that is likelier held.
 
-        They are magnified alike, in bands, since ramps make their relative weights matter.
+        Those nodes are magnified alike, in bands, since ramps make their relative weights matter.
+
+        Returns
+        -------
+        ndarray
+            The value of every column.
         """
         model = self.model
         if self._output_is_free or model.outcomes.kind == "flow":

@@ -23,9 +23,24 @@ STATUS = {"on": 1.0, "off": 0.0}
 
 @dataclass(frozen=True)
 class Condition:
-    """What holds in one step, counted from 1, for one unit or for all. None changes nothing.
+    """What holds in one step, for one unit or for all. A field that is None changes nothing.
 
-    ``available`` is in MW, and ``status`` is ``"on"`` or ``"off"``.
+    Parameters
+    ----------
+    step
+        The step, counted from 1.
+    unit
+        A unit's name, or None for all.
+    fuel_price
+        The fuel price, in the unit of the fleet's own ``fuel_price``.
+    carbon_price
+        The price of a tonne of emissions.
+    available
+        The most that the unit can generate, in MW. At 0, or below ``p_min``, it is off.
+    status
+        ``"on"`` or ``"off"``, to force the commitment.
+    source
+        Where this was read from. It is used only in messages.
     """
 
     step: int
@@ -42,6 +57,7 @@ class Condition:
 
     @property
     def label(self) -> str:
+        """How messages name this condition."""
         return self.source or f"the condition for step {self.step}"
 
     def _input_errors(self) -> Iterator[str]:
@@ -68,6 +84,11 @@ class Conditions:
     The readers in ``selfcommit.cases`` build this from a table of conditions, fuel prices or
     carbon prices. Join several with ``|``. Conditions override the two kinds of price file, and
     otherwise the right-hand side wins.
+
+    Parameters
+    ----------
+    rows
+        The conditions, in any order.
     """
 
     def __init__(self, rows: Iterable[Condition] = ()) -> None:
@@ -114,6 +135,20 @@ class Conditions:
         )
 
     def for_unit(self, name: str, steps: int) -> UnitConditions:
+        """One unit's conditions, as arrays.
+
+        Parameters
+        ----------
+        name
+            The unit's name.
+        steps
+            The number of steps.
+
+        Returns
+        -------
+        UnitConditions
+            Each quantity by step, NaN where nothing is said.
+        """
         table = {quantity: np.full(steps, np.nan) for quantity in QUANTITIES}
         for series in sorted(self._concerning(name), key=Series.precedence):
             values = series.values[:steps]
@@ -121,16 +156,48 @@ class Conditions:
         return UnitConditions(**table)
 
     def window(self, skipped: int, steps: int) -> Conditions:
-        """The conditions of ``steps`` steps after the first ``skipped``, renumbered from 1."""
+        """The conditions of a stretch of steps.
+
+        Parameters
+        ----------
+        skipped
+            The number of steps to leave out at the beginning.
+        steps
+            The most steps to keep.
+
+        Returns
+        -------
+        Conditions
+            Those steps' conditions, renumbered from 1.
+        """
         kept = slice(skipped, skipped + steps)
         return Conditions._of(replace(one, values=one.values[kept]) for one in self._series)
 
     def only(self, name: str) -> Conditions:
-        """The conditions that concern one unit."""
+        """The conditions that concern one unit.
+
+        Parameters
+        ----------
+        name
+            The unit's name.
+
+        Returns
+        -------
+        Conditions
+            Those for that unit, and those for all.
+        """
         return Conditions._of(self._concerning(name))
 
     def check_against(self, fleet: Fleet, steps: int) -> None:
-        """Refuse or flag whatever would otherwise have no effect."""
+        """Refuse or flag whatever would otherwise have no effect.
+
+        Parameters
+        ----------
+        fleet
+            The fleet that they are to apply to.
+        steps
+            The number of steps in the horizon.
+        """
         self._for_fleet(fleet, steps)
 
     def _for_fleet(self, fleet: Fleet, steps: int) -> Conditions:

@@ -31,7 +31,17 @@ class Piece(NamedTuple):
 
 @dataclass(frozen=True)
 class QuadraticCost:
-    """a₀ + a₁p + a₂p² an hour (eq. 1)."""
+    """A running cost of a₀ + a₁p + a₂p² an hour, at an output of p MW (eq. 1).
+
+    Parameters
+    ----------
+    no_load_cost
+        a₀, a cost an hour.
+    linear_cost
+        a₁, a cost a MWh.
+    quadratic_cost
+        a₂, a cost a MW²h, of 0 or more.
+    """
 
     no_load_cost: float
     linear_cost: float
@@ -42,29 +52,94 @@ class QuadraticCost:
         return np.asarray(self.no_load_cost + p * (self.linear_cost + self.quadratic_cost * p))
 
     def faults(self, p_min: float, p_max: float) -> Iterator[str]:
+        """Check the curve over an operating range.
+
+        Parameters
+        ----------
+        p_min
+            The unit's lowest output when on, in MW.
+        p_max
+            Its highest output, in MW.
+
+        Yields
+        ------
+        str
+            A message for each input error.
+        """
         errors = [message for item in vars(self).items() for message in number_errors(*item)]
         yield from errors
         if not errors and self.quadratic_cost < 0:
             yield f"quadratic_cost is {self.quadratic_cost:g}, which is not convex; give 0 or more"
 
     def pieces(self, p_min: float, p_max: float) -> list[Piece]:
+        """The curve over an operating range, in pieces.
+
+        Parameters
+        ----------
+        p_min
+            The unit's lowest output when on, in MW.
+        p_max
+            Its highest output, in MW.
+
+        Returns
+        -------
+        list[Piece]
+            The pieces, in order of output.
+        """
         a0, a1, a2 = self.no_load_cost, self.linear_cost, self.quadratic_cost
         return [Piece(p_min, p_max, a0 + a1 * p_min + a2 * p_min**2, a1 + 2 * a2 * p_min, a2)]
 
     def linearised(self, p_min: float, p_max: float, segments: int) -> Cost:
+        """The curve with straight segments in place of any curvature.
+
+        Parameters
+        ----------
+        p_min
+            The unit's lowest output when on, in MW.
+        p_max
+            Its highest output, in MW.
+        segments
+            The number of piecewise-linear segments that stand for each quadratic cost.
+
+        Returns
+        -------
+        QuadraticCost or PiecewiseCost
+            This curve itself, if it is straight or piecewise linear already.
+        """
         if self.quadratic_cost == 0:
             return self
         outputs = np.unique(np.linspace(p_min, p_max, segments + 1))
         return PiecewiseCost(zip(outputs.tolist(), self(outputs).tolist(), strict=True))
 
     def chord_error(self, p_min: float, p_max: float, segments: int) -> float:
-        """The most by which the segments overstate the hourly cost: a₂Δ²/4."""
+        """The most by which `linearised` overstates the cost: a₂Δ²/4 for segments of width Δ.
+
+        Parameters
+        ----------
+        p_min
+            The unit's lowest output when on, in MW.
+        p_max
+            Its highest output, in MW.
+        segments
+            The number of piecewise-linear segments that stand for each quadratic cost.
+
+        Returns
+        -------
+        float
+            A cost an hour.
+        """
         return self.quadratic_cost * ((p_max - p_min) / segments) ** 2 / 4
 
 
 @dataclass(frozen=True, init=False)
 class PiecewiseCost:
-    """Straight lines through (MW, total cost an hour) points that span the operating range."""
+    """A running cost that is straight between given points.
+
+    Parameters
+    ----------
+    points
+        Pairs of MW and the total cost an hour there, which span the operating range.
+    """
 
     points: tuple[tuple[float, float], ...]
 
@@ -78,6 +153,20 @@ class PiecewiseCost:
         return np.asarray(np.interp(np.asarray(output, dtype=float), outputs, costs))
 
     def faults(self, p_min: float, p_max: float) -> Iterator[str]:
+        """Check the curve over an operating range.
+
+        Parameters
+        ----------
+        p_min
+            The unit's lowest output when on, in MW.
+        p_max
+            Its highest output, in MW.
+
+        Yields
+        ------
+        str
+            A message for each input error.
+        """
         bad = [f for point in self.points for x in point for f in number_errors("cost_curve", x)]
         outputs = [output for output, _ in self.points]
         slack = ROUNDING * max(1, p_max)
@@ -99,6 +188,20 @@ class PiecewiseCost:
                     )
 
     def pieces(self, p_min: float, p_max: float) -> list[Piece]:
+        """The curve over an operating range, in pieces.
+
+        Parameters
+        ----------
+        p_min
+            The unit's lowest output when on, in MW.
+        p_max
+            Its highest output, in MW.
+
+        Returns
+        -------
+        list[Piece]
+            The pieces, in order of output.
+        """
         slack = ROUNDING * max(1, p_max)
         pieces = []
         for (x0, y0), (x1, y1) in pairwise(self.points):
@@ -110,9 +213,41 @@ class PiecewiseCost:
         return pieces or [Piece(p_min, p_max, float(self(p_min)), 0.0, 0.0)]
 
     def linearised(self, p_min: float, p_max: float, segments: int) -> Cost:
+        """The curve with straight segments in place of any curvature.
+
+        Parameters
+        ----------
+        p_min
+            The unit's lowest output when on, in MW.
+        p_max
+            Its highest output, in MW.
+        segments
+            The number of piecewise-linear segments that stand for each quadratic cost.
+
+        Returns
+        -------
+        QuadraticCost or PiecewiseCost
+            This curve itself, if it is straight or piecewise linear already.
+        """
         return self
 
     def chord_error(self, p_min: float, p_max: float, segments: int) -> float:
+        """The most by which `linearised` overstates the cost: a₂Δ²/4 for segments of width Δ.
+
+        Parameters
+        ----------
+        p_min
+            The unit's lowest output when on, in MW.
+        p_max
+            Its highest output, in MW.
+        segments
+            The number of piecewise-linear segments that stand for each quadratic cost.
+
+        Returns
+        -------
+        float
+            A cost an hour.
+        """
         return 0.0
 
 
@@ -121,7 +256,15 @@ Cost: TypeAlias = QuadraticCost | PiecewiseCost
 
 @dataclass(frozen=True)
 class StartTier:
-    """The cost of a start after more than ``after`` hours off, until the next tier applies."""
+    """What a start costs after a given time off, until the next tier applies.
+
+    Parameters
+    ----------
+    after
+        The tier applies after more than this many hours off.
+    cost
+        The cost of one start.
+    """
 
     after: float
     cost: float

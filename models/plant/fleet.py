@@ -12,7 +12,13 @@ from .unit import Unit
 
 @dataclass(frozen=True, init=False)
 class Fleet:
-    """Units with distinct names. Index it by name or by position."""
+    """Units with distinct names. Index it by name or by position.
+
+    Parameters
+    ----------
+    units
+        The units, in the order in which results list them.
+    """
 
     units: tuple[Unit, ...]
 
@@ -34,20 +40,45 @@ class Fleet:
 
     @property
     def names(self) -> list[str]:
+        """The units' names, in order."""
         return [unit.name for unit in self.units]
 
     @property
     def has_ramps(self) -> bool:
+        """Whether any unit has a ramp, start-up or shut-down limit."""
         return any(unit.has_ramps for unit in self.units)
 
     def position(self, name: str) -> int:
+        """Where a unit stands in the fleet.
+
+        Parameters
+        ----------
+        name
+            The unit's name.
+
+        Returns
+        -------
+        int
+            Its place, counted from 0.
+        """
         names = self.names
         if name not in names:
             raise InputError(f"the fleet has no unit {name!r}; it has {', '.join(names[:20])}")
         return names.index(name)
 
     def chosen(self, names: Iterable[str] | None) -> tuple[Unit, ...]:
-        """The units with these names, or all of them for None."""
+        """Some units, by name.
+
+        Parameters
+        ----------
+        names
+            Distinct names, or None for all.
+
+        Returns
+        -------
+        tuple[Unit, ...]
+            The units, in the order of ``names``.
+        """
         if names is None:
             return self.units
         listed = [] if isinstance(names, str) else list(names)
@@ -56,6 +87,13 @@ class Fleet:
         return tuple(self[name] for name in listed)
 
     def without_ramps(self) -> Fleet:
+        """Drop every unit's ramp, start-up and shut-down limits.
+
+        Returns
+        -------
+        Fleet
+            A new fleet.
+        """
         return Fleet(unit.without_ramps() for unit in self.units)
 
     def _input_errors(self) -> Iterator[str]:

@@ -14,9 +14,50 @@ RAMP_FIELDS = ("ramp_up", "ramp_down", "startup_limit", "shutdown_limit")
 
 @dataclass(frozen=True, kw_only=True)
 class Unit:
-    """One generator, in MW, hours and one currency. ``docs/inputs.md`` describes each field.
+    """One generator, in MW, hours and one currency.
 
-    ``source`` says where the unit was read from, and is used only in messages.
+    Parameters
+    ----------
+    name
+        A name that no other unit of the fleet has.
+    p_min
+        The lowest output when on, in MW.
+    p_max
+        The highest output, in MW.
+    cost
+        The running cost an hour, as a function of output.
+    initial_hours
+        The hours on so far if positive, or the hours off if negative.
+    min_up
+        The shortest run, in hours.
+    min_down
+        The shortest time off, in hours.
+    start_costs
+        The cost of a start by hours off, hottest first.
+    shutdown_cost
+        The cost of a stop.
+    ramp_up
+        The fastest rise while on, in MW an hour. None is no limit, here and in the next three.
+    ramp_down
+        The fastest fall while on, in MW an hour.
+    startup_limit
+        The most MW in the first step of a run.
+    shutdown_limit
+        The most MW in the last step of a run.
+    initial_output
+        The output in step 0, in MW.
+    must_run
+        Whether the unit is on whenever its other rules allow.
+    fuel
+        A name such as ``"gas"``, which says whose prices apply.
+    fuel_price
+        The fuel price at which ``cost`` is stated, in any unit of fuel.
+    variable_cost
+        A further cost a MWh, which does not scale with the fuel price.
+    emission_rate
+        Tonnes emitted a MWh.
+    source
+        Where the unit was read from. It is used only in messages.
 
     Examples
     --------
@@ -52,19 +93,39 @@ class Unit:
 
     @property
     def label(self) -> str:
+        """How messages name this unit."""
         return f"{self.source}, unit {self.name}" if self.source else f"unit {self.name}"
 
     @property
     def has_ramps(self) -> bool:
+        """Whether the unit has a ramp, start-up or shut-down limit."""
         return any(getattr(self, name) is not None for name in RAMP_FIELDS)
 
     def without_ramps(self) -> Unit:
+        """Drop the ramp, start-up and shut-down limits.
+
+        Returns
+        -------
+        Unit
+            The unit without them.
+        """
         if not self.has_ramps:
             return self
         return replace(self, ramp_up=None, ramp_down=None, startup_limit=None, shutdown_limit=None)
 
     def linearised(self, segments: int) -> Unit:
-        """This unit with a quadratic cost replaced by ``segments`` of equal width."""
+        """Replace a quadratic cost by piecewise-linear segments.
+
+        Parameters
+        ----------
+        segments
+            The number of segments, which are equally wide.
+
+        Returns
+        -------
+        Unit
+            The unit with that cost curve.
+        """
         cost = self.cost.linearised(self.p_min, self.p_max, segments)
         return self if cost is self.cost else replace(self, cost=cost)
 

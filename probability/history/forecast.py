@@ -62,6 +62,18 @@ def history_prices(history: PriceProcess | ArrayLike, hours: float = 24) -> Hist
 
     ``docs/prices.md`` describes the model.
 
+    Parameters
+    ----------
+    history
+        At least seven days of known prices a MWh.
+    hours
+        The length of the forecast, in hours.
+
+    Returns
+    -------
+    PriceProcess
+        The forecast, as a Markov chain.
+
     Examples
     --------
     >>> history_prices([20] * 12 + [50] * 12 + ([20] * 12 + [50] * 12) * 13).expected_price[[0, 12]]

@@ -27,11 +27,14 @@ class Load:
     ----------
     mean
         Expected load in MW for steps 0 to T. Net load may be negative.
-    sigma, phi
-        The error's innovation, in MW, and its autocorrelation. Both are hourly figures,
-        whatever the step length.
-    step_hours, times
-        As for `known_prices`, with labels for steps 0 to T.
+    sigma
+        The error's hourly innovation in MW, whatever the step length.
+    phi
+        The error's hourly autocorrelation.
+    step_hours
+        The length of a step in hours. By default it is the spacing of the times, or else 1.
+    times
+        A label for each of steps 0 to T.
 
     Examples
     --------
@@ -86,5 +89,18 @@ class Load:
         return load
 
     def covariance(self, r: int, t: int) -> float:
-        """σ_rt: the covariance of the load at steps ``r`` and ``t``."""
+        """σ_rt: the covariance of the load at two steps.
+
+        Parameters
+        ----------
+        r
+            One step, from 0.
+        t
+            The other step.
+
+        Returns
+        -------
+        float
+            The covariance, in MW².
+        """
         return float(self.variance[min(r, t)]) * math.pow(self.phi, abs(t - r) * self.step_hours)

@@ -38,10 +38,20 @@ class Holdout:
 class LoadModel:
     """A fit of eqs. 58 to 60; see `fit_load_model`.
 
-    Attributes
+    Parameters
     ----------
     coefficients
-        β₀, β₁ and β₂ for each hour of the day, by the hour's beginning.
+        β₀ in MW, and β₁ and β₂ in MW a °F, for each hour of the day by its beginning.
+    phi
+        The hourly autocorrelation of the residual's change over a week.
+    sigma
+        That change's hourly innovation, in MW.
+    lag
+        The hours in a week: 120 without weekends, or 168.
+    hours
+        The number of hours that were fitted.
+    holdout
+        The day-ahead errors on the last fifth of the history, if it was long enough.
     """
 
     coefficients: Floats
@@ -67,7 +77,20 @@ class LoadModel:
         return text
 
     def forecast(self, times: ArrayLike, temperature: ArrayLike) -> Load:
-        """The load over the hours that follow the history; the first of them is step 0."""
+        """The load over the hours that follow the history; the first of them is step 0.
+
+        Parameters
+        ----------
+        times
+            The beginning of each hour, on the local clock.
+        temperature
+            The forecast temperature, in °F.
+
+        Returns
+        -------
+        Load
+            The expected load in MW, with the fitted error.
+        """
         when, degrees = _as_times(times), finite_array(temperature, "temperature", 1)
         if len(when) != len(degrees) or not 2 <= len(when) <= self.lag:
             raise InputError(
@@ -113,10 +136,17 @@ def fit_load_model(
     ----------
     times
         The beginning of each hour, on the local clock, 24 to a day.
-    load, temperature
-        In MW and °F.
+    load
+        The load in each hour, in MW.
+    temperature
+        The temperature in each hour, in °F.
     lag
         120 is the paper's week of weekdays, and ignores any weekends given. 168 keeps them.
+
+    Returns
+    -------
+    LoadModel
+        The fit, which can forecast the hours that follow.
     """
     require_choice("`lag`", lag, (WEEKDAY_LAG, WEEK_LAG))
     when = _as_times(times)

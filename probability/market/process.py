@@ -20,7 +20,17 @@ NOTABLE_REPAIR = 1e-3
 
 
 class MarketPrices(PriceProcess):
-    """The price process of a market. Level j − 1 is marginal unit j; see `market_prices`."""
+    """The price process of a market. Level j − 1 is marginal unit j; see `market_prices`.
+
+    Parameters
+    ----------
+    method
+        The way of computing probabilities, which holds the market and its load.
+    marginal_unit
+        j₀, counted from 1, or None.
+    chain
+        ``"conditioned"`` or ``"paper"``.
+    """
 
     def __init__(self, method: Method, marginal_unit: int | None, chain: str) -> None:
         self.market = method.market
@@ -55,7 +65,20 @@ class MarketPrices(PriceProcess):
         return np.asarray(np.sqrt((self.probabilities * spread**2).sum(1) / self._method.paths))
 
     def joint(self, r: int, t: int) -> Floats:
-        """Pr[J(r) = m, J(t) = n] at ``[m − 1, n − 1]``, not conditioned on J(0) (eq. 27)."""
+        """The joint distribution of the marginal unit at two steps (eq. 27), not given J(0).
+
+        Parameters
+        ----------
+        r
+            One step, from 0.
+        t
+            The other step.
+
+        Returns
+        -------
+        ndarray
+            Pr[J(r) = m, J(t) = n] at ``[m − 1, n − 1]``.
+        """
         for step in (r, t):
             require_count("a step of the pair", step, self.steps, minimum=0)
         return self._method.joint(r, t)
@@ -81,6 +104,13 @@ class MarketPrices(PriceProcess):
         return chain
 
     def true_probabilities(self) -> Floats | None:
+        """The distribution that `sample` follows, by the exact method.
+
+        Returns
+        -------
+        ndarray or None
+            Steps by levels, or None if the exact method refuses this market.
+        """
         if self.method == "exact":
             return self.probabilities
         try:
@@ -133,14 +163,27 @@ def market_prices(
 
     Parameters
     ----------
+    market
+        The units whose costs set the price.
+    load
+        The load for steps 0 to T.
     marginal_unit
         j₀, the unit that sets the price now, counted from 1. If None, nothing is assumed.
     method
         How the marginal unit's joint distribution is computed; one of `METHODS`.
     chain
         ``"conditioned"`` keeps what j₀ says about later steps; ``"paper"`` is eq. 26.
-    paths, seed, progress
-        For ``"montecarlo"``. ``progress`` is called with the paths done and their total.
+    paths
+        The number of paths that ``"montecarlo"`` draws.
+    seed
+        The same seed gives the same result.
+    progress
+        Called with the paths done and their total.
+
+    Returns
+    -------
+    MarketPrices
+        The prices of steps 1 to T.
 
     Examples
     --------

@@ -77,8 +77,11 @@ class _LoadWindow:
         return float(np.exp(_log_normal_mass(*self._scores(np.zeros(1), 0.0)))[0])
 
     def best_tangent(self, capacity: Floats, outage: Floats) -> tuple[float, ...]:
-        """Where the tangent with the fewest rejections touches, its height and slope, and the
-        logarithm of the bound that it puts on the marginal unit's probability."""
+        """The tangent with the fewest rejections.
+
+        That is where it touches, its height and slope, and the logarithm of the bound that it
+        puts on the marginal unit's probability.
+        """
         if self.spread == 0:
             return 0.0, 0.0, 0.0, 0.0
         touch = np.linspace(0, capacity.sum(), 257)

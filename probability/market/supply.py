@@ -18,9 +18,20 @@ MIN_START_PROBABILITY = 1e-9
 
 @dataclass(frozen=True)
 class MarketUnit:
-    """A generator in the market: MW, mean hours to failure and to repair, and cost a MWh.
+    """A generator in the market. It never fails if ``mttf`` is infinite or ``mttr`` is 0.
 
-    A unit never fails if ``mttf`` is infinite or ``mttr`` is 0.
+    Parameters
+    ----------
+    name
+        A name, for messages.
+    capacity
+        Its size, in MW.
+    mttf
+        The mean time to failure, in hours.
+    mttr
+        The mean time to repair, in hours.
+    marginal_cost
+        Its cost a MWh, which is the price when it is marginal.
     """
 
     name: str
@@ -48,6 +59,13 @@ class Market:
     """Market units in merit order, and the price when they cannot meet the load.
 
     Units are sorted by cost, stably. Marginal units count from 1, and N + 1 is shortage.
+
+    Parameters
+    ----------
+    units
+        The market's generators, in any order.
+    shortage_price
+        The price a MWh when the units cannot meet the load.
     """
 
     units: tuple[MarketUnit, ...]
@@ -81,6 +99,7 @@ class Market:
 
     @cached_property
     def capacity(self) -> Floats:
+        """Each unit's size in MW, in merit order."""
         return np.array([unit.capacity for unit in self.units], float)
 
     @cached_property
@@ -89,7 +108,18 @@ class Market:
         return np.array([unit.mttr / (unit.mttf + unit.mttr) for unit in self.units])
 
     def persistence(self, hours: float) -> Floats:
-        """e^(−δ·hours) of eq. 35: the correlation of each unit's state ``hours`` apart."""
+        """e^(−δ·hours) of eq. 35: how well each unit's state is remembered.
+
+        Parameters
+        ----------
+        hours
+            The hours between the two moments.
+
+        Returns
+        -------
+        ndarray
+            For each unit, the correlation of its states at those moments.
+        """
         rates = [1 / u.mttf + 1 / u.mttr if u.mttr else math.inf for u in self.units]
         return np.exp(-np.array(rates) * abs(hours)) if hours else np.ones(len(self))
 

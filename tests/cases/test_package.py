@@ -13,7 +13,7 @@ import sys
 
 import pytest
 
-from tests.support import DATA, ROOT
+from tests.support import DATA, PACKAGES, ROOT
 
 FOLDERS = ("cases", "models", "probability", "validation")
 SOURCES = sorted(path.relative_to(ROOT) for name in FOLDERS for path in (ROOT / name).rglob("*.py"))
@@ -66,9 +66,7 @@ def test_examples_in_the_docs(page, tmp_path, monkeypatch):
     assert doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(test).failed == 0
 
 
-@pytest.mark.parametrize(
-    "package", ["probability", "models", "models.milp", "validation", "cases", "cases.report"]
-)
+@pytest.mark.parametrize("package", PACKAGES)
 def test_the_api_page_lists_the_public_names(package):
     module = importlib.import_module(f"selfcommit.{package}")
     section = (

@@ -17,7 +17,13 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Backtest:
-    """``plans`` holds each strategy's stitched schedule, settled at real prices and audited."""
+    """What a backtest found.
+
+    Parameters
+    ----------
+    plans
+        Each strategy's stitched schedule, settled at real prices and audited.
+    """
 
     plans: dict[str, Plan]
     _day_starts: Ints
@@ -43,7 +49,13 @@ class Backtest:
         )
 
     def daily(self) -> pd.DataFrame:
-        """A row for each strategy and day, with its profit, energy and starts."""
+        """The results day by day.
+
+        Returns
+        -------
+        DataFrame
+            A row for each strategy and day, with its profit, MWh and starts.
+        """
         import pandas as pd
 
         days, entries = self.days, ("profit", "energy", "starts")
@@ -56,7 +68,13 @@ class Backtest:
         return pd.concat(frames, ignore_index=True)
 
     def table(self) -> pd.DataFrame:
-        """A row for each strategy. The share is NaN unless perfect foresight makes a profit."""
+        """The results over the whole period.
+
+        Returns
+        -------
+        DataFrame
+            A row for each strategy. The share is NaN unless perfect foresight makes a profit.
+        """
         import pandas as pd
 
         best, days = self.plans["perfect_foresight"].expected_profit, self.days

@@ -25,15 +25,19 @@ class Check:
 class CrossCheck:
     """Both engines' answers to one problem.
 
-    Attributes
+    Parameters
     ----------
-    milp, dp
-        The joint MILP's plan, and the DP's on the units' own cost curves.
+    milp
+        The joint MILP's plan.
+    dp
+        The DP's plan, on the units' own cost curves.
     decomposes
         Whether the joint MILP earns the sum of the units' own optima on the same piecewise costs.
     coupling_cost
-        With a block that the DP cannot honour, how far the MILP falls short of the DP's upper
-        bound on the same costs. Otherwise None.
+        With a block that the DP cannot honour, how far the MILP falls short of the DP's upper bound
+        on the same costs. Otherwise None.
+    checks
+        Each claim that was tested, whether it held, and the figures behind that.
     """
 
     milp: Plan
@@ -55,18 +59,22 @@ class CrossCheck:
 
     @property
     def milp_profit(self) -> float:
+        """The joint MILP's expected profit."""
         return self.milp.expected_profit
 
     @property
     def one_unit_milps_profit(self) -> float:
+        """The sum of the expected profits of a MILP for each unit."""
         return float(self._alone.sum())
 
     @property
     def dp_piecewise_profit(self) -> float:
+        """The DP's expected profit on the MILP's piecewise-linear costs."""
         return float(self._piecewise.sum())
 
     @property
     def dp_profit(self) -> float:
+        """The DP's expected profit on the units' own cost curves."""
         return self.dp.expected_profit
 
     @property
@@ -76,6 +84,7 @@ class CrossCheck:
 
     @property
     def verdict(self) -> str:
+        """The finding, in a sentence or two."""
         if not self.agrees:
             failed = ", ".join(check.name for check in self.checks if not check.passed)
             return f"The engines DISAGREE ({failed})."
@@ -96,7 +105,13 @@ class CrossCheck:
         return "The problem decomposes, and the engines agree."
 
     def table(self) -> pd.DataFrame:
-        """The five figures, with a row for each unit."""
+        """The figures that were compared.
+
+        Returns
+        -------
+        DataFrame
+            A row for each unit, with its four profits and its linearisation bound.
+        """
         import pandas as pd
 
         return pd.DataFrame(

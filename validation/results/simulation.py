@@ -65,7 +65,21 @@ def describe(profits: Floats, control: Floats, claimed: float | None) -> Outcome
 
 @dataclass(frozen=True, eq=False)
 class Simulation:
-    """Plans and outcomes by model. ``option_values`` are gains measured path by path."""
+    """What a simulation found.
+
+    Parameters
+    ----------
+    plans
+        Each model's plan, by its number.
+    models
+        What each of those plans earned over the paths.
+    perfect_foresight
+        What the best plan for each path earned.
+    option_values
+        The gain from each step in flexibility, measured path by path.
+    seed
+        The seed of the paths.
+    """
 
     plans: dict[int, Plan]
     models: dict[int, Outcome]
@@ -75,11 +89,18 @@ class Simulation:
 
     @property
     def strategies(self) -> dict[str, Outcome]:
+        """Each model's outcome and perfect foresight's, by name."""
         named = {f"model_{model}": outcome for model, outcome in self.models.items()}
         return {**named, "perfect_foresight": self.perfect_foresight}
 
     def table(self) -> pd.DataFrame:
-        """A row for each strategy."""
+        """The distribution of each strategy's profit.
+
+        Returns
+        -------
+        DataFrame
+            A row for each strategy, with its claim, mean, risk figures and quantiles.
+        """
         import pandas as pd
 
         return pd.DataFrame(

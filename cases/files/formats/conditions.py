@@ -32,7 +32,22 @@ _STATUS = {**STATUS, "1": 1.0, "true": 1.0, "0": 0.0, "false": 0.0, "": np.nan}
 def read_conditions(
     source: Source, prices: PriceProcess | ArrayLike, **options: Unpack[ReadOptions]
 ) -> Conditions:
-    """Conditions from a file or a DataFrame. A row covers its step, its date or its span."""
+    """Read a table of conditions. A row covers its step, its date or its span.
+
+    Parameters
+    ----------
+    source
+        A path, a DataFrame or a Series.
+    prices
+        The power prices, whose steps the table is matched to.
+    **options
+        How to read the file, where it does not say itself. ``docs/files.md`` lists the options.
+
+    Returns
+    -------
+    Conditions
+        What the table says of those steps.
+    """
     steps = Steps.of(as_process(prices), options)
     table = _named_values(unstack_hours(read_table(source, ("time", "unit", *QUANTITIES), options)))
     said = [c for c, h in enumerate(table.headers) if any(means(h, name) for name in QUANTITIES)]

@@ -45,6 +45,18 @@ def read_fleet(source: Source, **options: Unpack[ReadOptions]) -> Fleet:
     """Read a fleet table, a pglib-uc JSON file or RTS-GMLC's ``gen.csv``.
 
     Every error is reported at once.
+
+    Parameters
+    ----------
+    source
+        A path, a DataFrame or a Series.
+    **options
+        How to read the file, where it does not say itself. ``docs/files.md`` lists the options.
+
+    Returns
+    -------
+    Fleet
+        The units, in the file's order.
     """
     if isinstance(source, str | os.PathLike):
         check_options(options)

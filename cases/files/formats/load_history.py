@@ -29,9 +29,24 @@ def read_load_history(
 ) -> tuple[LoadModel, Load]:
     """Fit the load model to the rows that have a load, and forecast the rows after them.
 
-    ``source`` may be a list, such as a file for each year. ``lag`` is 120 unless the forecast
-    touches a weekend, when it is 168. If every row has a load, the last weekday is forecast from
-    its actual temperatures, as in the paper.
+    If every row has a load, the last weekday is forecast from its actual temperatures, as in the
+    paper.
+
+    Parameters
+    ----------
+    source
+        A path or a DataFrame, or a list of them, such as a file for each year.
+    lag
+        The hours in a week. By default it is 120, or 168 if the forecast touches a weekend.
+    celsius
+        Whether temperatures are in °C, where the header does not say.
+    **options
+        How to read the file, where it does not say itself. ``docs/files.md`` lists the options.
+
+    Returns
+    -------
+    tuple[LoadModel, Load]
+        The fit, and its forecast.
     """
     history = read_history_table(source, celsius, options)
     name, weekdays = history.attrs["name"], is_weekday(history.index.to_numpy())

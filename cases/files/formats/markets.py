@@ -15,7 +15,22 @@ COLUMNS = ("name", "capacity", "mttf", "mttr", "marginal_cost")
 def read_market(
     source: Source, shortage_price: float = DEFAULT_SHORTAGE_PRICE, **options: Unpack[ReadOptions]
 ) -> Market:
-    """Read the market's units, in any order, from a market table or RTS-GMLC's ``gen.csv``."""
+    """Read the market's units, in any order, from a market table or RTS-GMLC's ``gen.csv``.
+
+    Parameters
+    ----------
+    source
+        A path, a DataFrame or a Series.
+    shortage_price
+        The price a MWh when the units cannot meet the load.
+    **options
+        How to read the file, where it does not say itself. ``docs/files.md`` lists the options.
+
+    Returns
+    -------
+    Market
+        The units in merit order.
+    """
     table = read_table(source, COLUMNS, options)
     if is_rts_gmlc(table):
         return Market(rts_market_units(table), shortage_price)

@@ -36,7 +36,24 @@ def read_fuel_prices(
     fuel: str | None = None,
     **options: Unpack[ReadOptions],
 ) -> Conditions:
-    """A table of dates, months or times with a price for ``fuel``, each held until the next.
+    """Read a table of dates, months or times with a fuel price.
+
+    Parameters
+    ----------
+    source
+        A path, a DataFrame or a Series. Its prices must be in the unit of the fleet's
+        ``fuel_price``.
+    prices
+        The power prices, whose steps the table is matched to.
+    fuel
+        The prices are for the units with this ``fuel``, or by default for those with none.
+    **options
+        How to read the file, where it does not say itself. ``docs/files.md`` lists the options.
+
+    Returns
+    -------
+    Conditions
+        A fuel price for every step, each held until the next.
 
     Examples
     --------
@@ -52,7 +69,22 @@ def read_fuel_prices(
 def read_carbon_prices(
     source: Source, prices: PriceProcess | ArrayLike, **options: Unpack[ReadOptions]
 ) -> Conditions:
-    """A table of dates, months or times with a price a tonne, each held until the next."""
+    """Read a table of dates, months or times with a carbon price a tonne.
+
+    Parameters
+    ----------
+    source
+        A path, a DataFrame or a Series.
+    prices
+        The power prices, whose steps the table is matched to.
+    **options
+        How to read the file, where it does not say itself. ``docs/files.md`` lists the options.
+
+    Returns
+    -------
+    Conditions
+        A carbon price for every step, each held until the next.
+    """
     return _read(source, as_process(prices), "carbon_price", None, options)
 
 

@@ -14,7 +14,19 @@ Series = TypeVar("Series", PriceProcess, Load)
 
 
 def read_prices(source: Source, **options: Unpack[ReadOptions]) -> PriceProcess:
-    """Known prices from a file, a DataFrame or a Series. The first row is step 1.
+    """Read known prices a MWh. The first row is step 1.
+
+    Parameters
+    ----------
+    source
+        A path, a DataFrame or a Series.
+    **options
+        How to read the file, where it does not say itself. ``docs/files.md`` lists the options.
+
+    Returns
+    -------
+    PriceProcess
+        The prices, labelled by the beginning of each step.
 
     Examples
     --------
@@ -29,7 +41,22 @@ def read_prices(source: Source, **options: Unpack[ReadOptions]) -> PriceProcess:
 def read_scenarios(
     source: Source, weights: Sequence[float] | None = None, **options: Unpack[ReadOptions]
 ) -> PriceProcess:
-    """One column for each scenario, equally likely unless weighted. The first row is step 1."""
+    """Read prices a MWh with a column for each scenario. The first row is step 1.
+
+    Parameters
+    ----------
+    source
+        A path, a DataFrame or a Series.
+    weights
+        A number above 0 for each scenario. By default they are equally likely.
+    **options
+        How to read the file, where it does not say itself. ``docs/files.md`` lists the options.
+
+    Returns
+    -------
+    PriceProcess
+        The prices, with a level for each scenario.
+    """
     line = _read(source, None, options)
     return _labelled(scenario_prices(line.values, weights, **_steps(line)), line)
 
@@ -37,7 +64,24 @@ def read_scenarios(
 def read_load(
     source: Source, sigma: float, phi: float = PAPER_PHI, **options: Unpack[ReadOptions]
 ) -> Load:
-    """A load forecast, whose first row is step 0. See `Load` for ``sigma`` and ``phi``."""
+    """Read a load forecast in MW, whose first row is step 0.
+
+    Parameters
+    ----------
+    source
+        A path, a DataFrame or a Series.
+    sigma
+        The hourly innovation of the load's error, in MW.
+    phi
+        The hourly autocorrelation of that error.
+    **options
+        How to read the file, where it does not say itself. ``docs/files.md`` lists the options.
+
+    Returns
+    -------
+    Load
+        The forecast, with its error.
+    """
     line = _read(source, ["load"], options)
     if len(line.values) < 2:
         raise InputError(f"{line.table.name} has only step 0; add a row for each step after it")

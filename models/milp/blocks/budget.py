@@ -56,7 +56,15 @@ class _Budget(Block):
 
 
 class EnergyBudget(_Budget):
-    """``units`` (by default all) generate at most ``limit`` MWh together, whatever prices do."""
+    """Some units share a stock of energy, which holds whatever prices do.
+
+    Parameters
+    ----------
+    limit
+        The most MWh that they may generate together.
+    units
+        The names of the units that it applies to. By default it applies to all.
+    """
 
     def _rate(self, model: pyo.ConcreteModel, k: str, n: int) -> Any:
         return model.output[k, n]
@@ -66,10 +74,15 @@ class EnergyBudget(_Budget):
 
 
 class FuelBudget(_Budget):
-    """``units`` (by default all) burn at most ``limit`` together, whatever prices do.
+    """Some units share a stock of fuel, which holds whatever prices do. Starts burn none.
 
-    Fuel is a unit's running cost over its ``fuel_price``, so it is counted in whatever that
-    prices, such as MMBtu. Starts burn none.
+    Parameters
+    ----------
+    limit
+        The most fuel that they may burn together. Fuel is a unit's running cost over its
+        ``fuel_price``, so it is counted in whatever that prices, such as MMBtu.
+    units
+        The names of the units that it applies to. By default it applies to all.
     """
 
     def validate(self, fleet: Fleet) -> None:

@@ -17,7 +17,13 @@ from ...plant.costs import number_errors
 
 @dataclass(frozen=True)
 class SellLimit(Block):
-    """Eₜ ≥ −``limit``: at most that many MW beyond the contract's load, at every price."""
+    """A cap on sales to the pool at every price: Eₜ ≥ −``limit``.
+
+    Parameters
+    ----------
+    limit
+        The most MW that may be sold, beyond the contract's load.
+    """
 
     limit: float
 

@@ -17,7 +17,15 @@ from ..nodes import ancestors
 
 @dataclass(frozen=True)
 class StartLimit(Block):
-    """Each of ``units`` (by default all) starts at most ``limit`` times, whatever prices do."""
+    """A limit on each unit's starts, which holds whatever prices do.
+
+    Parameters
+    ----------
+    limit
+        The most starts over the horizon.
+    units
+        The names of the units that it applies to. By default it applies to all.
+    """
 
     limit: int
     units: Sequence[str] | None = None
