@@ -55,7 +55,8 @@ LEDGER = (
 
 
 def profit_of(moves: Moves) -> Floats:
-    return np.asarray(sum(line.sign * line.amount(moves) for line in LEDGER if line.sign))
+    income, cost = (sum(x.amount(moves) for x in LEDGER if x.sign == sign) for sign in (1, -1))
+    return np.asarray(income - cost)
 
 
 def book(all_moves: Iterable[Moves], steps: int) -> Accounts:

@@ -31,7 +31,7 @@ def hindsight(unit: SteppedUnit, prices: Floats) -> Floats:
 
 
 def _earnings(unit: SteppedUnit, prices: Floats) -> tuple[Floats, Floats]:
-    return unit.reward.weights(np.arange(unit.steps), prices)
+    return unit.reward.weights(slice(None), prices)
 
 
 def _best_schedule(limits: Limits, margin: Floats, fuel_weight: Floats) -> tuple[float, Bools]:

@@ -59,16 +59,18 @@ def _recursion(
     chain the columns are price levels; without one they are separate problems.
     """
     is_on, kinds = graph.is_on[:, None] * 1.0, graph.kinds[..., None]
-    costs, choices = edge_costs(graph), []
-    value: Floats = np.zeros((len(graph), len(rewards[-1])))
+    costs, choices = edge_costs(graph), list[Ints]()
+    value, choice = np.zeros((len(graph), len(rewards[-1]))), np.zeros(1, dtype=np.uint8)
     for step in reversed(range(len(rewards))):
         entered: Floats = value + is_on * rewards[step]
         if chain is not None:
             entered = chain[step].expect(entered.T).T
-        options = entered.take(graph.targets, axis=0) - costs[step].take(kinds)
-        value, choice = options[0], np.zeros(options.shape[1:], dtype=np.uint8)
+        options = entered.take(graph.targets, axis=0)
+        options -= costs[step].take(kinds)
+        value = options[0]
         for c in range(1, len(options)):
-            np.copyto(choice, c, where=options[c] > value + TIE)
+            is_better = (options[c] > value + TIE).view(np.uint8)
+            choice = np.maximum(choice, c * is_better) if c > 1 else is_better
             value = np.maximum(value, options[c])
         choices.append(choice)
     return value[0], choices[::-1]

@@ -20,7 +20,7 @@ class StepReward:
     #: Variable and carbon costs a MWh.
     energy_cost: Floats
 
-    def weights(self, step: Ints | int, price: Floats) -> tuple[Floats, Floats]:
+    def weights(self, step: Ints | int | slice, price: Floats) -> tuple[Floats, Floats]:
         """What the step earns for each MW, and what it pays for each unit of `hourly_fuel`."""
         margin = price - self.energy_cost[step]
         return self.step_hours * margin, self.step_hours * self.fuel_scale[step]

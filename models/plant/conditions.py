@@ -149,7 +149,7 @@ class Conditions:
         UnitConditions
             Each quantity by step, NaN where nothing is said.
         """
-        table = {quantity: np.full(steps, np.nan) for quantity in QUANTITIES}
+        table = dict(zip(QUANTITIES, np.full((len(QUANTITIES), steps), np.nan), strict=True))
         for series in sorted(self._concerning(name), key=Series.precedence):
             values = series.values[:steps]
             np.copyto(table[series.quantity][: len(values)], values, where=~np.isnan(values))

@@ -40,18 +40,17 @@ class Table(Policy):
     def choose(self, step: int, state: Ints, last_level: Ints) -> tuple[Ints, Bools]:
         x, place = self._split(state)
         seen = self._positions[step - 1][last_level] if step else 0
-        choice = self._choices[step][seen, self._columns[x] + place]
-        return choice, self._graph.is_on[self._graph.targets][choice, x]
+        choice = self._choices[step][seen, self._columns[x] + place].astype(np.intp)
+        return choice, self._graph.is_on[self._graph.targets.take(choice * len(self._graph) + x)]
 
     def dispatch(
         self, step: int, state: Ints, choice: Ints, level: Ints, price: Floats
     ) -> tuple[Floats, Ints]:
         x, place = self._split(state)
-        target, row = (
-            self._graph.targets[choice, x],
-            0 if self._rows is None else self._rows[choice, x],
-        )
+        edge = choice * len(self._graph) + x
+        row = 0 if self._rows is None else self._rows.take(edge)
         output, place = self._rule(step, row, place, level, price)
+        target = self._graph.targets.take(edge)
         on = self._graph.is_on[target]
         return output * on, target * len(self._rule.points) + place * on
 
@@ -67,4 +66,4 @@ class Table(Policy):
 
     def _split(self, state: Ints) -> tuple[Ints, Ints]:
         size = len(self._rule.points)
-        return np.divmod(state, size) if size > 1 else (state, np.zeros_like(state))
+        return np.divmod(state, size) if size > 1 else (state, np.zeros(1, dtype=np.intp))
