@@ -11,7 +11,7 @@ from .audit.verdict import audit_plan
 from .block import Block
 from .dp import hindsight, solve_by_dp
 from .operation.stepped import SteppedUnit, step_unit
-from .plan import Plan, UnitPlan, priced_plan
+from .plan import Plan, UnitPlan, flag_hindsight, priced_plan
 from .plant.conditions import Condition, Conditions
 from .plant.contract import Contract
 from .plant.costs import PiecewiseCost, QuadraticCost, StartTier
@@ -20,7 +20,7 @@ from .plant.unit import Unit
 from .problem import DEFAULT_SEGMENTS, MODELS, Problem
 from .rolling import Rolling, Strategy, solve_rolling
 from .solver_options import SolverOptions, TimeBudget, options_or_default
-from .solving import flag_hindsight, solve
+from .solving import solve
 
 __all__ = [
     "Block",

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from numpy.typing import ArrayLike
 
-from ..probability.common.errors import InputError, require_choice, require_type, warn
+from ..probability.common.errors import InputError, require_choice, require_type
 from ..probability.common.limits import MAX_SEGMENTS, MAX_TABLE_CELLS, require_count, require_room
 from ..probability.process import PriceProcess
 from ..probability.scenarios import as_process
@@ -41,10 +41,9 @@ def make_problem(
     require_type("contract", contract, Contract, "give Contract(load, price)")
     contract.load_by_step(prices.steps)
     chosen = None if blocks is None else tuple(blocks)
-    if chosen is not None:
-        ramps = _ramps_given(chosen, ramps, fleet)
-    ramps = ramps and fleet.has_ramps
-    return Problem(fleet, prices, model, ramps, chosen, conditions, contract, segments)
+    fleet_ramps = ramps and fleet.has_ramps
+    ramps = (chosen is None or _ramps_given(chosen, ramps, fleet)) and fleet_ramps
+    return Problem(fleet, prices, model, ramps, chosen, conditions, contract, segments, fleet_ramps)
 
 
 def _ramps_given(blocks: tuple[Block, ...], ramps: bool, fleet: Fleet) -> bool:
@@ -55,9 +54,4 @@ def _ramps_given(blocks: tuple[Block, ...], ramps: bool, fleet: Fleet) -> bool:
     enforced = any(block.enforces_ramps for block in blocks)
     if enforced and not ramps:
         raise InputError("ramps=False contradicts a block that enforces ramps; drop one of them")
-    if blocks and ramps and fleet.has_ramps and not enforced:
-        warn(
-            "blocks replaces the default, so the fleet's ramps do not apply; add Ramps() to "
-            "keep them, or pass ramps=False"
-        )
     return enforced

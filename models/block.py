@@ -1,8 +1,10 @@
 """The interface for rules that are added to the MILP. Importing it does not load Pyomo."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any, ClassVar
+
+from numpy.typing import ArrayLike
 
 from .audit.rules import Violation
 from .plan import Plan
@@ -25,6 +27,8 @@ class Block(ABC):
     couples_units: ClassVar[bool]
     links_steps: ClassVar[bool] = True
     enforces_ramps: ClassVar[bool] = False
+    #: Whether its rows span steps without rewarding any knowledge of later prices.
+    _is_blind: ClassVar[bool] = False
 
     @abstractmethod
     def fill(self, block: Any, model: Any) -> None:
@@ -61,3 +65,20 @@ class Block(ABC):
             One for each breach.
         """
         return ()
+
+    def reprice(self, plan: Plan) -> Mapping[str, ArrayLike]:
+        """Work out this block's terms from a finished plan, without the model.
+
+        The audit compares them with the plan's accounts. It takes any other term on trust.
+
+        Parameters
+        ----------
+        plan
+            The plan to reprice.
+
+        Returns
+        -------
+        Mapping[str, ArrayLike]
+            For each term's name, its expected amounts, units by steps.
+        """
+        return {}

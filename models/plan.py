@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal
 
@@ -37,11 +38,15 @@ class UnitPlan:
         Its own expected profit over the horizon (eq. 12).
     policy
         What it does along any path of prices; see ``policy.follow``.
+    terms
+        What each of the blocks' named terms is expected to earn, by step. They are part of
+        ``expected_profit``.
     """
 
     unit: Unit
     expected_profit: float
     policy: Policy
+    terms: Mapping[str, Floats] = field(default_factory=dict)
 
     @property
     def name(self) -> str:
@@ -76,6 +81,12 @@ class Plan:
         ``"lower"`` or ``"upper"`` if ``expected_profit`` is only a bound.
     notes
         What a reader should know of the result, such as why it is a bound.
+    parts
+        The number of independent parts that the MILP's matrix falls into, if HiGHS solved it.
+    objective
+        The value of an objective that was edited by hand.
+    cvar
+        With a `CVaR` block, the mean profit over its worst share of scenarios.
     """
 
     problem: Problem
@@ -83,6 +94,9 @@ class Plan:
     units: tuple[UnitPlan, ...]
     bound: Literal["lower", "upper"] | None = None
     notes: tuple[str, ...] = ()
+    parts: int | None = None
+    objective: float | None = None
+    cvar: float | None = None
 
     def __repr__(self) -> str:
         bound = f" ({self.bound} bound)" if self.bound else ""
@@ -106,7 +120,7 @@ class Plan:
 
     @property
     def expected_profit(self) -> float:
-        """Eq. 11: the sum of the units' own profits."""
+        """Eq. 11: the sum of the units' own profits, with any terms that blocks add."""
         return float(sum(unit.expected_profit for unit in self.units))
 
     @property
@@ -225,7 +239,7 @@ class Plan:
     @cached_property
     def _accounts(self) -> list[Accounts]:
         return [
-            book(all_moves(self.problem, plan.unit, plan.policy), self.prices.steps)
+            book(all_moves(self.problem, plan.unit, plan.policy), self.prices.steps, plan.terms)
             for plan in self.units
         ]
 
@@ -241,3 +255,16 @@ def priced_plan(problem: Problem, on: Bools, output: Floats, engine: str) -> Pla
         )
         units.append(UnitPlan(unit, float(profit.sum()), Schedule(running, megawatts[:, None])))
     return Plan(problem, engine, tuple(units))
+
+
+def flag_hindsight(plan: Plan, links_steps: bool | None = None) -> Plan:
+    """Model 1 gains from foresight only if some rule ``links_steps``, as by default ramps do."""
+    links_steps = plan.problem.ramps if links_steps is None else links_steps
+    if not ((plan.model == 2 or (plan.model == 1 and links_steps)) and plan.prices.reveals_future):
+        return plan
+    note = (
+        "early prices identify the scenario, so this plan in effect has perfect foresight: take "
+        "its profit as an upper bound"
+    )
+    warn(note)
+    return replace(plan, bound=plan.bound or "upper", notes=(*plan.notes, note))

@@ -28,6 +28,8 @@ class Problem:
     conditions: Conditions
     contract: Contract
     segments: int | None
+    #: Whether the fleet has ramps that the caller did not drop, whether or not a block holds them.
+    fleet_ramps: bool = False
 
     def as_solved(self, unit: Unit) -> Unit:
         """``unit`` with the ramps and the cost curve that this problem gives it."""

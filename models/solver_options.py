@@ -9,22 +9,26 @@ from ..probability.common.errors import InputError, require_type
 
 @dataclass(frozen=True)
 class SolverOptions:
-    """How hard HiGHS tries.
+    """Which solver is used, and how hard it tries.
 
     Parameters
     ----------
     time_limit
-        The seconds that HiGHS may take in all, however many runs one call needs.
+        The seconds that the solver may take in all, however many runs one call needs.
     gap
         The relative gap at which to stop. HiGHS's own 1e-4 would hide the differences that a
         cross-check looks for.
     log
         A function that is handed each piece of the solver's log.
+    name
+        A solver that Pyomo's ``SolverFactory`` knows, such as ``"cbc"``. By default the matrix
+        goes straight to HiGHS.
     """
 
     time_limit: float | None = None
     gap: float = 0.0
     log: Callable[[str], object] | None = None
+    name: str | None = None
 
     def __post_init__(self) -> None:
         if self.time_limit is not None and not self.time_limit > 0:

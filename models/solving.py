@@ -4,16 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from concurrent.futures import Executor
-from dataclasses import replace
 
 from numpy.typing import ArrayLike
 
-from ..probability.common.errors import InputError, require_choice, warn
+from ..probability.common.errors import InputError, require_choice
 from ..probability.process import PriceProcess
 from .arguments import make_problem
 from .block import Block
 from .dp import solve_by_dp
-from .plan import Plan
+from .plan import Plan, flag_hindsight
 from .plant.conditions import Conditions
 from .plant.contract import Contract
 from .plant.unit import Unit
@@ -64,7 +63,7 @@ def solve(
     output_step
         MW between the outputs that the DP considers in Models 1 and 2 with ramps.
     solver
-        HiGHS's time limit, gap and log.
+        The MILP's solver, with its time limit, gap and log. By default it is HiGHS.
     executor
         Shares the DP's units among workers. The result does not depend on it.
 
@@ -87,24 +86,12 @@ def solve(
     problem = make_problem(fleet, prices, model, ramps, conditions, blocks, contract, segments)
     if engine == "dp":
         if solver is not None:
-            raise InputError("the time limit, gap and log are the MILP's; use `engine='milp'`")
-        plan = solve_by_dp(problem, output_step, executor)
-    else:
-        if output_step is not None or executor is not None:
-            raise InputError("an output step and workers are the DP's; use `engine='dp'`")
-        from .milp.solution import solve_problem
+            raise InputError(
+                "the solver, time limit, gap and log are the MILP's; use `engine='milp'`"
+            )
+        return flag_hindsight(solve_by_dp(problem, output_step, executor))
+    if output_step is not None or executor is not None:
+        raise InputError("an output step and workers are the DP's; use `engine='dp'`")
+    from .milp import Solution, build_problem
 
-        plan = solve_problem(problem, solver).plan
-    return flag_hindsight(plan)
-
-
-def flag_hindsight(plan: Plan) -> Plan:
-    adapts = plan.model == 2 or (plan.model == 1 and plan.problem.ramps)
-    if not (adapts and plan.prices.reveals_future):
-        return plan
-    note = (
-        "the first prices give a scenario away, so a plan that adapts to them is close to "
-        "hindsight: take its profit as an upper bound"
-    )
-    warn(note)
-    return replace(plan, bound=plan.bound or "upper", notes=(*plan.notes, note))
+    return Solution(build_problem(problem), solver).reading.announced()

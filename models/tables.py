@@ -8,7 +8,7 @@ import pandas as pd
 from ..probability.chain import chain_probabilities
 from ..probability.common.arrays import Bools, Floats, Ints
 from ..probability.common.errors import InputError
-from .accounts.ledger import LEDGER, Accounts
+from .accounts.ledger import Accounts
 from .plant.unit import Unit
 from .policies.base import Policy, PolicyStates
 from .problem import Problem
@@ -31,7 +31,8 @@ def dispatch_table(problem: Problem, ledgers: Sequence[Accounts]) -> pd.DataFram
 
 
 def summary_table(profits: Mapping[str, float], accounts: Sequence[Accounts]) -> pd.DataFrame:
-    totals = {line.name: [own[line.name].sum() for own in accounts] for line in LEDGER}
+    lines = [name for name in accounts[0] if name not in ("on", "output", "profit")]
+    totals = {name: [own[name].sum() for own in accounts] for name in lines}
     return pd.DataFrame({"unit": list(profits), "expected_profit": profits.values(), **totals})
 
 

@@ -21,7 +21,7 @@ from ...probability.common.errors import refuse
 from .. import files
 from .console import progress_bar, tell
 from .flags import flag
-from .options import PriceSource, Reading, Rules, Solver, fuel_and_file
+from .options import PriceSource, Reading, Rules, Solver, Trading, fuel_and_file
 
 # The flags that mean something for each source. Any other would be silently ignored.
 _FORECAST = ("load", "load_sigma", "load_phi")
@@ -162,20 +162,36 @@ def planning_problem(flags: Mapping[str, Any]) -> tuple[Fleet, PriceProcess, dic
         raise InputError("a contract needs both --contract-load MW and --contract-price")
     contract = Contract(trading.contract_load or 0.0, trading.contract_price or 0.0)
     arguments |= given(contract=contract, segments=flags["segments"])
-    limits = (trading.sell_limit, trading.max_starts, trading.energy_budget, trading.fuel_budget)
-    if any(limit is not None for limit in limits):
-        from ...models import milp
+    if blocks := _blocks(trading):
+        from ...models.milp import Ramps
 
-        kinds: Any = (milp.SellLimit, milp.StartLimit, milp.EnergyBudget, milp.FuelBudget)
-        blocks = [
-            kind(limit) for kind, limit in zip(kinds, limits, strict=True) if limit is not None
-        ]
-        ramps = [milp.Ramps()] if fleet.has_ramps and not rules.no_ramps else []
-        arguments["blocks"] = [*ramps, *blocks]
+        arguments["blocks"] = [Ramps()] * (fleet.has_ramps and not rules.no_ramps) + blocks
     if solver != Solver():
         log = sys.stderr.write if solver.solver_log else None
-        arguments["solver"] = SolverOptions(solver.time_limit, solver.gap or 0.0, log)
+        arguments["solver"] = SolverOptions(
+            solver.time_limit, solver.gap or 0.0, log, solver.solver_name
+        )
     return fleet, prices, arguments
+
+
+def _blocks(trading: Trading) -> list[Any]:
+    used = given(**vars(trading))
+    if not used.keys() & {"energy_budget", "fuel_budget"}:
+        _refuse_unused(used, ["budget_period"], "without --energy-budget or --fuel-budget")
+    if "cvar_weight" not in used:
+        _refuse_unused(used, ["cvar_share"], "without --cvar-weight")
+    if not used.keys() - {"contract_load", "contract_price"}:
+        return []  # Pyomo is slow to load.
+    from ...models import milp
+
+    kinds: dict[str, Any] = {
+        "sell_limit": milp.SellLimit,
+        "max_starts": milp.StartLimit,
+        "energy_budget": functools.partial(milp.EnergyBudget, period=trading.budget_period),
+        "fuel_budget": functools.partial(milp.FuelBudget, period=trading.budget_period),
+        "cvar_weight": functools.partial(milp.CVaR, **given(share=trading.cvar_share)),
+    }
+    return [kind(used[name]) for name, kind in kinds.items() if name in used]
 
 
 def _weights(text: str | None) -> list[float] | None:

@@ -129,6 +129,16 @@ class Trading:
     max_starts: Annotated[int | None, Option(help="MILP: most starts for each unit.")] = None
     energy_budget: Annotated[float | None, Option(help="MILP: most MWh from the fleet.")] = None
     fuel_budget: Annotated[float | None, Option(help="MILP: most fuel for the fleet.")] = None
+    budget_period: Annotated[
+        Literal["day", "week", "month"] | None,
+        Option(help="MILP: the budgets apply to each such calendar period."),
+    ] = None
+    cvar_weight: Annotated[
+        float | None, Option(help="MILP: the weight, 0 to 1, on the worst scenarios' profit.")
+    ] = None
+    cvar_share: Annotated[
+        float | None, Option(help="MILP: the share of scenarios that are worst. [default: 0.05]")
+    ] = None
 
 
 @dataclass(frozen=True)
@@ -141,7 +151,13 @@ class Workers:
 
 @dataclass(frozen=True)
 class Solver:
-    time_limit: Annotated[float | None, Option(help="MILP: HiGHS's seconds in all.")] = None
+    solver_name: Annotated[
+        str | None,
+        Option(
+            "--solver", metavar="NAME", help="MILP: a solver that Pyomo knows, in place of HiGHS."
+        ),
+    ] = None
+    time_limit: Annotated[float | None, Option(help="MILP: the solver's seconds in all.")] = None
     gap: Annotated[float | None, Option(help="MILP: relative gap. [default: 0]")] = None
     solver_log: Annotated[bool, Option("--solver-log", help="MILP: log to stderr.")] = False
 

@@ -14,7 +14,7 @@ from ...probability.common.arrays import Floats
 from ...probability.common.errors import require_type
 from ...probability.scenarios import as_process
 from .figures import BLUE, GREY, literal, new_chart, step_edges, thousands, unit_bars
-from .wording import MONEY_PARTS
+from .wording import money_lines
 
 MAX_NAMED = 40
 MAX_COLOURED = 9
@@ -135,12 +135,18 @@ def profit_chart(plan: Plan) -> Figure:
     require_type("plan", plan, Plan, "solve makes one")
     figure, axes, shown = unit_bars(plan.summary(), "expected_profit", "")
     axes.use_sticky_edges = False
-    rows, spent = np.arange(len(shown)), np.zeros(len(shown))
-    axes.barh(rows, shown["revenue"], color="#b9d3ea", label="Revenue")
-    for n, (part, label) in enumerate(list(MONEY_PARTS.items())[1:]):
-        if shown[part].any():
-            axes.barh(rows, -shown[part], left=-spent, color=colormaps["Set2"](n + 1), label=label)
-            spent += shown[part].to_numpy()
+    rows, earned, spent = np.arange(len(shown)), np.zeros(len(shown)), np.zeros(len(shown))
+    for n, (line, (title, sign)) in enumerate(money_lines(plan).items()):
+        if (amounts := sign * shown[line].to_numpy()).any():
+            colour = colormaps["Set2"](n % 8) if n else "#b9d3ea"
+            axes.barh(
+                rows,
+                amounts,
+                left=np.where(amounts > 0, earned, spent),
+                color=colour,
+                label=literal(title),
+            )
+            earned, spent = earned + amounts.clip(min=0), spent + amounts.clip(max=0)
     axes.plot(shown["expected_profit"], rows, "D", color="black", ms=5, label="Profit")
     axes.axvline(0, color=GREY, lw=0.8)
     figure.legend(loc="outside upper right", ncols=7, frameon=False)

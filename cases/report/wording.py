@@ -17,7 +17,12 @@ STRATEGIES = {
     "yesterday": "Yesterday's prices",
     "perfect_foresight": "Perfect foresight",
 }
-MONEY_PARTS = {line.name: line.title for line in LEDGER if line.sign}
+
+
+def money_lines(plan: Plan) -> dict[str, tuple[str, int]]:
+    """The title and sign of each line that adds up to the profit."""
+    lines = {line.name: (line.title, line.sign) for line in LEDGER if line.sign}
+    return lines | {name: (name.replace("_", " ").capitalize(), 1) for name in plan.units[0].terms}
 
 
 def next_action(unit: UnitPlan) -> str:
@@ -50,18 +55,21 @@ def headline(plan: Plan) -> str:
 
 
 def plan_notes(plan: Plan) -> list[str]:
-    if not np.any(plan.problem.contract.load):
-        return list(plan.notes)
-    total = money(plan.expected_profit + plan.contract_profit)
-    return [
-        f"the contract adds {money(plan.contract_profit)}, which makes {total} in all",
-        *plan.notes,
-    ]
+    notes = []
+    if np.any(plan.problem.contract.load):
+        total = money(plan.expected_profit + plan.contract_profit)
+        notes.append(f"the contract adds {money(plan.contract_profit)}, which makes {total} in all")
+    if plan.cvar is not None:
+        notes.append(f"the mean profit over the worst scenarios (CVaR) is {money(plan.cvar)}")
+    if plan.parts is not None and len(plan.units) > 1:
+        notes.append(f"the MILP's matrix falls into {plan.parts:,} independent part(s)")
+    return [*notes, *plan.notes]
 
 
 def parts_rows(plan: Plan) -> Rows:
     summary = plan.summary().set_index("unit")
-    labels = {**MONEY_PARTS, "expected_profit": "Profit", "energy": "MWh", "emissions": "t CO2"}
+    labels = {name: title for name, (title, _) in money_lines(plan).items()}
+    labels |= {"expected_profit": "Profit", "energy": "MWh", "emissions": "t CO2"}
     shown = [name for name in labels if name == "expected_profit" or summary[name].any()]
     return ["Unit", *(labels[name] for name in shown)], _with_total(summary[shown])
 

@@ -1,6 +1,6 @@
 """The named lines of a unit's accounts. Whatever earns, costs or is counted adds one here."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -59,8 +59,10 @@ def profit_of(moves: Moves) -> Floats:
     return np.asarray(income - cost)
 
 
-def book(all_moves: Iterable[Moves], steps: int) -> Accounts:
-    """By step, the expected commitment and output, each line's expected amount, and the profit."""
+def book(
+    all_moves: Iterable[Moves], steps: int, terms: Mapping[str, Floats] | None = None
+) -> Accounts:
+    """By step, the expected commitment and output, each line and block's term, and the profit."""
     names = ["on", "output", *(line.name for line in LEDGER)]
     totals = np.zeros((len(names), steps))
     for moves in all_moves:
@@ -69,5 +71,5 @@ def book(all_moves: Iterable[Moves], steps: int) -> Accounts:
         at = moves.step.ravel()
         weighted = np.array([amount * moves.probability for amount in amounts])
         totals[:, at] = weighted.reshape(len(names), len(at), -1).sum(axis=2)
-    profit = np.array([line.sign for line in LEDGER]) @ totals[2:]
-    return dict(zip(names, totals, strict=True), profit=profit)
+    profit = np.array([line.sign for line in LEDGER]) @ totals[2:] + sum((terms or {}).values())
+    return dict(zip(names, totals, strict=True), **(terms or {}), profit=profit)

@@ -10,6 +10,8 @@ from ..accounts.ledger import HOURS_TOLERANCE
 from ..accounts.moves import Moves
 
 POWER_TOLERANCE = 1e-5
+# Some solvers write each value to eight figures.
+ROUNDING = 1e-7
 # The MILP leaves out nodes far less likely than this, and what it does there is not checked.
 UNLIKELY = 1e-10
 
@@ -60,8 +62,10 @@ def _rules(moves: Moves) -> Iterator[tuple[str, Bools, str, Floats]]:
     barred = (conditions.available < unit.p_min) | (conditions.available == 0)
     out_of_service = barred[moves.step]
 
+    tolerance = POWER_TOLERANCE + ROUNDING * unit.p_max / min(step_hours, 1)
+
     def above(figure: Floats, limit: Floats | float | None) -> Bools:
-        return figure > (np.inf if limit is None else limit + POWER_TOLERANCE)
+        return figure > (np.inf if limit is None else limit + tolerance)
 
     yield "output", ~np.isfinite(output), "is {}", output
     yield "output", ~on & above(np.abs(output), 0), "{} MW while off", output

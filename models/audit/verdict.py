@@ -26,6 +26,7 @@ def audit_plan(plan: Plan) -> tuple[float, list[Violation]]:
         moves = all_moves(plan.problem, unit.unit, unit.policy)
         accounts = book(_checked(moves, violations), plan.prices.steps)
         repriced, turnover = accounts["profit"].sum(), np.abs(accounts["revenue"]).sum()
+        repriced += sum(amounts.sum() for amounts in unit.terms.values())
         tolerance = MONEY_TOLERANCE + RELATIVE_TOLERANCE * max(turnover, abs(repriced))
         if not abs(unit.expected_profit - repriced) <= tolerance:
             detail = f"claimed {unit.expected_profit:,.2f}, but it reprices at {repriced:,.2f}"
@@ -33,6 +34,13 @@ def audit_plan(plan: Plan) -> tuple[float, list[Violation]]:
         profit += float(repriced)
     for block in plan.problem.blocks or ():
         violations += block.check(plan)
+        for name, amounts in block.reprice(plan).items():
+            for unit, due in zip(plan.units, np.sum(amounts, axis=1), strict=True):
+                booked = np.sum(unit.terms.get(name, 0.0))
+                if not abs(booked - due) <= MONEY_TOLERANCE + 100 * RELATIVE_TOLERANCE * abs(due):
+                    detail = f"booked at {booked:,.2f}, but it reprices at {due:,.2f}"
+                    violations.append(Violation(unit.name, None, name, detail))
+                    profit += float(due - booked)
     return profit, violations
 
 

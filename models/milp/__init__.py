@@ -1,17 +1,23 @@
 """Eqs. 3 to 9 for the whole fleet as one Pyomo model, solved by HiGHS."""
 
 from ..block import Block
-from .blocks import EnergyBudget, FuelBudget, Ramps, SellLimit, StartLimit
-from .build import build_milp, steps_that_fit_a_tree
-from .solution import Solution, solve_milp, solve_problem
+from .blocks import CVaR, EnergyBudget, FuelBudget, Ramps, SellLimit, StartLimit
+from .build import build_milp, build_problem, steps_that_fit_a_tree, uses_flow
+from .pruning import threshold_for
+from .reading import Reading
+from .solution import Solution, read_plan, solve_milp
+from .terms import add_term
 
 __all__ = [
     "Block",
+    "CVaR",
     "EnergyBudget",
     "FuelBudget",
     "Ramps",
     "SellLimit",
     "StartLimit",
+    "add_term",
     "build_milp",
+    "read_plan",
     "solve_milp",
 ]

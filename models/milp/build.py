@@ -20,7 +20,7 @@ from ..plant.conditions import Conditions
 from ..plant.contract import Contract
 from ..plant.unit import Unit
 from ..problem import DEFAULT_SEGMENTS, Problem
-from .blocks import Ramps
+from .blocks import CVaR, Ramps
 from .constraints import (
     balance,
     capacity,
@@ -31,10 +31,13 @@ from .constraints import (
     state,
     switching_cost,
 )
+from .edits import row_counts
 from .nodes import PRUNED, Outcomes, chain_of, flow_lattice_of, lattice_of, tree_of
+from .pruning import pruned, threshold_for
 
 COMMITMENT_FAMILIES = (state, minimum_times, switching_cost)
 OUTPUT_FAMILIES = (balance, capacity, fuel_cost)
+SMALL_TREE = 100_000
 SMALLER = "use fewer steps, units or segments, or the DP"
 
 
@@ -72,7 +75,8 @@ def build_milp(
         The number of piecewise-linear segments that stand for each quadratic cost.
     tree
         Whether to make a node for every price history, which is exact with any block but fits only
-        a few steps. Model 2 with blocks always uses the tree.
+        a few steps. Model 2 with blocks always uses the tree, and a fleet with ramps does where
+        that is small.
 
     Returns
     -------
@@ -87,19 +91,51 @@ def build_milp(
     (3, 24)
     """
     problem = make_problem(fleet, prices, model, ramps, conditions, blocks, contract, segments)
-    return build_problem(problem, "tree" if tree else None)
+    if model == 2 and problem.fleet_ramps and not (tree or problem.prices.is_known):
+        # Ramps that are written by hand need the tree too, so it is used wherever it is small.
+        tree = steps_that_fit_a_tree(problem, SMALL_TREE) == problem.prices.steps
+    return build_problem(problem, "tree" if tree else None, is_editable=True)
 
 
-def build_problem(problem: Problem, shape: str | None = None) -> pyo.ConcreteModel:
-    """``shape`` may force a ``"tree"``, or a ``"lattice"`` whose commitment is shared."""
+def build_problem(
+    problem: Problem,
+    shape: str | None = None,
+    threshold: float | None = None,
+    is_editable: bool = False,
+) -> pyo.ConcreteModel:
+    """Build the model of a problem that has been checked.
+
+    Parameters
+    ----------
+    problem
+        What is to be solved.
+    shape
+        It may force a ``"tree"``, or a ``"lattice"`` whose commitment is shared.
+    threshold
+        For Model 2's LP, the probability below which moves of price are left out. By default it
+        is as low as there is room for.
+    is_editable
+        Whether to add what only rows written by hand would need.
+
+    Returns
+    -------
+    pyo.ConcreteModel
+        The model.
+    """
     if problem.blocks is None:
         problem = replace(problem, blocks=(Ramps(),) if problem.ramps else ())
-    units = {unit.name: step_unit(problem, unit) for unit in problem.fleet}
-    outcomes = _outcomes(problem, units, shape)
+    # The units keep their ramps whatever the blocks, for rows that are written by hand.
+    with_ramps = replace(problem, ramps=problem.fleet_ramps)
+    units = {unit.name: step_unit(with_ramps, unit) for unit in problem.fleet}
+    solved = problem
+    if uses_flow(problem, shape):
+        solved = pruned(problem, threshold_for(problem) if threshold is None else threshold)
+    outcomes = _outcomes(solved, units, shape, is_editable)
 
     with PauseGC():
         milp = pyo.ConcreteModel(name="selfcommit")
-        milp.problem, milp.outcomes = problem, outcomes
+        milp.problem, milp.solved_problem = problem, solved
+        milp.outcomes, milp.is_editable = outcomes, is_editable
         milp.unit, milp.node, milp.decision = units, outcomes.nodes, outcomes.decisions
         milp.units = pyo.Set(initialize=list(units))
         milp.nodes = pyo.Set(initialize=range(len(outcomes.nodes)))
@@ -109,18 +145,28 @@ def build_problem(problem: Problem, shape: str | None = None) -> pyo.ConcreteMod
         for name in ("on", "start", "stop"):
             domain = pyo.UnitInterval if is_flow else pyo.Binary
             milp.add_component(name, pyo.Var(milp.units, milp.decisions, domain=domain))
-        milp.output = pyo.Var(milp.units, milp.nodes, domain=pyo.NonNegativeReals)  # P
+        # Pyomo's Piecewise and its GDP transformations need the bounds.
+        sizes = {k: (0, unit.unit.p_max) for k, unit in units.items()}
+        milp.output = pyo.Var(milp.units, milp.nodes, bounds=lambda _, k, n: sizes[k])  # P
         milp.purchase = pyo.Var(milp.nodes)  # E
 
         for family in (*OUTPUT_FAMILIES, *([policy_flow] if is_flow else COMMITMENT_FAMILIES)):
             family.fill(_new_block(milp, family.__name__.rpartition(".")[2]), milp)
-        milp.added_blocks = {}
-        for block in problem.blocks or ():
-            part = _new_block(milp, re.sub(r"(?<=[a-z])(?=[A-Z])", "_", type(block).__name__))
-            block.fill(part, milp)
-            milp.added_blocks[part.local_name] = block
         objective.fill(milp, milp.policy_flow if is_flow else milp.switching_cost)
+        milp.core_rows, milp.added_blocks = row_counts(milp), {}
+        # A block that weighs the whole profit must see every other block's terms.
+        for block in sorted(problem.blocks or (), key=lambda block: isinstance(block, CVaR)):
+            part = _new_block(milp, re.sub(r"(?<=[a-z])(?=[A-Z](?!$))", "_", type(block).__name__))
+            milp.added_blocks[part.local_name] = block
+            block.fill(part, milp)
+        milp.built_rows = row_counts(milp)
     return milp
+
+
+def uses_flow(problem: Problem, shape: str | None) -> bool:
+    """Whether the model is Model 2's LP over probabilities."""
+    is_plain = not (problem.blocks or problem.ramps) and shape is None
+    return problem.model == 2 and not problem.prices.is_known and is_plain
 
 
 def steps_that_fit_a_tree(problem: Problem, most_variables: int) -> int:
@@ -129,7 +175,9 @@ def steps_that_fit_a_tree(problem: Problem, most_variables: int) -> int:
     return max(1, tree_of(problem.prices, problem.chain, False, most_nodes).steps)
 
 
-def _outcomes(problem: Problem, units: dict[str, SteppedUnit], shape: str | None) -> Outcomes:
+def _outcomes(
+    problem: Problem, units: dict[str, SteppedUnit], shape: str | None, is_editable: bool
+) -> Outcomes:
     prices, blocks = problem.prices, problem.blocks or ()
     per_node = sum(len(unit.reward.pieces) + 4 for unit in units.values())
     per_step = per_node + sum(len(switching_cost.matched_gaps(unit)) for unit in units.values())
@@ -148,11 +196,12 @@ def _outcomes(problem: Problem, units: dict[str, SteppedUnit], shape: str | None
         return tree
     size = per_node * int((prices.probabilities > PRUNED).sum())
     require_room("the MILP's variables", size, MAX_MILP_VARIABLES, SMALLER)
-    if problem.model == 2 and shape is None:
-        policy_flow.require_room_for(units.values(), problem.chain)
+    if uses_flow(problem, shape):
         return flow_lattice_of(prices, problem.chain)
-    needs_chain = problem.model == 2 or any(block.links_steps for block in blocks)
-    return lattice_of(prices, problem.chain if needs_chain else None)
+    is_bound = problem.model == 2 or any(block.links_steps for block in blocks)
+    return lattice_of(
+        prices, problem.chain if is_bound or blocks or is_editable else None, is_bound
+    )
 
 
 def _new_block(milp: pyo.ConcreteModel, name: str) -> pyo.Block:

@@ -2,28 +2,26 @@
 
 from dataclasses import replace
 
-import numpy as np
 import pyomo.environ as pyo
 
-from ...probability.common.errors import NoSolutionError
+from ...probability.common.errors import InputError, NoSolutionError
 from ..operation.feasibility import require_feasible
+from ..operation.stepped import step_unit
 from ..solver_options import SolverOptions, TimeBudget
-from .program import InfeasibleError, Program
+from .edits import active_blocks
+from .highs import Highs
+from .matrix import Compiled, InfeasibleError, Parts
 
 
-def diagnose_infeasibility(
-    model: pyo.ConcreteModel, options: SolverOptions, budget: TimeBudget
-) -> NoSolutionError:
+def diagnose_infeasibility(model: pyo.ConcreteModel, budget: TimeBudget) -> NoSolutionError:
     """Raise for a unit that cannot meet its conditions; else leave out each block in turn."""
-    for unit in model.unit.values():
-        require_feasible(unit, model.problem.prices.times)
-    parts = {name: model.component(name) for name in model.added_blocks}
-    parts = {name: part for name, part in parts.items() if part is not None and part.active}
-    options = replace(options, log=None)
-    culprits = [
-        name for name in parts if _is_feasible_without(model, [parts[name]], options, budget)
-    ]
-    if not culprits and _is_feasible_without(model, list(parts.values()), options, budget):
+    problem, blocks = model.problem, active_blocks(model)
+    problem = replace(problem, ramps=any(block.enforces_ramps for block in blocks.values()))
+    for unit in problem.fleet:
+        require_feasible(step_unit(problem, unit), problem.prices.times)
+    parts = {name: model.component(name) for name in blocks}
+    culprits = [name for name in parts if _is_feasible_without(model, [parts[name]], budget)]
+    if parts and not culprits and _is_feasible_without(model, list(parts.values()), budget):
         culprits = list(parts)
     if not culprits:
         return NoSolutionError(
@@ -31,8 +29,8 @@ def diagnose_infeasibility(
             "check what was added to the model or fixed in it"
         )
     # Ramps are the fleet's own data, and were found feasible above.
-    blocks = [model.added_blocks[name] for name in culprits]
-    named = [block for block in blocks if not block.enforces_ramps] or blocks
+    named = [blocks[name] for name in culprits]
+    named = [block for block in named if not block.enforces_ramps] or named
     return NoSolutionError(
         f"no plan can meet {' and '.join(map(repr, named))}, given the units' minimum outputs, "
         "minimum times, ramps and conditions; relax or remove it"
@@ -40,14 +38,15 @@ def diagnose_infeasibility(
 
 
 def _is_feasible_without(
-    model: pyo.ConcreteModel, parts: list[pyo.Block], options: SolverOptions, budget: TimeBudget
+    model: pyo.ConcreteModel, parts: list[pyo.Block], budget: TimeBudget
 ) -> bool:
     for part in parts:
         part.deactivate()
     try:
-        program = Program(model, options, budget)
-        program.solve(np.zeros(len(program.columns)))
-    except InfeasibleError:
+        matrix = Compiled(model).matrix
+        aimless = Parts(replace(matrix, gains=0 * matrix.gains))
+        Highs(SolverOptions()).solve_apart(aimless, len(matrix.gains), budget)
+    except (InfeasibleError, InputError):  # The latter is for rows that only another solver takes.
         return False
     finally:
         for part in parts:

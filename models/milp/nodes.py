@@ -23,7 +23,7 @@ class Node:
     """One price in one step, counted from 0. Output is chosen here.
 
     ``decision`` is the commitment in force, and ``predecessors`` are the nodes that can come
-    just before. A lattice lists them only if some block links steps.
+    just before. Model 2's LP lists none, since it takes no rows.
     """
 
     step: int
@@ -74,11 +74,11 @@ def chain_of(prices: PriceProcess) -> Outcomes:
     return Outcomes("chain", nodes, _one_decision_a_step(prices))
 
 
-def lattice_of(prices: PriceProcess, chain: Chain | None) -> Outcomes:
+def lattice_of(prices: PriceProcess, chain: Chain | None, may_coarsen: bool) -> Outcomes:
     """Model 1: a node for each step and level, all sharing the step's commitment (eq. 18).
 
-    Given a chain the nodes are linked, and the result is a lower bound in any case. So where
-    there are many levels, neighbours share a node at their mean price, which is far quicker.
+    Given a chain the nodes are linked. If the result will be a lower bound in any case, many
+    levels ``may_coarsen``: neighbours share a node at their mean price, which is far quicker.
     """
     kind = "lattice" if chain is None else "linked lattice"
     outcomes = Outcomes(kind, decisions=_one_decision_a_step(prices))
@@ -88,7 +88,7 @@ def lattice_of(prices: PriceProcess, chain: Chain | None) -> Outcomes:
     for step, chances in enumerate(probabilities):
         levels, first = np.array(_likely(chances)), len(outcomes.nodes)
         group = np.arange(len(levels))
-        if chain is not None and len(levels) > MAX_LINKED_NODES and is_ranked:
+        if may_coarsen and len(levels) > MAX_LINKED_NODES and is_ranked:
             outcomes.is_coarse = True
             below = np.cumsum(chances[levels]) - chances[levels] / 2
             share = np.minimum(below * MAX_LINKED_NODES, MAX_LINKED_NODES - 1).astype(int)

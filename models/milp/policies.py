@@ -54,7 +54,7 @@ def _tree_policies(
 
 def _table(model: pyo.ConcreteModel, k: str) -> Policy:
     """Take the likeliest edge from each state. Where the LP put no mass, take the first allowed."""
-    flow, chain = model.policy_flow, model.problem.chain
+    flow, chain = model.policy_flow, model.solved_problem.chain
     graph, tables = flow.graphs[k], []
     for step, moves in enumerate(flow.moves[k]):
         nodes = flow.nodes_in[step - 1]

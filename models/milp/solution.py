@@ -1,30 +1,32 @@
-"""Solve a model, turn the solution into a plan, and audit it."""
+"""Solve a model, by HiGHS or another solver, and hand back its audited plan."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
 from pyomo.common.gc_manager import PauseGC
 
 from ...probability.common.arrays import Floats
-from ...probability.common.errors import InputError, NoSolutionError, warn
-from ..audit.verdict import audit_plan
-from ..plan import Plan, UnitPlan
-from ..problem import Problem
+from ...probability.common.errors import InputError
+from ..plan import Plan
 from ..solver_options import SolverOptions, TimeBudget, options_or_default
-from .build import build_problem
+from . import edits
+from .constraints.objective import active_objective
+from .highs import Highs
 from .infeasibility import diagnose_infeasibility
-from .policies import read_policies
-from .program import InfeasibleError, Outcome, Program
+from .matrix import Compiled, InfeasibleError, Parts
+from .other_solvers import gap_of, solve_with
+from .reading import Reading
+from .terms import active_terms, refresh_objective
 
 # A token cost on each start and stop, higher for earlier ones, sends ties to staying.
 TIE_BREAK = 1e-4
 # At nodes less likely than this, output is worth less than HiGHS's tolerance can see.
 LOW_PROBABILITY = 1e-5
-NOTABLE_GAP = 0.005
 
 
 def solve_milp(milp: pyo.ConcreteModel, solver: SolverOptions | None = None) -> Plan:
@@ -37,76 +39,127 @@ def solve_milp(milp: pyo.ConcreteModel, solver: SolverOptions | None = None) -> 
     milp
         A model from `build_milp`, edited or not.
     solver
-        HiGHS's time limit, gap and log.
+        The solver, with its time limit, gap and log. By default it is HiGHS.
 
     Returns
     -------
     Plan
         The plan, which has passed the audit.
     """
+    _require_model(milp)
+    return Solution(milp, solver).reading.announced()
+
+
+def read_plan(milp: pyo.ConcreteModel, results: Any = None) -> Plan:
+    """Turn a model that any Pyomo solver has solved into an audited plan.
+
+    Parameters
+    ----------
+    milp
+        A model from `build_milp`, with a solution loaded into its variables.
+    results
+        What the solver returned. With it, a solve that stopped short is labelled a lower bound.
+
+    Returns
+    -------
+    Plan
+        The plan, which has passed the audit.
+
+    Examples
+    --------
+    >>> import pyomo.environ as pyo
+    >>> from selfcommit.cases import example_fleet
+    >>> from selfcommit.models.milp import build_milp
+    >>> milp = build_milp(example_fleet(), [30, 45, 60], ramps=False)
+    >>> plan = read_plan(milp, pyo.SolverFactory("highs").solve(milp))
+    >>> abs(plan.expected_profit - solve_milp(milp).expected_profit) < 0.01
+    True
+    """
+    _require_model(milp)
+    gap = 0.0 if results is None else gap_of(results)
+    if any(variable.value is None for variable in milp.output.values()):
+        raise InputError("the model holds no solution; solve it first, and load the result")
+    if milp.counted_terms != len(active_terms(milp)):
+        raise InputError(
+            "the objective held the terms of a block that has since been switched off or on; "
+            "build the model with the blocks that it is to have"
+        )
+    return Reading(milp, gap, "the solver stopped short", False, None).announced()
+
+
+def _require_model(milp: Any) -> None:
     if not hasattr(milp, "added_blocks"):
-        raise InputError("solve_milp takes a model made by build_milp")
-    return Solution(milp, solver, may_be_edited=True).plan
-
-
-def solve_problem(
-    problem: Problem,
-    solver: SolverOptions | None,
-    shape: str | None = None,
-    budget: TimeBudget | None = None,
-) -> Solution:
-    return Solution(build_problem(problem, shape), solver, may_be_edited=False, budget=budget)
+        raise InputError("milp must be a model made by build_milp")
+    edits.require_plain_meaning(milp)
 
 
 class Solution:
-    """A solved model. ``objective`` is eq. 3, and ``gap`` how much higher it might still be."""
+    """A solved model, with its ``reading`` and the value of its ``objective``.
+
+    HiGHS solves the matrix's independent parts apart, unless the model is to be solved ``whole``.
+    """
 
     def __init__(
         self,
         model: pyo.ConcreteModel,
         options: SolverOptions | None,
-        may_be_edited: bool,
         budget: TimeBudget | None = None,
+        whole: bool = False,
     ) -> None:
         self.model, options = model, options_or_default(options)
+        self._highs = Highs(options, rows_are_probabilities=model.outcomes.kind == "flow")
+        self._compiled: Compiled | None = None
+        self._duals: Floats | None = None
         budget = budget or TimeBudget(options.time_limit)
-        self._output_is_free = not (may_be_edited or model.added_blocks)
+        refresh_objective(model)
         with PauseGC():
             try:
-                self._program = program = Program(model, options, budget)
-                outcome = program.solve(program.gains - self._tie_break())
+                if options.name is None:
+                    self.reading = self._by_highs(budget, whole)
+                else:
+                    gap = solve_with(model, self._tie_break(), options, budget)
+                    self.reading = Reading(model, gap, f"{options.name} stopped short", False, None)
             except InfeasibleError:
-                raise diagnose_infeasibility(model, options, budget) from None
-            self._values = self._settle_low_probability_nodes(outcome.values)
-            self.objective = float(program.gains @ self._values) + program.offset
-            self.gap = outcome.gap
-            program.load(self._values)
-            self.plan = self._read_plan(outcome)
-        if violations := audit_plan(self.plan)[1]:
-            listed = "\n".join(map(str, violations[:20]))
-            raise NoSolutionError(f"the MILP's solution failed the audit:\n{listed}")
+                raise diagnose_infeasibility(model, budget) from None
+        self.objective = pyo.value(active_objective(model))
 
     def shadow_prices(self) -> Floats:
         """The duals of eq. 4 with the binaries fixed, a MWh; NaN at low-probability nodes."""
-        program, model = self._program, self.model
-        program.fix(program.integers, self._values)
-        program.solve(program.gains)
-        duals = program.duals(list(model.balance.load_balance.values()))
+        model, compiled = self.model, self._compiled or Compiled(self.model)
+        if (duals := self._duals) is None:
+            values = np.array([variable.value or 0.0 for variable in compiled.columns]).round()
+            fixed = compiled.matrix.fixing(np.zeros(0, dtype=np.intp), values)
+            duals = np.asarray(self._highs.solve(fixed, TimeBudget(None)).duals)
+        duals = duals[compiled.row_positions(list(model.balance.load_balance.values()))]
         chance = np.array([node.probability for node in model.node])
-        return np.where(
-            chance < LOW_PROBABILITY, np.nan, -duals / (chance * model.problem.prices.step_hours)
-        )
+        hours = chance * model.problem.prices.step_hours
+        return np.where(chance < LOW_PROBABILITY, np.nan, -duals / hours)
 
-    def _tie_break(self) -> Floats:
+    def _by_highs(self, budget: TimeBudget, whole: bool) -> Reading:
+        edits.require_linear_rows(self.model)
+        active_objective(self.model)
+        self._compiled = compiled = Compiled(self.model)
+        gains = compiled.matrix.gains - compiled.gains_of(self._tie_break())
+        parts = Parts(matrix := replace(compiled.matrix, gains=gains))
+        if whole:
+            outcome = self._highs.solve(matrix, budget)
+        else:
+            outcome = self._highs.solve_apart(parts, len(gains), budget)
+        gap, self._duals = outcome.gap, outcome.duals
+        compiled.load(self._settle_low_probability_nodes(compiled, outcome.values))
+        cause = f"HiGHS stopped at its {'time limit' if outcome.timed_out else 'gap'}"
+        return Reading(self.model, gap, cause, is_exact=gap < 1e-6, parts=len(parts))
+
+    def _tie_break(self) -> Iterator[tuple[Any, float]]:
         model, steps = self.model, self.model.problem.prices.steps
-        return self._program.gains_of(
-            (switch[k, d], TIE_BREAK * decision.probability * (2 - decision.step / steps))
-            for switch in (model.start, model.stop)
-            for k in model.units
-            for d, decision in enumerate(model.decision)
-        )
+        if model.outcomes.kind != "flow":
+            for d, decision in enumerate(model.decision):
+                weight = TIE_BREAK * decision.probability * (2 - decision.step / steps)
+                yield from (
+                    (s[k, d], weight) for s in (model.start, model.stop) for k in model.units
+                )
 
-    def _settle_low_probability_nodes(self, values: Floats) -> Floats:
+    def _settle_low_probability_nodes(self, compiled: Compiled, values: Floats) -> Floats:
         """Choose output at low-probability nodes again, with all that is likelier held.
 
         Those nodes are magnified alike, in bands, since ramps make their relative weights matter.
@@ -116,22 +169,25 @@ class Solution:
         ndarray
             The value of every column.
         """
-        model = self.model
-        if self._output_is_free or model.outcomes.kind == "flow":
+        model, matrix = self.model, compiled.matrix
+        if not (model.is_editable or model.added_blocks) or model.outcomes.kind == "flow":
             return values
-        if all(node.probability >= LOW_PROBABILITY for node in model.node):
-            return values
-        program = self._program.copy()
         for band in (LOW_PROBABILITY, LOW_PROBABILITY**2):
             unlikely = {n for n, node in enumerate(model.node) if node.probability < band}
             if not unlikely:
                 break
-            held = (variable for (_, n), variable in model.output.items() if n not in unlikely)
-            program.fix(np.union1d(program.integers, program.positions(held)), values)
-            magnified = program.gains.copy()
-            magnified[program.positions(self._dispatch_variables(unlikely))] /= band
+            free = compiled.positions(self._dispatch_variables(unlikely))
+            # Whatever else earns or costs is held too, or magnified output would displace it.
+            held = np.union1d(
+                compiled.positions(model.output.values()), np.flatnonzero(matrix.gains)
+            )
+            held = np.setdiff1d(held, np.union1d(free, compiled.positions(model.purchase.values())))
+            magnified = matrix.gains.copy()
+            magnified[free] /= band
+            again = Parts(replace(matrix.fixing(held, values), gains=magnified))
             try:
-                values = program.solve(magnified).values
+                # A plan that was found in time is always finished.
+                values = self._highs.solve_apart(again, len(values), TimeBudget(None)).values
             except InfeasibleError:
                 break  # Outputs held to the last digit can break a row met within tolerance.
         return values
@@ -140,34 +196,3 @@ class Solution:
         yield from (self.model.purchase[n] for n in nodes)
         for family in (self.model.output, self.model.fuel_cost.filled):
             yield from (variable for index, variable in family.items() if index[1] in nodes)
-
-    def _read_plan(self, outcome: Outcome) -> Plan:
-        model = self.model
-        blocks = tuple(
-            block
-            for name, block in model.added_blocks.items()
-            if model.component(name) is not None and model.component(name).active
-        )
-        ramps = model.problem.ramps and any(block.enforces_ramps for block in blocks)
-        problem = replace(model.problem, blocks=blocks, ramps=ramps)
-        policies = read_policies(model, self._output_is_free)
-        units = tuple(
-            UnitPlan(
-                problem.as_solved(unit),
-                pyo.value(model.unit_profit[unit.name]),
-                policies[unit.name],
-            )
-            for unit in problem.fleet
-        )
-        notes = []
-        merges = model.outcomes.is_coarse or any(len(node.predecessors) > 1 for node in model.node)
-        if model.outcomes.kind == "linked lattice" and (problem.model == 2 or (merges and blocks)):
-            notes.append(
-                "on the MILP's lattice, commitment is fixed ahead and output depends on the "
-                "current price alone, so its profit is a lower bound"
-            )
-        if outcome.timed_out or outcome.gap > NOTABLE_GAP:
-            cause = "time limit" if outcome.timed_out else "gap"
-            notes.append(f"HiGHS stopped at its {cause}: up to {outcome.gap:,.2f} more is possible")
-            warn(notes[-1])
-        return Plan(problem, "milp", units, "lower" if notes else None, tuple(notes))

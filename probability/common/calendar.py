@@ -10,6 +10,7 @@ from .arrays import Ints, Labels
 from .errors import InputError
 
 SATURDAY = 5
+PERIODS = ("day", "week", "month")
 
 
 def steps_in(hours: float, step_hours: float, what: str) -> int:
@@ -35,6 +36,16 @@ def days_and_slots(times: Labels, step_hours: float) -> tuple[Ints, Ints]:
     local = local.tz_localize(None) if getattr(local, "tz", None) else local
     hours = (np.asarray(local) - np.datetime64("1970-01-05")) / np.timedelta64(1, "h")
     return np.divmod(np.floor(hours / step_hours + 1e-6).astype(np.int64), steps_a_day)
+
+
+def periods_of(times: Labels, step_hours: float, period: str) -> Ints:
+    """A number for the day, week from Monday, or month in which each step begins."""
+    day, _ = days_and_slots(times, step_hours)
+    if period != "month":
+        return day // 7 if period == "week" else day
+    if not has_dates(times):
+        raise InputError("months need prices with dates; give those, or use days or weeks")
+    return (np.datetime64("1970-01-05") + day).astype("datetime64[M]").astype(np.int64)
 
 
 def hour_labels(first: int, count: int, step_hours: float) -> Labels:

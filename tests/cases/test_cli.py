@@ -99,4 +99,4 @@ def test_the_library_names_arguments_and_the_command_line_names_flags(cli, write
             assert not re.findall(r"\s--[a-z]+", code), source
             named |= {as_flags(name).split()[0] for name in re.findall(r"`[^`\n]+`", code)}
     assert len(named) > 25
-    assert {flag for flag in named if flag not in offered} == {"--expected"}  # Python's alone.
+    assert {flag for flag in named if flag not in offered} == {"--expected", "--tree"}

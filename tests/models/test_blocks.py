@@ -9,7 +9,7 @@ from selfcommit.probability import InputError, NoSolutionError, known_prices, sc
 from selfcommit.validation import audit, crosscheck
 from tests.support import plain_unit
 
-pytestmark = pytest.mark.filterwarnings("ignore:the first prices give a scenario away")
+pytestmark = pytest.mark.filterwarnings("ignore:early prices identify")
 PAIR = [
     plain_unit(name="A", cost=QuadraticCost(0, 20), fuel_price=2),
     plain_unit(name="B", cost=QuadraticCost(0, 30), fuel_price=6),

@@ -35,7 +35,7 @@ class CrossCheck:
         Whether the joint MILP earns the sum of the units' own optima on the same piecewise costs.
     coupling_cost
         With a block that the DP cannot honour, how far the MILP falls short of the DP's upper bound
-        on the same costs. Otherwise None.
+        on the same costs. It is negative if the blocks' terms earn more than that. Otherwise None.
     checks
         Each claim that was tested, whether it held, and the figures behind that.
     """
@@ -88,16 +88,13 @@ class CrossCheck:
         if not self.agrees:
             failed = ", ".join(check.name for check in self.checks if not check.passed)
             return f"The engines DISAGREE ({failed})."
-        if not self.decomposes:
-            return (
-                f"The problem does not decompose: coupling the units costs "
-                f"{self.coupling_cost:,.2f} against the DP's upper bound."
-            )
         if self.coupling_cost is not None:
-            return (
-                f"The problem decomposes. The blocks cost {self.coupling_cost:,.2f} "
-                "against the DP's upper bound."
-            )
+            verb = "cost" if self.coupling_cost >= 0 else "earn"
+            against = "the DP's upper bound" if self.dp.bound else "the DP, which has no blocks"
+            effect = f"{abs(self.coupling_cost):,.2f} against {against}."
+            if self.decomposes:
+                return f"The problem decomposes. The blocks {verb} {effect}"
+            return f"The problem does not decompose: coupling the units {verb}s {effect}"
         if self.milp.bound == "lower":
             return (
                 "The problem decomposes. The MILP's profit is a lower bound, and the DP's fits it."

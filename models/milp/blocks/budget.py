@@ -1,4 +1,4 @@
-"""A stock of energy or fuel that several units share over the horizon."""
+"""A stock of energy or fuel that several units share over the horizon, or in each period."""
 
 from abc import abstractmethod
 from collections.abc import Iterator, Sequence
@@ -8,8 +8,10 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from ....probability.common.arrays import Floats
-from ....probability.common.errors import refuse
+from ....probability.common.arrays import Floats, Ints
+from ....probability.common.calendar import PERIODS, periods_of
+from ....probability.common.errors import refuse, require_choice
+from ....probability.process import PriceProcess
 from ...audit.rules import Violation
 from ...audit.verdict import sampled_operation
 from ...block import Block
@@ -23,6 +25,7 @@ from ...plant.unit import Unit
 class _Budget(Block):
     limit: float
     units: Sequence[str] | None = None
+    period: str | None = None
 
     couples_units = True
 
@@ -36,23 +39,34 @@ class _Budget(Block):
 
     def validate(self, fleet: Fleet) -> None:
         refuse(number_errors(f"{type(self).__name__}'s limit", self.limit, minimum=0))
+        require_choice("the budget's period", self.period, (None, *PERIODS))
         fleet.chosen(self.units)
 
     def fill(self, block: pyo.Block, model: pyo.ConcreteModel) -> None:
         # The most that any path to each node has used, so that the budget holds on all of them.
         block.used = pyo.Var(model.nodes, bounds=(None, self.limit))
         block.carried = pyo.ConstraintList()
+        period = self._periods(model.problem.prices)
         for n, node in enumerate(model.node):
+            earlier = node.predecessors if period[node.step] == period[node.step - 1] else ()
             rate = sum(self._rate(model, k, n) for k in self.units or model.units)
-            for before in [block.used[p] for p in node.predecessors] or [0]:
+            for before in [block.used[p] for p in earlier] or [0]:
                 block.carried.add(block.used[n] >= before + model.problem.prices.step_hours * rate)
 
     def check(self, plan: Plan) -> Iterator[Violation]:
         runs = sampled_operation(plan, self.units)
-        by_path = sum((self._rate_at(unit, output) * on).sum(axis=1) for unit, on, output in runs)
-        used = plan.prices.step_hours * np.max(by_path)
-        if used > self.limit * (1 + 1e-7) + 1e-4:
-            yield Violation(None, None, type(self).__name__, f"uses {used:g}")
+        by_step = sum(self._rate_at(unit, output) * on for unit, on, output in runs)
+        firsts = np.unique(self._periods(plan.prices), return_index=True)[1]
+        used = plan.prices.step_hours * np.add.reduceat(by_step, firsts, axis=1).max(axis=0)
+        for first, amount in zip(firsts.tolist(), used, strict=True):
+            if amount > self.limit * (1 + 1e-7) + 1e-4:
+                step = first + 1 if self.period else None
+                yield Violation(None, step, type(self).__name__, f"uses {amount:g}")
+
+    def _periods(self, prices: PriceProcess) -> Ints:
+        if self.period is None:
+            return np.zeros(prices.steps, dtype=np.intp)
+        return periods_of(prices.times, prices.step_hours, self.period)
 
 
 class EnergyBudget(_Budget):
@@ -64,6 +78,9 @@ class EnergyBudget(_Budget):
         The most MWh that they may generate together.
     units
         The names of the units that it applies to. By default it applies to all.
+    period
+        ``"day"``, ``"week"`` or ``"month"`` to have the limit in each such calendar period, and
+        in full in a part of one. By default it covers the horizon.
     """
 
     def _rate(self, model: pyo.ConcreteModel, k: str, n: int) -> Any:
@@ -83,6 +100,9 @@ class FuelBudget(_Budget):
         ``fuel_price``, so it is counted in whatever that prices, such as MMBtu.
     units
         The names of the units that it applies to. By default it applies to all.
+    period
+        ``"day"``, ``"week"`` or ``"month"`` to have the limit in each such calendar period, and
+        in full in a part of one. By default it covers the horizon.
     """
 
     def validate(self, fleet: Fleet) -> None:

@@ -4,6 +4,8 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from ....probability.common.errors import InputError
+
 
 def fill(model: pyo.ConcreteModel, switching: pyo.Block) -> None:
     """``switching.expected[k]`` is unit k's expected cost of starts and stops."""
@@ -11,13 +13,8 @@ def fill(model: pyo.ConcreteModel, switching: pyo.Block) -> None:
 
     @model.Expression(model.units)
     def expected_cost(_: pyo.Block, k: str) -> Any:
-        fuel_scale, energy_cost = model.unit[k].reward.fuel_scale, model.unit[k].reward.energy_cost
-        terms = [switching.expected[k]]
-        for n, node in enumerate(model.node):
-            terms.append(hours[n] * float(fuel_scale[node.step]) * model.fuel_cost.hourly[k, n])
-            if energy_cost[node.step]:
-                terms.append(hours[n] * float(energy_cost[node.step]) * model.output[k, n])
-        return pyo.quicksum(terms)
+        running = (hours[n] * hourly_cost(model, k, n) for n in model.nodes)
+        return pyo.quicksum(running) + switching.expected[k]
 
     @model.Expression(model.units)
     def unit_profit(_: pyo.Block, k: str) -> Any:
@@ -26,7 +23,29 @@ def fill(model: pyo.ConcreteModel, switching: pyo.Block) -> None:
         return pyo.quicksum(sales) - model.expected_cost[k]
 
     purchases = (hours[n] * node.price * model.purchase[n] for n, node in enumerate(model.node))
-    model.objective = pyo.Objective(
-        expr=-pyo.quicksum(purchases) - pyo.quicksum(model.expected_cost.values()),
-        sense=pyo.maximize,
+    model.eq_3 = pyo.Expression(
+        expr=-pyo.quicksum(purchases) - pyo.quicksum(model.expected_cost.values())
     )
+    model.terms, model.counted_terms, model.added_terms = [], 0, pyo.Expression(expr=0)
+    model.objective = pyo.Objective(expr=model.eq_3 + model.added_terms, sense=pyo.maximize)
+
+
+def hourly_cost(model: pyo.ConcreteModel, k: str, n: int) -> Any:
+    """Unit k's fuel, variable and carbon costs at node n."""
+    reward, step = model.unit[k].reward, model.node[n].step
+    fuel = float(reward.fuel_scale[step]) * model.fuel_cost.hourly[k, n]
+    energy_cost = float(reward.energy_cost[step])
+    return fuel + energy_cost * model.output[k, n] if energy_cost else fuel
+
+
+def active_objective(model: pyo.ConcreteModel) -> Any:
+    objectives = list(model.component_data_objects(pyo.Objective, active=True))
+    if len(objectives) != 1:
+        raise InputError("the model must have exactly one active objective")
+    return objectives[0]
+
+
+def is_edited(model: pyo.ConcreteModel) -> bool:
+    objective = active_objective(model)
+    parts = [id(part) for part in getattr(objective.expr, "args", ())]
+    return objective.sense != pyo.maximize or parts != [id(model.eq_3), id(model.added_terms)]

@@ -10,20 +10,18 @@ Management Science 6(3), over a finite horizon.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
 import pyomo.environ as pyo
 
-from ....probability.chain import Chain
-from ....probability.common.limits import MAX_MILP_VARIABLES, require_room
 from ...operation.feasibility import require_feasible
 from ...operation.graph import StateGraph
-from ...operation.stepped import SteppedUnit
+from ...operation.stepped import step_unit
 
 NOW = -1  # Stands for a node before step 1, where nothing is yet in doubt.
 SMALLEST_SHARE = 1e-11
+Origins = dict[int, list[tuple[int, float]]]
 
 
 class Move(NamedTuple):
@@ -33,16 +31,9 @@ class Move(NamedTuple):
     cost: float
 
 
-def require_room_for(units: Iterable[SteppedUnit], chain: Chain) -> None:
-    links = sum(int((transition.matrix > SMALLEST_SHARE).sum()) for transition in chain)
-    size = links * sum(len(StateGraph(unit)) for unit in units)
-    remedy = "use fewer steps or units, or the DP"
-    require_room("the coefficients of Model 2's LP", size, 2 * MAX_MILP_VARIABLES, remedy)
-
-
 def fill(block: pyo.Block, model: pyo.ConcreteModel) -> None:
-    for unit in model.unit.values():
-        require_feasible(unit, model.problem.prices.times)
+    for unit in model.problem.fleet:
+        require_feasible(step_unit(model.problem, unit), model.problem.prices.times)
     block.graphs = {k: StateGraph(model.unit[k]) for k in model.units}
     block.moves = {k: _moves_by_step(graph) for k, graph in block.graphs.items()}
     block.nodes_in = defaultdict(list, {-1: [NOW]})
@@ -52,26 +43,15 @@ def fill(block: pyo.Block, model: pyo.ConcreteModel) -> None:
 
     #: The chance, given node p, that unit k is in state x and makes choice c for the next step.
     block.chosen = pyo.Var(pyo.Any, dense=False, domain=pyo.NonNegativeReals)
+    #: The chance, given node p, that unit k is bound for state y, or will start or stop.
+    block.bound_for = pyo.Var(pyo.Any, dense=False, domain=pyo.NonNegativeReals)
     #: The chance, given node n, that unit k is in state x.
     block.present = pyo.Var(pyo.Any, dense=False, domain=pyo.NonNegativeReals)
-    block.leaving, block.arriving, block.running = (pyo.ConstraintList() for _ in range(3))
-    for k, graph in block.graphs.items():
+    block.leaving, block.arriving, block.commitment = (pyo.ConstraintList() for _ in range(3))
+    for k in block.graphs:
         block.present[k, NOW, 0].fix(1)
-        for step, moves in enumerate(block.moves[k]):
-            choices, sources = defaultdict(list), defaultdict(list)
-            for x, c, y, _ in moves:
-                choices[x].append(c)
-                sources[y].append((x, c))
-            for p in block.nodes_in[step - 1]:
-                for x, allowed in choices.items():
-                    outflow = sum(block.chosen[k, p, x, c] for c in allowed)
-                    block.leaving.add(outflow == block.present[k, p, x])
-            for n in block.nodes_in[step]:
-                for y, edges in sources.items():
-                    inflow = sum(w * block.chosen[k, p, *e] for p, w in origins[n] for e in edges)
-                    block.arriving.add(block.present[k, n, y] == inflow)
-                running = sum(block.present[k, n, y] for y in sources if graph.is_on[y])
-                block.running.add(model.on[k, n] == running)
+        for step in range(len(block.moves[k])):
+            _fill_step(block, model, k, step, origins)
 
     @block.Expression(model.units)
     def expected(_: pyo.Block, k: str) -> Any:
@@ -82,6 +62,46 @@ def fill(block: pyo.Block, model: pyo.ConcreteModel) -> None:
             for x, c, _, cost in moves
             if cost
         )
+
+
+def _fill_step(
+    block: pyo.Block, model: pyo.ConcreteModel, k: str, step: int, origins: Origins
+) -> None:
+    is_on, moves = block.graphs[k].is_on, block.moves[k][step]
+    choices, sources = defaultdict(list), defaultdict(list)
+    for x, c, y, _ in moves:
+        choices[x].append(c)
+        sources[y].append((x, c))
+    starts, stops = (
+        [(x, c) for x, c, y, _ in moves if is_on[y] == on != is_on[x]] for on in (True, False)
+    )
+
+    def gathered(p: int, name: object, edges: list[tuple[int, int]]) -> Any:
+        """The chance of any of ``edges``, as one variable, since it enters many rows."""
+        if len(edges) == 1:
+            return block.chosen[k, p, *edges[0]]
+        block.leaving.add(block.bound_for[k, p, name] == sum(block.chosen[k, p, *e] for e in edges))
+        return block.bound_for[k, p, name]
+
+    def arrival(n: int, flows: dict[int, Any]) -> Any:
+        return pyo.quicksum(share * flows[p] for p, share in origins[n])
+
+    before = block.nodes_in[step - 1]
+    for p in before:
+        for x, allowed in choices.items():
+            outflow = sum(block.chosen[k, p, x, c] for c in allowed)
+            block.leaving.add(outflow == block.present[k, p, x])
+    for y, edges in sources.items():
+        flows = {p: gathered(p, y, edges) for p in before}
+        for n in block.nodes_in[step]:
+            block.arriving.add(block.present[k, n, y] == arrival(n, flows))
+    for n in block.nodes_in[step]:
+        running = sum(block.present[k, n, y] for y in sources if is_on[y])
+        block.commitment.add(model.on[k, n] == running)
+    for switch, edges in ((model.start, starts), (model.stop, stops)) if model.is_editable else ():
+        flows = {p: gathered(p, switch.name, edges) for p in before}
+        for n in block.nodes_in[step]:
+            block.commitment.add(switch[k, n] == arrival(n, flows))
 
 
 def _moves_by_step(graph: StateGraph) -> list[list[Move]]:
@@ -96,11 +116,9 @@ def _moves_by_step(graph: StateGraph) -> list[list[Move]]:
     return steps
 
 
-def _origins(
-    model: pyo.ConcreteModel, nodes_in: dict[int, list[int]]
-) -> dict[int, list[tuple[int, float]]]:
+def _origins(model: pyo.ConcreteModel, nodes_in: dict[int, list[int]]) -> Origins:
     """For each node, the nodes that may have come before and their chances given it (Bayes)."""
-    chain, origins = model.problem.chain, {n: [(NOW, 1.0)] for n in nodes_in[0]}
+    chain, origins = model.solved_problem.chain, {n: [(NOW, 1.0)] for n in nodes_in[0]}
     for step in range(1, len(chain)):
         before = nodes_in[step - 1]
         joint = np.array(

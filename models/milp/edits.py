@@ -1,0 +1,114 @@
+"""What has been added to a model, as the model itself shows, and whether it can be honoured."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import pyomo.environ as pyo
+from pyomo.core.expr import identify_variables
+from scipy.cluster.hierarchy import DisjointSet
+
+from ...probability.common.errors import InputError
+from ..block import Block
+from .constraints import objective
+
+_REMEDIES = {
+    "SOSConstraint": (
+        "HiGHS has no SOS constraints; write it with binaries, as Piecewise does with "
+        "pw_repn='INC', or name a solver that has them, as in SolverOptions(name='cbc')"
+    ),
+    "Disjunct": "transform it first, with pyo.TransformationFactory('gdp.bigm').apply_to(model)",
+    "LogicalConstraint": (
+        "transform it first, with "
+        "pyo.TransformationFactory('contrib.logical_to_disjunctive').apply_to(model) and then "
+        "'gdp.bigm' likewise"
+    ),
+}
+
+
+def row_counts(model: pyo.ConcreteModel) -> dict[str, int]:
+    """The length of each active constraint, by which a later edit can be told."""
+    return {rows.name: len(rows) for rows in model.component_objects(pyo.Constraint, active=True)}
+
+
+def active_blocks(model: pyo.ConcreteModel) -> dict[str, Block]:
+    parts = {name: model.component(name) for name in model.added_blocks}
+    return {
+        name: model.added_blocks[name]
+        for name, part in parts.items()
+        if part is not None and part.active
+    }
+
+
+def added_rows(model: pyo.ConcreteModel, by_hand: bool = False) -> Iterator[Any]:
+    """The active constraints beyond the paper's own, or only those that no `Block` made."""
+    known = model.built_rows if by_hand else model.core_rows
+    for rows in model.component_objects((pyo.Constraint, pyo.SOSConstraint), active=True):
+        if len(rows) > known.get(rows.name, 0):
+            yield rows
+
+
+def links_steps(model: pyo.ConcreteModel) -> bool:
+    """Whether added rows tie outputs in different steps, directly or through added variables."""
+    node_of = {id(model.output): 1, id(model.fuel_cost.filled): 1, id(model.purchase): None}
+    commitment = {id(model.on), id(model.start), id(model.stop)}
+    exempt = [model.component(n) for n, block in active_blocks(model).items() if block._is_blind]
+    tied: DisjointSet[int] = DisjointSet()
+    step_of: dict[int, int] = {}
+    for rows in added_rows(model):
+        if any(rows.parent_block() is block for block in exempt):
+            continue
+        for row in (row for row in rows.values() if row.active):
+            used = (
+                row.variables if rows.ctype is pyo.SOSConstraint else identify_variables(row.expr)
+            )
+            members, steps = [], set()
+            for variable in used:
+                if (family := id(variable.parent_component())) in node_of:
+                    index = variable.index()
+                    steps.add(model.node[index[1] if node_of[family] else index].step)
+                elif family not in commitment:
+                    tied.add(id(variable))
+                    members.append(tied[id(variable)])
+            steps |= {step_of[member] for member in members if member in step_of}
+            if len(steps) > 1:
+                return True
+            for member in members:
+                tied.merge(members[0], member)
+            step_of |= {tied[member]: step for member in members[:1] for step in steps}
+    return False
+
+
+def require_linear_rows(model: pyo.ConcreteModel) -> None:
+    for block in model.block_data_objects(active=True):
+        for kind in block.collect_ctypes(active=True, descend_into=False):
+            if kind.__name__ in _REMEDIES:
+                name = next(block.component_objects(kind, active=True, descend_into=False)).name
+                raise InputError(f"{name} is a {kind.__name__}; {_REMEDIES[kind.__name__]}")
+
+
+def require_plain_meaning(model: pyo.ConcreteModel) -> None:
+    """In Model 2's LP, variables are averages over the unit's states, so few edits mean the same.
+
+    To fix a commitment at 0 or 1 does, since it then holds in every state.
+    """
+    if model.outcomes.kind != "flow":
+        return
+    edits = [rows.name for rows in added_rows(model)] + [term.total.name for term in model.terms]
+    edits += ["the objective"] * objective.is_edited(model)
+    for family in (model.on, model.start, model.stop):
+        for variable in family.values():
+            if (
+                not {*variable.bounds, *[variable.value] * variable.fixed} <= {0, 1}
+                or variable.is_integer()
+            ):
+                edits.append(variable.name)
+    for (k, _), variable in model.output.items():
+        if variable.fixed or variable.bounds != (0, model.unit[k].unit.p_max):
+            edits.append(variable.name)
+    edits += [v.name for v in model.purchase.values() if v.fixed or v.bounds != (None, None)]
+    if edits:
+        raise InputError(
+            f"{edits[0]} was edited, but this Model 2 is an LP over probabilities, in which a row "
+            "would hold only on average; build it with `tree=True`, over few enough steps for a "
+            "node for every price history, or use Model 1"
+        )

@@ -1,0 +1,174 @@
+"""Turn a solved model into a plan, label it by what was solved, and audit it."""
+
+import math
+from collections import defaultdict
+from dataclasses import replace
+
+import numpy as np
+import pyomo.environ as pyo
+
+from ...probability.common.arrays import Floats
+from ...probability.common.errors import NoSolutionError, warn
+from ..audit.verdict import audit_plan
+from ..plan import Plan, UnitPlan, flag_hindsight
+from ..plant.unit import RAMP_FIELDS
+from . import edits
+from .blocks import CVaR
+from .constraints import objective
+from .policies import read_policies
+from .pruning import pruning_error
+from .terms import active_terms
+
+NOTABLE_GAP = 0.005
+# Other solvers' files round each value to about eight figures.
+ROUNDING = 1e-6
+
+
+class Reading:
+    """A solved model's ``plan``, with its units' ``profits`` on the prices that the model holds.
+
+    ``gap`` is how much better the objective might be, and ``cause`` what stopped the solver. If the
+    solution ``is_exact``, it is HiGHS's own optimum, whose claims the audit must confirm to a cent.
+    """
+
+    def __init__(
+        self, model: pyo.ConcreteModel, gap: float, cause: str, is_exact: bool, parts: int | None
+    ) -> None:
+        self._model, self._warnings, self.gap = model, list[str](), gap
+        self._blocks = edits.active_blocks(model)
+        problem, kind = model.solved_problem, model.outcomes.kind
+        adapts = problem.model == 1 and kind in ("linked lattice", "tree")
+        self._links_steps = adapts and edits.links_steps(model)
+
+        plan = self._audited(self._as_solved(parts), is_exact)
+        self.profits = np.array([unit.expected_profit for unit in plan.units])
+        self.error = 0.0
+        bounds = self._lattice_note()
+        if problem is not model.problem:
+            plan, bounds = self._on_the_true_chain(plan)
+        if gap > NOTABLE_GAP:
+            room = (
+                f"up to {gap:,.2f} more is possible" if gap < math.inf else "more may be possible"
+            )
+            bounds.append(f"{cause}: {room}")
+            self._warnings.append(bounds[-1])
+        self.plan = replace(plan, bound="lower" if bounds else None, notes=(*bounds, *plan.notes))
+        del self._model  # A cross-check keeps many readings, and models are large.
+
+    def announced(self) -> Plan:
+        """The plan for a caller, with its warnings given."""
+        for message in self._warnings:
+            warn(message)
+        return flag_hindsight(self.plan, self._links_steps)
+
+    def _as_solved(self, parts: int | None) -> Plan:
+        """Its units have the fleet's ramps, unless the caller dropped them."""
+        model, terms = self._model, _booked_terms(self._model)
+        policies = read_policies(
+            model, output_is_free=not (model.is_editable or model.added_blocks)
+        )
+        units = []
+        for k in model.units:
+            profit = pyo.value(model.unit_profit[k]) + sum(t.sum() for t in terms[k].values())
+            units.append(UnitPlan(model.unit[k].unit, float(profit), policies[k], terms[k]))
+        problem = replace(model.solved_problem, blocks=tuple(self._blocks.values()))
+        plan = Plan(problem, "milp", tuple(units), parts=parts)
+        for name, block in self._blocks.items():
+            if isinstance(block, CVaR):
+                plan = replace(plan, cvar=block._value(model.component(name)))
+        return plan
+
+    def _audited(self, plan: Plan, is_exact: bool) -> Plan:
+        model, is_edited = self._model, objective.is_edited(self._model)
+        # Only eq. 3 at its optimum presses every cost variable down to the true cost.
+        if is_edited or plan.cvar is not None or not is_exact:
+            plan = _repriced(plan)
+        violations = audit_plan(plan)[1]
+        is_enforced = any(block.enforces_ramps for block in self._blocks.values())
+        breaches = [] if is_enforced else [v for v in violations if v.rule in RAMP_FIELDS]
+        if failures := [
+            violation
+            for violation in violations
+            if is_enforced or violation.rule not in RAMP_FIELDS
+        ]:
+            listed = "\n".join(map(str, failures[:20]))
+            raise NoSolutionError(f"the MILP's solution failed the audit:\n{listed}")
+
+        notes = []
+        if breaches:
+            notes.append(
+                f"the fleet's ramps do not apply in full: the plan breaks them {len(breaches):,} "
+                f"time(s), first at {breaches[0]}; add Ramps(), or pass ramps=False"
+            )
+            self._warnings += notes
+        if is_edited:
+            plan = replace(plan, objective=pyo.value(objective.active_objective(model)))
+            notes.append(
+                f"the objective was edited by hand, and its value is {plan.objective:,.2f}; the "
+                "expected profit is still eq. 11, which leaves that edit out"
+            )
+        # Rows written by hand may be meant as ramps, so a later audit goes on checking those.
+        keeps_ramps = is_enforced or next(edits.added_rows(model, by_hand=True), None) is not None
+        units = [
+            unit if keeps_ramps else replace(unit, unit=unit.unit.without_ramps())
+            for unit in plan.units
+        ]
+        ramps = plan.problem.fleet_ramps and keeps_ramps and not breaches
+        return replace(
+            plan, problem=replace(plan.problem, ramps=ramps), units=tuple(units), notes=tuple(notes)
+        )
+
+    def _lattice_note(self) -> list[str]:
+        model, outcomes = self._model, self._model.outcomes
+        merges = self._links_steps and any(len(node.predecessors) > 1 for node in model.node)
+        if outcomes.kind != "linked lattice" or not (
+            model.problem.model == 2 or outcomes.is_coarse or merges
+        ):
+            return []
+        return [
+            "on the MILP's lattice, commitment is fixed ahead and output depends on the current "
+            "price alone, so its profit is a lower bound"
+        ]
+
+    def _on_the_true_chain(self, plan: Plan) -> tuple[Plan, list[str]]:
+        """What a policy that was found on a pruned chain really earns."""
+        true = self._model.problem
+        chance, error = pruning_error(true, self._model.solved_problem)
+        found = replace(plan, problem=replace(plan.problem, prices=true.prices))
+        earned = found.by_step("profit").sum(axis=1).tolist()
+        units = (replace(u, expected_profit=e) for u, e in zip(plan.units, earned, strict=True))
+        found = replace(found, units=tuple(units))
+        self.error = max(plan.expected_profit + error - found.expected_profit, 0.0)
+        note = (
+            f"Model 2's LP leaves out the rarest moves of price, which a path makes with "
+            f"probability {chance:.1e}; its policy earns this profit on the full chain, and no "
+            f"policy earns more than {self.error:,.2f} above it"
+        )
+        return found, [note]
+
+
+def _booked_terms(model: pyo.ConcreteModel) -> dict[str, dict[str, Floats]]:
+    """For each unit, each named term's expected amount by step."""
+    booked: dict[str, dict[str, Floats]] = defaultdict(dict)
+    for term in active_terms(model):
+        if term.name is not None:
+            for k in model.units:
+                booked[k].setdefault(term.name, np.zeros(model.problem.prices.steps))
+            for k, step, amount in term.expected(model):
+                booked[k][term.name][step] += pyo.value(amount)
+    return booked
+
+
+def _repriced(plan: Plan) -> Plan:
+    """With what each unit truly earns, unless it claims more, which the audit will refuse."""
+    earned, turnover = (
+        plan.by_step("profit").sum(axis=1),
+        np.abs(plan.by_step("revenue")).sum(axis=1),
+    )
+    units = (
+        replace(unit, expected_profit=float(true)) if unit.expected_profit <= true + slack else unit
+        for unit, true, slack in zip(
+            plan.units, earned, NOTABLE_GAP + ROUNDING * turnover, strict=True
+        )
+    )
+    return replace(plan, units=tuple(units))

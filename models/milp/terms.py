@@ -1,0 +1,93 @@
+"""What a block earns or costs: a named term in the objective, and a line in the accounts."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import pyomo.environ as pyo
+
+from ...probability.common.errors import InputError
+from ..accounts.ledger import LEDGER
+
+Amounts = Mapping[tuple[str, int], Any]
+_TAKEN = {"unit", "name", "step", "time", "on", "output", "profit", *(line.name for line in LEDGER)}
+_TAKEN |= {"expected_price", "expected_profit", "model", "engine", "bound", "notes", "cvar"}
+
+
+@dataclass(frozen=True, eq=False)
+class Term:
+    """``total`` is what the objective gains. With no ``name`` it is a preference, and not money."""
+
+    total: Any
+    name: str | None = None
+    hourly: Any = None
+    once: Any = None
+
+    def expected(self, model: pyo.ConcreteModel) -> Iterator[tuple[str, int, Any]]:
+        """Each amount's unit and step, and the amount times its probability."""
+        for (k, n), amount in self.hourly.items():
+            node = model.node[n]
+            yield k, node.step, node.probability * model.problem.prices.step_hours * amount
+        for (k, d), amount in self.once.items():
+            yield k, model.decision[d].step, model.decision[d].probability * amount
+
+
+def add_term(
+    block: pyo.Block, name: str, *, hourly: Amounts | None = None, once: Amounts | None = None
+) -> None:
+    """Add a named term to the objective, and a line of that name to the plan's accounts.
+
+    Income is positive, and a cost is negative. Each amount is weighted by its probability. The
+    term counts for as long as ``block`` is active.
+
+    Parameters
+    ----------
+    block
+        A ``pyo.Block`` that is attached to a model from `build_milp`, or that model itself.
+    name
+        The line's name, such as ``"steam_revenue"``.
+    hourly
+        For each unit and node, a linear expression for what is earned in an hour.
+    once
+        For each unit and decision, a linear expression for what is earned there, as by a start.
+    """
+    model = block.model()
+    if not hasattr(model, "terms"):
+        raise InputError("attach the block to a model from build_milp before adding a term to it")
+    if not name.isidentifier() or name in _TAKEN or hasattr(block, f"{name}_total"):
+        raise InputError(f"a term cannot be called {name!r}; give another name, with no spaces")
+    if any(term.name is None for term in active_terms(model)):
+        raise InputError(f"CVaR was built without {name}; add the term in a Block, beside CVaR")
+    parts = []
+    for kind, amounts, places in (("hourly", hourly, model.nodes), ("once", once, model.decisions)):
+        for key in amounts or ():
+            if not (isinstance(key, tuple) and key in model.units * places):
+                raise InputError(
+                    f"{name} has an amount for {key!r}; key each by unit and {places.name[:-1]}"
+                )
+        parts.append(pyo.Expression(list(amounts or ()), initialize=dict(amounts or ()) or None))
+        block.add_component(f"{name}_{kind}", parts[-1])
+    term = Term(pyo.Expression(initialize=0), name, *parts)
+    block.add_component(f"{name}_total", term.total)
+    term.total.set_value(pyo.quicksum(amount for _, _, amount in term.expected(model)))
+    register(model, term)
+
+
+def register(model: pyo.ConcreteModel, term: Term) -> None:
+    model.terms.append(term)
+    refresh_objective(model)
+
+
+def refresh_objective(model: pyo.ConcreteModel) -> None:
+    totals = [term.total for term in active_terms(model)]
+    model.added_terms.set_value(sum(totals))
+    model.counted_terms = len(totals)
+
+
+def active_terms(model: pyo.ConcreteModel) -> list[Term]:
+    def is_active(block: Any) -> bool:
+        return block is model or (
+            block is not None and block.active and is_active(block.parent_block())
+        )
+
+    return [term for term in model.terms if is_active(term.total.parent_block())]
