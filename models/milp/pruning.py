@@ -11,19 +11,28 @@ from ...probability.process import ChainPrices
 from ..operation.graph import StateGraph
 from ..operation.stepped import step_unit
 from ..problem import Problem
+from .constraints.policy_flow import SMALLEST_SHARE
 
-MAX_COEFFICIENTS = 6_500_000
-THRESHOLDS = (0, 1e-12, 1e-11, 1e-10, 1e-9, 1e-8, 1e-7, 1e-6, 1e-5)
+MAX_COEFFICIENTS = 4_000_000
+# The simplex method slows far faster than the LP grows, so one that must be pruned is pruned hard.
+PRUNED_COEFFICIENTS = 1_500_000
+THRESHOLDS = (1e-12, 1e-11, 1e-10, 1e-9, 1e-8, 1e-7, 1e-6, 1e-5)
 
 
 def threshold_for(problem: Problem) -> float:
     """The probability below which moves must be left out for the LP to fit; 0 if none need be."""
     states = sum(len(StateGraph(step_unit(problem, unit))) for unit in problem.fleet)
+    links = sum(int((transition.matrix > SMALLEST_SHARE).sum()) for transition in problem.chain)
+    if states * links <= MAX_COEFFICIENTS:
+        return 0.0
     joints = _joints(problem.chain)
-    sizes = {least: states * sum(int((j > least).sum()) for j in joints) for least in THRESHOLDS}
+    for threshold in THRESHOLDS:
+        size = states * sum(int((joint > threshold).sum()) for joint in joints)
+        if size <= PRUNED_COEFFICIENTS:
+            break
     remedy = "use fewer steps or units, or the DP"
-    require_room("the coefficients of Model 2's LP", min(sizes.values()), MAX_COEFFICIENTS, remedy)
-    return min(least for least, size in sizes.items() if size <= MAX_COEFFICIENTS)
+    require_room("the coefficients of Model 2's LP", size, MAX_COEFFICIENTS, remedy)
+    return threshold
 
 
 def pruned(problem: Problem, threshold: float) -> Problem:

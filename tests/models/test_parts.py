@@ -6,7 +6,7 @@ import pytest
 from scipy.sparse import csr_array
 
 from selfcommit.models import Contract, SolverOptions, TimeBudget, solve
-from selfcommit.models.milp import Ramps, SellLimit, build_milp, pruning, solve_milp
+from selfcommit.models.milp import Ramps, SellLimit, build, build_milp, pruning, solve_milp
 from selfcommit.models.milp.highs import Highs
 from selfcommit.models.milp.matrix import Matrix, Parts
 from selfcommit.validation import audit, crosscheck
@@ -49,7 +49,7 @@ def test_any_matrix_solved_apart_equals_it_solved_whole(seed):
 
 @pytest.mark.parametrize("seed", range(25))
 def test_the_optimum_lies_within_the_bound_that_pruning_states(monkeypatch, seed):
-    monkeypatch.setattr(pruning, "THRESHOLDS", [0.04])
+    monkeypatch.setattr(build, "threshold_for", lambda _: 0.04)
     rng = np.random.default_rng(seed)
     unit, prices = random_unit(rng), random_prices(rng, 5, 4)
     plan = solve([unit], prices, 2, engine="milp")
@@ -59,7 +59,8 @@ def test_the_optimum_lies_within_the_bound_that_pruning_states(monkeypatch, seed
 
 
 def test_the_cross_check_of_a_pruned_lp(monkeypatch, fleet, prices_a):
-    monkeypatch.setattr(pruning, "MAX_COEFFICIENTS", 26_000)
+    monkeypatch.setattr(pruning, "MAX_COEFFICIENTS", 39_000)
+    monkeypatch.setattr(pruning, "PRUNED_COEFFICIENTS", 39_000)
     result = crosscheck(fleet.units[:2], prices_a, 2, ramps=False, segments=1)
     assert (result.agrees, result.decomposes, result.milp.bound) == (True, True, "lower")
     assert "pruning" in {check.name for check in result.checks}
