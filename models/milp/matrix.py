@@ -71,10 +71,10 @@ class Parts:
         labels = connected_components(graph, directed=False)[1]
         # HiGHS will not judge a row without columns by itself, so it joins some part.
         labels[np.flatnonzero(np.diff(self._kept.indptr) == 0)] = labels[-1]
-        self._labels = np.unique(labels, return_inverse=True)[1]
+        self._names, self._labels = np.unique(labels, return_inverse=True)
 
     def __len__(self) -> int:
-        return int(self._labels.max()) + 1
+        return len(self._names)
 
     def __iter__(self) -> Iterator[tuple[Ints, Matrix]]:
         """Each part's columns in the whole, and its own matrix."""
