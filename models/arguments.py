@@ -40,6 +40,8 @@ def make_problem(
     contract = Contract() if contract is None else contract
     require_type("contract", contract, Contract, "give Contract(load, price)")
     contract.load_by_step(prices.steps)
+    if isinstance(blocks, Block):
+        raise InputError("blocks is one Block; give a list of them")
     chosen = None if blocks is None else tuple(blocks)
     fleet_ramps = ramps and fleet.has_ramps
     ramps = (chosen is None or _ramps_given(chosen, ramps, fleet)) and fleet_ramps

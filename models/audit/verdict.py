@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ...probability.common.arrays import Bools, Floats
+from ...probability.common.errors import InputError
 from ...probability.process import ChainPrices, PricePaths
 from ..accounts.ledger import book
 from ..accounts.moves import Moves, all_moves
@@ -34,14 +35,29 @@ def audit_plan(plan: Plan) -> tuple[float, list[Violation]]:
         profit += float(repriced)
     for block in plan.problem.blocks or ():
         violations += block.check(plan)
-        for name, amounts in block.reprice(plan).items():
-            for unit, due in zip(plan.units, np.sum(amounts, axis=1), strict=True):
-                booked = np.sum(unit.terms.get(name, 0.0))
-                if not abs(booked - due) <= MONEY_TOLERANCE + 100 * RELATIVE_TOLERANCE * abs(due):
-                    detail = f"booked at {booked:,.2f}, but it reprices at {due:,.2f}"
-                    violations.append(Violation(unit.name, None, name, detail))
-                    profit += float(due - booked)
+    for name, totals in _repriced_terms(plan).items():
+        for unit, due in zip(plan.units, totals, strict=True):
+            booked = np.sum(unit.terms.get(name, 0.0))
+            if not abs(booked - due) <= MONEY_TOLERANCE + 100 * RELATIVE_TOLERANCE * abs(due):
+                detail = f"booked at {booked:,.2f}, but it reprices at {due:,.2f}"
+                violations.append(Violation(unit.name, None, name, detail))
+                profit += float(due - booked)
     return profit, violations
+
+
+def _repriced_terms(plan: Plan) -> dict[str, Floats]:
+    """Each unit's total by name, since several blocks may add to one line."""
+    totals: dict[str, Floats] = {}
+    shape = (len(plan.units), plan.prices.steps)
+    for block in plan.problem.blocks or ():
+        for name, amounts in block.reprice(plan).items():
+            if np.shape(amounts) != shape:
+                raise InputError(
+                    f"{type(block).__name__}.reprice gave {name} the shape {np.shape(amounts)}; "
+                    f"give units by steps, {shape}"
+                )
+            totals[name] = totals.get(name, 0) + np.sum(amounts, axis=1)
+    return totals
 
 
 def _checked(all_moves: Iterator[Moves], violations: list[Violation]) -> Iterator[Moves]:

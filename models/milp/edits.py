@@ -78,12 +78,25 @@ def links_steps(model: pyo.ConcreteModel) -> bool:
     return False
 
 
-def require_linear_rows(model: pyo.ConcreteModel) -> None:
+def require_algebraic(model: pyo.ConcreteModel, with_sos: bool = True) -> None:
+    """Some of Pyomo's solver interfaces pass over any other kind of rule without a word."""
     for block in model.block_data_objects(active=True):
         for kind in block.collect_ctypes(active=True, descend_into=False):
-            if kind.__name__ in _REMEDIES:
+            if kind.__name__ in _REMEDIES and not (with_sos and kind is pyo.SOSConstraint):
                 name = next(block.component_objects(kind, active=True, descend_into=False)).name
                 raise InputError(f"{name} is a {kind.__name__}; {_REMEDIES[kind.__name__]}")
+    for variable in model.component_data_objects(pyo.Var) if model.is_editable else ():
+        if variable.fixed and variable.value is None:
+            raise InputError(f"{variable.name} is fixed, but at no value; give one, as in fix(0)")
+
+
+def require_rows_kept(model: pyo.ConcreteModel) -> None:
+    """The audit knows the plant's rules, but not the rows that were added by hand."""
+    for rows in (rows for rows in added_rows(model, by_hand=True) if rows.ctype is pyo.Constraint):
+        for row in (row for row in rows.values() if row.active):
+            values = [variable.value for variable in identify_variables(row.expr)]
+            if None in values or row.slack() < -1e-5 * max([1, *map(abs, values)]):
+                raise InputError(f"the loaded solution breaks {row.name}; solve and load it again")
 
 
 def require_plain_meaning(model: pyo.ConcreteModel) -> None:

@@ -40,7 +40,11 @@ def solve_with(
     try:
         # Pyomo writes its own warnings to stdout, where a command's JSON goes.
         with redirect_stdout(printed), LoggingIntercept(printed, "pyomo"):
-            results = solver.solve(model, load_solutions=False, tee=options.log is not None)
+            try:
+                results = solver.solve(model, load_solutions=False, tee=options.log is not None)
+            except Exception as error:  # Each interface has errors of its own.
+                reason = str(error).replace("tie_broken", stated.name)
+                raise InputError(f"{options.name} cannot take this model: {reason}") from error
             gap = gap_of(results, options.name)
             model.solutions.load_from(results)
     finally:

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 import pyomo.environ as pyo
+from pyomo.core.expr import identify_variables
 
 from ...probability.common.arrays import Floats
 from ...probability.common.errors import NoSolutionError, warn
@@ -36,6 +37,7 @@ class Reading:
     ) -> None:
         self._model, self._warnings, self.gap = model, list[str](), gap
         self._blocks = edits.active_blocks(model)
+        _value_idle_variables(model)
         problem, kind = model.solved_problem, model.outcomes.kind
         adapts = problem.model == 1 and kind in ("linked lattice", "tree")
         self._links_steps = adapts and edits.links_steps(model)
@@ -145,6 +147,14 @@ class Reading:
             f"policy earns more than {self.error:,.2f} above it"
         )
         return found, [note]
+
+
+def _value_idle_variables(model: pyo.ConcreteModel) -> None:
+    """A solver never sees a variable whose only coefficient is 0, and so gives it no value."""
+    stated = objective.active_objective(model) if objective.is_edited(model) else model.added_terms
+    for variable in identify_variables(stated.expr):
+        if variable.value is None:
+            variable.set_value(0, skip_validation=True)
 
 
 def _booked_terms(model: pyo.ConcreteModel) -> dict[str, dict[str, Floats]]:

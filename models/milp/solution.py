@@ -21,7 +21,7 @@ from .infeasibility import diagnose_infeasibility
 from .matrix import Compiled, InfeasibleError, Parts
 from .other_solvers import gap_of, solve_with
 from .reading import Reading
-from .terms import active_terms, refresh_objective
+from .terms import refresh_objective, require_terms_to_count
 
 # A token cost on each start and stop, higher for earlier ones, sends ties to staying.
 TIE_BREAK = 1e-4
@@ -79,17 +79,15 @@ def read_plan(milp: pyo.ConcreteModel, results: Any = None) -> Plan:
     gap = 0.0 if results is None else gap_of(results)
     if any(variable.value is None for variable in milp.output.values()):
         raise InputError("the model holds no solution; solve it first, and load the result")
-    if milp.counted_terms != len(active_terms(milp)):
-        raise InputError(
-            "the objective held the terms of a block that has since been switched off or on; "
-            "build the model with the blocks that it is to have"
-        )
+    require_terms_to_count(milp)
+    edits.require_rows_kept(milp)
     return Reading(milp, gap, "the solver stopped short", False, None).announced()
 
 
 def _require_model(milp: Any) -> None:
     if not hasattr(milp, "added_blocks"):
         raise InputError("milp must be a model made by build_milp")
+    edits.require_algebraic(milp)
     edits.require_plain_meaning(milp)
 
 
@@ -112,6 +110,7 @@ class Solution:
         self._duals: Floats | None = None
         budget = budget or TimeBudget(options.time_limit)
         refresh_objective(model)
+        require_terms_to_count(model)
         with PauseGC():
             try:
                 if options.name is None:
@@ -136,7 +135,7 @@ class Solution:
         return np.where(chance < LOW_PROBABILITY, np.nan, -duals / hours)
 
     def _by_highs(self, budget: TimeBudget, whole: bool) -> Reading:
-        edits.require_linear_rows(self.model)
+        edits.require_algebraic(self.model, with_sos=False)
         active_objective(self.model)
         self._compiled = compiled = Compiled(self.model)
         gains = compiled.matrix.gains - compiled.gains_of(self._tie_break())

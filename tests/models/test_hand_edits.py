@@ -3,11 +3,11 @@
 import numpy as np
 import pyomo.environ as pyo
 import pytest
-from pyomo.gdp import Disjunction
+from pyomo.gdp import Disjunct, Disjunction
 
 from selfcommit.cases.custom_block import TextbookRamps
 from selfcommit.models import SolverOptions, solve
-from selfcommit.models.milp import Ramps, build_milp, solve_milp
+from selfcommit.models.milp import Ramps, add_term, build_milp, read_plan, solve_milp
 from selfcommit.probability import InputError, SelfCommitWarning, scenario_prices
 from selfcommit.validation import audit
 from tests.brute_force import optimum, random_prices, random_unit
@@ -186,3 +186,40 @@ def test_the_advice_on_disjunctions_and_logic_works():
     pyo.TransformationFactory("contrib.logical_to_disjunctive").apply_to(milp)
     pyo.TransformationFactory("gdp.bigm").apply_to(milp)
     assert solve_milp(milp).expected_profit == 0
+
+
+def test_no_route_passes_over_a_disjunction():
+    milp = build_milp([plain_unit()], [30])
+    milp.zones = Disjunction(expr=[[milp.output["U", 0] <= 60], [milp.output["U", 0] == 80]])
+    for route in (read_plan, lambda milp: solve_milp(milp, SolverOptions(name="highs"))):
+        with pytest.raises(InputError, match=r"gdp\.bigm"):
+            route(milp)
+    milp.low = Disjunct()
+    with pytest.raises(InputError, match="binary_indicator_var"):
+        add_term(milp.low, "bonus", once={("U", 0): 5000})
+
+
+def test_a_loaded_solution_must_keep_the_rows_added_by_hand():
+    solve_milp(milp := build_milp([plain_unit()], [30]))
+    milp.cap = pyo.Constraint(expr=milp.output["U", 0] <= 60)
+    with pytest.raises(InputError, match="breaks cap"):
+        read_plan(milp)
+    assert read_plan(milp, pyo.SolverFactory("highs").solve(milp)).expected_profit == 600
+
+
+def test_an_edit_inside_eq_3_is_reported_in_a_clone_too():
+    milp = build_milp([plain_unit()], [30]).clone()
+    assert solve_milp(milp).objective is None
+    milp.expected_cost["U"].expr += 2 * milp.output["U", 0]
+    plan = solve_milp(milp)
+    assert (plan.objective, plan.expected_profit) == pytest.approx((800, 1000))
+
+
+def test_what_a_solver_cannot_take_is_an_input_error():
+    milp = build_milp([plain_unit()], [30])
+    milp.curved = pyo.Constraint(expr=milp.output["U", 0] ** 2 <= 3600)
+    with pytest.raises(InputError, match="highs cannot take"):
+        solve_milp(milp, SolverOptions(name="highs"))
+    milp.on["U", 0].fix()
+    with pytest.raises(InputError, match="at no value"):
+        solve_milp(milp)

@@ -170,3 +170,44 @@ def test_periods_on_the_command_line(cli):
     assert "no meaning without" in cli(*command, "--budget-period", "day", code=2).err
     monthly = ["--energy-budget", 9000, "--budget-period", "month"]
     assert "need prices with dates" in cli(*command, *monthly, code=2).err
+
+
+def test_cvar_refuses_a_term_that_was_switched_off_after_it_was_built():
+    prices = scenario_prices(np.array([[40, 5], [10, 25]]))
+    milp = build_milp([plain_unit()], prices, blocks=[Steam(30), Steam(0), CVaR(0.9, 0.3)])
+    milp.steam.deactivate()
+    with pytest.raises(InputError, match="CVaR holds the terms"):
+        solve_milp(milp)
+
+
+def test_an_objective_that_replaces_ours_must_keep_the_terms():
+    milp = build_milp([plain_unit()], [30], blocks=[Steam(2)])
+    milp.objective.deactivate()
+    milp.mine = pyo.Objective(expr=milp.output["U", 0], sense=pyo.maximize)
+    with pytest.raises(InputError, match="leaves out steam"):
+        solve_milp(milp)
+    milp.mine.set_value(2 * milp.objective.expr + 1)
+    assert solve_milp(milp).objective == pytest.approx(2 * (1000 + 200) + 1)
+
+
+def test_two_blocks_may_share_a_line():
+    plan = solve([plain_unit()], [30], engine="milp", blocks=[Steam(2), Steam(3)])
+    assert plan.summary()["steam"].sum() == pytest.approx(500)
+
+
+def test_a_term_that_is_0_for_now_and_amounts_in_a_series():
+    milp = build_milp([plain_unit()], [30])
+    milp.x, milp.fee = pyo.Var(bounds=(0, 5)), pyo.Param(initialize=0, mutable=True)
+    add_term(milp, "sale", once={("U", 0): milp.fee * milp.x}, hourly=pd.Series({("U", 0): 2.0}))
+    assert solve_milp(milp).expected_profit == pytest.approx(1002)
+    milp.fee = 3
+    assert solve_milp(milp).expected_profit == pytest.approx(1017)
+
+
+def test_repriced_terms_must_be_units_by_steps():
+    class Flat(Steam):
+        def reprice(self, plan):
+            return {"steam": [200]}
+
+    with pytest.raises(InputError, match="units by steps"):
+        solve([plain_unit()], [30], engine="milp", blocks=[Flat(2)])

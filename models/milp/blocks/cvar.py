@@ -79,7 +79,7 @@ class CVaR(Block):
         )
         mean = pyo.quicksum(w * block.profit[s] for s, w in enumerate(weights))
         block.preference = pyo.Expression(expr=min(self.weight, MAX_WEIGHT) * (worst - mean))
-        register(model, Term(block.preference))
+        register(model, Term(block.preference, weighs=tuple(active_terms(model))))
 
     def check(self, plan: Plan) -> Iterator[Violation]:
         # What a block's terms earn in one scenario is not known without the model.

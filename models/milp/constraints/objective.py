@@ -26,7 +26,8 @@ def fill(model: pyo.ConcreteModel, switching: pyo.Block) -> None:
     model.eq_3 = pyo.Expression(
         expr=-pyo.quicksum(purchases) - pyo.quicksum(model.expected_cost.values())
     )
-    model.terms, model.counted_terms, model.added_terms = [], 0, pyo.Expression(expr=0)
+    model.terms, model.counted_terms, model.added_terms = [], [], pyo.Expression(expr=0)
+    model.as_built = [(part, part.expr) for part in (model.eq_3, *model.expected_cost.values())]
     model.objective = pyo.Objective(expr=model.eq_3 + model.added_terms, sense=pyo.maximize)
 
 
@@ -48,4 +49,16 @@ def active_objective(model: pyo.ConcreteModel) -> Any:
 def is_edited(model: pyo.ConcreteModel) -> bool:
     objective = active_objective(model)
     parts = [id(part) for part in getattr(objective.expr, "args", ())]
-    return objective.sense != pyo.maximize or parts != [id(model.eq_3), id(model.added_terms)]
+    return (
+        objective.sense != pyo.maximize
+        or parts != [id(model.eq_3), id(model.added_terms)]
+        or any(part.expr is not built for part, built in model.as_built)
+    )
+
+
+def holds_terms(model: pyo.ConcreteModel) -> bool:
+    def holds(part: Any) -> bool:
+        inner = () if part is model.eq_3 else getattr(part, "args", ())
+        return part is model.added_terms or any(map(holds, inner))
+
+    return holds(active_objective(model).expr)
