@@ -1,4 +1,4 @@
-"""What has been added to a model, as the model itself shows, and whether it can be honoured."""
+"""What has been added to a model, as the model itself shows."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -7,22 +7,7 @@ import pyomo.environ as pyo
 from pyomo.core.expr import identify_variables
 from scipy.cluster.hierarchy import DisjointSet
 
-from ...probability.common.errors import InputError
 from ..block import Block
-from .constraints import objective
-
-_REMEDIES = {
-    "SOSConstraint": (
-        "HiGHS has no SOS constraints; write it with binaries, as Piecewise does with "
-        "pw_repn='INC', or name a solver that has them, as in SolverOptions(name='cbc')"
-    ),
-    "Disjunct": "transform it first, with pyo.TransformationFactory('gdp.bigm').apply_to(model)",
-    "LogicalConstraint": (
-        "transform it first, with "
-        "pyo.TransformationFactory('contrib.logical_to_disjunctive').apply_to(model) and then "
-        "'gdp.bigm' likewise"
-    ),
-}
 
 
 def row_counts(model: pyo.ConcreteModel) -> dict[str, int]:
@@ -76,52 +61,3 @@ def links_steps(model: pyo.ConcreteModel) -> bool:
                 tied.merge(members[0], member)
             step_of |= {tied[member]: step for member in members[:1] for step in steps}
     return False
-
-
-def require_algebraic(model: pyo.ConcreteModel, with_sos: bool = True) -> None:
-    """Some of Pyomo's solver interfaces pass over any other kind of rule without a word."""
-    for block in model.block_data_objects(active=True):
-        for kind in block.collect_ctypes(active=True, descend_into=False):
-            if kind.__name__ in _REMEDIES and not (with_sos and kind is pyo.SOSConstraint):
-                name = next(block.component_objects(kind, active=True, descend_into=False)).name
-                raise InputError(f"{name} is a {kind.__name__}; {_REMEDIES[kind.__name__]}")
-    for variable in model.component_data_objects(pyo.Var) if model.is_editable else ():
-        if variable.fixed and variable.value is None:
-            raise InputError(f"{variable.name} is fixed, but at no value; give one, as in fix(0)")
-
-
-def require_rows_kept(model: pyo.ConcreteModel) -> None:
-    """The audit knows the plant's rules, but not the rows that were added by hand."""
-    for rows in (rows for rows in added_rows(model, by_hand=True) if rows.ctype is pyo.Constraint):
-        for row in (row for row in rows.values() if row.active):
-            values = [variable.value for variable in identify_variables(row.expr)]
-            if None in values or row.slack() < -1e-5 * max([1, *map(abs, values)]):
-                raise InputError(f"the loaded solution breaks {row.name}; solve and load it again")
-
-
-def require_plain_meaning(model: pyo.ConcreteModel) -> None:
-    """In Model 2's LP, variables are averages over the unit's states, so few edits mean the same.
-
-    To fix a commitment at 0 or 1 does, since it then holds in every state.
-    """
-    if model.outcomes.kind != "flow":
-        return
-    edits = [rows.name for rows in added_rows(model)] + [term.total.name for term in model.terms]
-    edits += ["the objective"] * objective.is_edited(model)
-    for family in (model.on, model.start, model.stop):
-        for variable in family.values():
-            if (
-                not {*variable.bounds, *[variable.value] * variable.fixed} <= {0, 1}
-                or variable.is_integer()
-            ):
-                edits.append(variable.name)
-    for (k, _), variable in model.output.items():
-        if variable.fixed or variable.bounds != (0, model.unit[k].unit.p_max):
-            edits.append(variable.name)
-    edits += [v.name for v in model.purchase.values() if v.fixed or v.bounds != (None, None)]
-    if edits:
-        raise InputError(
-            f"{edits[0]} was edited, but this Model 2 is an LP over probabilities, in which a row "
-            "would hold only on average; build it with `tree=True`, over few enough steps for a "
-            "node for every price history, or use Model 1"
-        )

@@ -88,11 +88,7 @@ class Reading:
         violations = audit_plan(plan)[1]
         is_enforced = any(block.enforces_ramps for block in self._blocks.values())
         breaches = [] if is_enforced else [v for v in violations if v.rule in RAMP_FIELDS]
-        if failures := [
-            violation
-            for violation in violations
-            if is_enforced or violation.rule not in RAMP_FIELDS
-        ]:
+        if failures := [v for v in violations if is_enforced or v.rule not in RAMP_FIELDS]:
             listed = "\n".join(map(str, failures[:20]))
             raise NoSolutionError(f"the MILP's solution failed the audit:\n{listed}")
 

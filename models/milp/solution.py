@@ -14,7 +14,7 @@ from ...probability.common.arrays import Floats
 from ...probability.common.errors import InputError
 from ..plan import Plan
 from ..solver_options import SolverOptions, TimeBudget, options_or_default
-from . import edits
+from . import refusals
 from .constraints.objective import active_objective
 from .highs import Highs
 from .infeasibility import diagnose_infeasibility
@@ -80,15 +80,16 @@ def read_plan(milp: pyo.ConcreteModel, results: Any = None) -> Plan:
     if any(variable.value is None for variable in milp.output.values()):
         raise InputError("the model holds no solution; solve it first, and load the result")
     require_terms_to_count(milp)
-    edits.require_rows_kept(milp)
+    refusals.require_rows_kept(milp)
     return Reading(milp, gap, "the solver stopped short", False, None).announced()
 
 
 def _require_model(milp: Any) -> None:
     if not hasattr(milp, "added_blocks"):
         raise InputError("milp must be a model made by build_milp")
-    edits.require_algebraic(milp)
-    edits.require_plain_meaning(milp)
+    refusals.require_algebraic(milp)
+    refusals.require_fixed_values(milp)
+    refusals.require_plain_meaning(milp)
 
 
 class Solution:
@@ -135,7 +136,7 @@ class Solution:
         return np.where(chance < LOW_PROBABILITY, np.nan, -duals / hours)
 
     def _by_highs(self, budget: TimeBudget, whole: bool) -> Reading:
-        edits.require_algebraic(self.model, with_sos=False)
+        refusals.require_algebraic(self.model, with_sos=False)
         active_objective(self.model)
         self._compiled = compiled = Compiled(self.model)
         gains = compiled.matrix.gains - compiled.gains_of(self._tie_break())
