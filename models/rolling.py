@@ -19,7 +19,7 @@ from ..probability.process import PriceProcess, Progress
 from ..probability.scenarios import known_prices
 from .accounts.orders import steps_until_start
 from .arguments import make_problem
-from .dp import method_for
+from .dp import foreseeing, method_for
 from .dp.pacing import Pacing
 from .operation.outlook import Outlook, Window, open_ended, steps_beyond
 from .plan import Plan, priced_plan
@@ -49,7 +49,7 @@ def follow_model(
     model: int, output_step: float | None, window: Window, real: Floats
 ) -> tuple[Bools, Floats, int] | None:
     """The `Play` of a model's policy, which sees each price in turn."""
-    found = method_for(replace(window.problem, model=model), output_step).solve(window.unit)
+    found = method_for(window.problem, output_step, model).solve(window.unit)
     if not found.is_feasible:
         return None
     (on,), (output,), (planned,) = found.policy.operate(window.problem.prices.locate(real))
@@ -120,7 +120,7 @@ class Rolling:
             window = window._replace(unit=pacing.steered(window.unit, steps.start, s))
             return strategies[s].play(window, real.expected_price[steps])
 
-        for number, steps in enumerate(starmap(slice, pairwise(self.joins))):
+        for number, steps in enumerate(foreseeing(list(starmap(slice, pairwise(self.joins))))):
             for s, strategy in enumerate(strategies):
                 on[s, steps], output[s, steps], planned = outlooks[strategy.goes_on].plan(
                     number,

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
@@ -11,7 +12,7 @@ import numpy as np
 from .common.arrays import Floats, Ints, nearest_position
 
 if TYPE_CHECKING:
-    from scipy.sparse import csr_array
+    from scipy.sparse import csc_array, csr_array
 
 # Below this a probability is rounding noise, and its level is left out of a chain.
 NEGLIGIBLE = 1e-13
@@ -46,9 +47,16 @@ class Transition:
         return self.support[self.position]
 
     def expect(self, values: Floats) -> Floats:
-        """Expectations, one step earlier, of ``values`` whose first axis follows ``support``."""
-        flat = self.matrix @ values.reshape(len(values), -1)
-        return np.asarray(flat).reshape(-1, *values.shape[1:])
+        """Expectations, one step earlier, of ``values`` whose last axis follows ``support``."""
+        if values.ndim == 2:
+            return np.ascontiguousarray(values @ self._backward)
+        flat = self.expect(values.reshape(-1, values.shape[-1]))
+        return flat.reshape(*values.shape[:-1], flat.shape[1])
+
+    @cached_property
+    def _backward(self) -> Floats | csc_array:
+        """The transpose. A product with a small one is twice as quick if it is laid out anew."""
+        return self.matrix.T.copy() if self.matrix.size < 10_000 else self.matrix.T
 
     def advance(self, mass: Floats) -> Floats:
         """Carry probability, whose last axis follows the step before, into this step."""

@@ -105,6 +105,14 @@ class PriceProcess(ABC):
         """A chain that reproduces ``probabilities``, which the paper's own does not."""
         return self.chain
 
+    @cached_property
+    def _chain_chances(self) -> list[Floats]:
+        """By step, the chance of each level in the support of `consistent_chain`."""
+        chances: list[Floats] = [np.ones(1)]
+        for transition in self.consistent_chain:
+            chances.append(transition.advance(chances[-1]))
+        return chances[1:]
+
     @property
     def reveals_future(self) -> bool:
         """Whether early prices give later ones away, so that adapting is near hindsight."""

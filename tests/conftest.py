@@ -1,4 +1,5 @@
 import json
+import os
 from types import SimpleNamespace
 
 import pytest
@@ -7,10 +8,13 @@ from typer.testing import CliRunner
 
 from selfcommit.cases import example_fleet, system_a, system_b
 from selfcommit.cases.cli.app import app
+from selfcommit.models.dp.compiling import Kernel
 from selfcommit.probability import market_prices
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+# Otherwise the order of the tests would decide which of them ran the kernels as plain Python.
+Kernel.allowance = 1e15 if os.getenv("SELFCOMMIT_PLAIN_KERNELS") else 0
 
 
 @pytest.fixture(scope="session")

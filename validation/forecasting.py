@@ -97,6 +97,7 @@ class Replay:
     joins: Sequence[int]
     own: Floats | None = None
     _fits: dict[int, PriceProcess] = field(default_factory=dict)
+    _repeats: dict[tuple[int, int], PriceProcess] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         needed = self.history.steps - self.joins[0] if len(self.joins) > 1 else np.inf
@@ -116,9 +117,11 @@ class Replay:
 
     def yesterday(self, steps: slice) -> PriceProcess:
         step_hours, now = self.history.step_hours, self.joins[0] + steps.start
-        day = self.history.expected_price[now - steps_in(24, step_hours, "a day") : now]
-        repeated = np.resize(day, steps.stop - steps.start)
-        return known_prices(repeated, step_hours=step_hours, times=self.fitted(steps).times)
+        if (key := (steps.start, steps.stop)) not in self._repeats:
+            day = self.history.expected_price[now - steps_in(24, step_hours, "a day") : now]
+            repeated, times = np.resize(day, steps.stop - steps.start), self.fitted(steps).times
+            self._repeats[key] = known_prices(repeated, step_hours=step_hours, times=times)
+        return self._repeats[key]
 
     def score(self) -> ForecastScore:
         history, first = self.history, self.joins[0]

@@ -26,9 +26,7 @@ def _through_network(method: Method, unit: SteppedUnit) -> Floats:
     first_arc, tails, heads, steps, gains, uses = network_of(method.scheduler(unit))
     nodes = len(first_arc) - 1
     to_go, _ = best_path(tails, heads, gains, nodes, unit.steps)
-    backward = (
-        np.ascontiguousarray(x[::-1]) for x in (nodes - 1 - heads, nodes - 1 - tails, gains)
-    )
+    backward = (nodes - 1 - heads[::-1], nodes - 1 - tails[::-1], gains[::-1].copy())
     so_far = best_path(*backward, nodes, unit.steps)[0][::-1]
     best = np.full((2, unit.steps + 1), -np.inf)
     np.maximum.at(best, (uses[:, 1], steps), so_far[tails] + gains + to_go[heads])

@@ -1,21 +1,76 @@
-"""How kernels are compiled. Only a solve that needs a kernel imports this, and so numba.
+"""Kernels: loops that run as plain Python until numba would repay the time that it takes to load.
 
-Kernels that call each other must share a file, because numba's cache on disk does not notice a
-change in another one.
+The code is the same either way, and so are the results. A kernel may call only what is in its own
+file, because numba's cache on disk does not notice a change in another one.
 """
 
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Collection, Iterator
+from functools import cache, partial
+from importlib import import_module
+from types import FunctionType
+from typing import Any, Generic, ParamSpec, TypeVar
 
-from numba import njit
+import numpy as np
 
-#: For what only kernels call. Leaving out the wrappers shortens the first run's compilation.
-inner = njit(error_model="numpy", no_cfunc_wrapper=True, no_cpython_wrapper=True)
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+Job = TypeVar("Job")
+
+# Loading numba and its cache takes about as long as this many passes of a plain inner loop.
+LOADING_PASSES = 900_000
 
 
-def kernel(function: Callable[..., Any]) -> Any:
+class Kernel(Generic[Arguments, Result]):
+    """Given a call's arguments, ``passes`` says roughly how often its inner loop will run."""
+
+    #: What is left of the work that all kernels together may do as plain Python.
+    allowance: float = LOADING_PASSES
+
+    def __init__(self, passes: Callable[..., float], plain: Callable[Arguments, Result]) -> None:
+        self._passes, self.plain, self._compiled = passes, plain, None
+
+    def __call__(self, *arguments: Arguments.args, **_: Arguments.kwargs) -> Result:
+        if Kernel.allowance > 0:
+            Kernel.allowance -= self._passes(*arguments)
+            if Kernel.allowance > 0:
+                with np.errstate(all="ignore"):  # As in compiled code.
+                    return self.plain(*arguments, **_)
+        self._compiled = self._compiled or _compile(self.plain.__module__)[self.plain.__name__]
+        return self._compiled(*arguments)  # type: ignore[no-any-return]
+
+
+def kernel(
+    passes: Callable[..., float],
+) -> Callable[[Callable[Arguments, Result]], Kernel[Arguments, Result]]:
+    return partial(Kernel, passes)
+
+
+def foreseeing(jobs: Collection[Job]) -> Iterator[Job]:
+    """Each of ``jobs``, with just its share of the allowance. So the first shows what all need."""
+    for done, job in enumerate(jobs):
+        kept = Kernel.allowance * (1 - 1 / (len(jobs) - done))
+        Kernel.allowance -= kept
+        yield job
+        Kernel.allowance += kept * (Kernel.allowance > 0)
+
+
+@cache
+def _compile(module: str) -> dict[str, Any]:
+    """A copy of the module's names, in which its functions are compiled when first called."""
+    from numba import njit
+
     options = {"error_model": "numpy", "no_cfunc_wrapper": True}
-    try:
-        return njit(function, cache=True, **options)
-    except RuntimeError:  # There is no folder that the cache can be written to.
-        return njit(function, **options)
+    names = dict(vars(import_module(module)))
+    for name, value in names.items():
+        plain = value.plain if isinstance(value, Kernel) else value
+        if not (isinstance(plain, FunctionType) and plain.__module__ == module):
+            continue
+        twin = FunctionType(plain.__code__, names)
+        if plain is value:  # Only kernels call it, and it compiles sooner with no wrapper.
+            names[name] = njit(twin, no_cpython_wrapper=True, **options)
+            continue
+        try:
+            names[name] = njit(twin, cache=True, **options)
+        except RuntimeError:  # There is no folder that the cache can be written to.
+            names[name] = njit(twin, **options)
+    return names

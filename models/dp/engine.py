@@ -20,6 +20,9 @@ from ..plan import Plan, UnitPlan
 from ..plant.fleet import Fleet
 from ..policies.base import Policy
 from ..problem import Problem
+from .advantage import on_advantage
+from .compiling import foreseeing
+from .grid import OutputGrid
 from .one_unit import Method, Solver, counts_of
 
 GRID_NOTE = (
@@ -69,10 +72,10 @@ def solve_by_dp(
     return Plan(problem, "dp", plans, "lower" if any(gaps) else None, tuple(notes))
 
 
-def method_for(problem: Problem, output_step: float | None) -> Method:
+def method_for(problem: Problem, output_step: float | None, model: int | None = None) -> Method:
     if output_step is not None and not 0 < output_step < math.inf:
         raise InputError(f"`output_step` is {output_step}; give MW above 0")
-    model = 0 if problem.prices.is_known else problem.model
+    model = 0 if problem.prices.is_known else problem.model if model is None else model
     return Method(problem.prices, model, problem.ramps, output_step)
 
 
@@ -86,7 +89,7 @@ def _solve_units(
 ) -> list[tuple[UnitPlan, float, bool | None]]:
     """Each unit's plan and gap, and whether its grid is exact if its costs forced it onto one."""
     method, solved = method_for(problem, output_step)._replace(fleet_size=fleet_size), []
-    for unit in problem.fleet:
+    for unit in foreseeing(problem.fleet.units):
         stepped = _capped(step_unit(problem, unit), caps[unit.name])
         solver = method.solver(stepped)
         found = solver(stepped.limits)
@@ -105,8 +108,6 @@ def _solve_units(
                 plan, opportunity_cost=_opportunity_costs(problem, solver, stepped, plan)
             )
         if explain:
-            from .advantage import on_advantage
-
             plan = replace(plan, on_advantage=on_advantage(method, stepped, found))
         solved.append((plan, found.gap, _is_grid_exact(method, stepped)))
     return solved
@@ -150,9 +151,7 @@ def _opportunity_costs(
 def _is_grid_exact(method: Method, unit: SteppedUnit) -> bool | None:
     if method.model or not unit.needs_grid:
         return None
-    from .grid import OutputGrid
-
-    return OutputGrid(unit, method.output_step, is_known=True).is_exact
+    return unit.its(OutputGrid, method.output_step, True).is_exact
 
 
 def _grid_notes(plans: tuple[UnitPlan, ...], grids: tuple[bool | None, ...]) -> Iterator[str]:

@@ -1,10 +1,12 @@
 """The outputs to choose among where ramps make output a state, and no exact method applies."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
-from ...probability.common.arrays import Bools, Floats, Ints
+from ...probability.chain import Chain
+from ...probability.common.arrays import Floats, Ints
 from ...probability.common.limits import require_room
 from ..operation.stepped import SteppedUnit
 from .grid_kernels import window_maxima
@@ -14,68 +16,66 @@ SLACK = 1e-7
 MIN_DEFAULT_INTERVALS = 50
 MAX_EXTRA_POINTS = 200
 MAX_POINTS = 20_000
+# Few enough to stay in the processor's cache.
+CELLS_AT_ONCE = 15_000
+FROM_OFF = -1
 
 
 class OutputGrid:
     """An even grid, with the unit's limits and whatever lies whole ramps away from them.
 
     It ``is_exact`` if prices are known and it holds every output that an optimum can need.
+
+    Attributes
+    ----------
+    windows
+        For step 1 and then for later steps: the points that each last output leads to, as rows of
+        (low, high). A last row, `FROM_OFF`, has those that a start leads to.
+    may_stop
+        Likewise, the last outputs from which the unit may be off in the step.
     """
 
     def __init__(self, unit: SteppedUnit, output_step: float | None, is_known: bool) -> None:
         points, self.is_exact = _points(unit, output_step, is_known)
-        self.unit, self.points = unit, points
-        self._windows = self._between(points - unit.ramp_down, points + unit.ramp_up)
-        self._start_window = self._between(points[:1], np.array([unit.startup_limit]))
-        self._may_stop = points <= unit.shutdown_limit + SLACK
-
-        # Before step 1 every point stands for the initial output.
-        initial = np.full(len(points), unit.initial_output)
-        self._first_windows = self._between(
-            np.nan_to_num(initial - unit.ramp_down, nan=-np.inf),
-            np.nan_to_num(initial + unit.ramp_up, nan=np.inf),
-        )
-        self._may_stop_at_first = ~(initial > unit.shutdown_limit + SLACK)
-        self._fuel = unit.reward.hourly_fuel(points)
+        self.unit, self.points, self._fuel = unit, points, unit.reward.hourly_fuel(points)
+        # Before step 1 every point stands for the initial output, which is NaN if it is free.
+        last = np.array([np.full(len(points), unit.initial_output), points])
+        self.may_stop = ~(last > unit.shutdown_limit + SLACK)
+        reach = np.empty((2, len(points) + 1, 2))
+        reach[:, :FROM_OFF, 0] = np.fmax(last - unit.ramp_down, -np.inf)
+        reach[:, :FROM_OFF, 1] = np.fmin(last + unit.ramp_up, np.inf)
+        reach[:, FROM_OFF] = -np.inf, unit.startup_limit
+        self.windows = points.searchsorted(reach + np.array([-SLACK, SLACK]))
 
     def __len__(self) -> int:
         return len(self.points)
 
-    def profits(self, step: int | Ints, prices: Floats) -> Floats:
-        """What running earns, prices by outputs. There may be a step for each price."""
-        profits = self.unit.reward(step, prices[:, None], self.points, self._fuel)
-        return np.where(self.unit.reward.is_within(step, self.points, SLACK), profits, IMPOSSIBLE)
+    def profits(self, steps: Ints, prices: Floats) -> Floats:
+        """What running earns at a table of steps by prices, with a last axis for the outputs."""
+        reward, step = self.unit.reward, steps[:, None, None]
+        profits = reward(step, prices[..., None], self.points, self._fuel)
+        is_within = reward.is_within(step, self.points, SLACK)
+        return profits if is_within.all() else np.where(is_within, profits, IMPOSSIBLE)
 
-    def may_stop(self, step: int) -> Bools:
-        """The last outputs from which the unit may be off in ``step``."""
-        return self._may_stop if step else self._may_stop_at_first
+    def profits_back(
+        self, levels: Floats, chain: Chain, steps: Ints | None = None
+    ) -> Iterator[tuple[int, Floats]]:
+        """Each of ``steps`` from the last, with its profits as outputs by the chain's levels."""
+        steps = (np.arange(len(chain)) if steps is None else steps)[::-1]
+        width = max(len(move.support) for move in chain)
+        length = 1 + CELLS_AT_ONCE // (width * len(self))
+        for batch in (steps[first : first + length] for first in range(0, len(steps), length)):
+            prices = np.zeros((len(batch), width))
+            for row, step in zip(prices, batch.tolist(), strict=True):
+                row[: len(chain[step].support)] = levels[step][chain[step].support]
+            for step, profits in zip(batch.tolist(), self.profits(batch, prices), strict=True):
+                yield step, profits[: len(chain[step].support)].T.copy()
 
-    def best_move(self, step: int, values: Floats) -> tuple[Floats, Ints]:
-        """The best of ``values``, whose last axis is output, within a ramp of each last output."""
-        return _maxima(values, self._windows if step else self._first_windows)
-
-    def best_start(self, values: Floats) -> tuple[Floats, Ints]:
-        """The same for a unit that starts. The last axis comes back with one entry."""
-        return _maxima(values, self._start_window)
-
-    def moves(self) -> tuple[Ints, Bools, int]:
-        """All that limits a change of output, in the form that `best_known_path` takes."""
-        windows = np.array([self._first_windows, self._windows])
-        return (
-            windows,
-            np.array([self._may_stop_at_first, self._may_stop]),
-            self._start_window[1][0],
-        )
-
-    def _between(self, low: Floats, high: Floats) -> tuple[Ints, Ints]:
-        return self.points.searchsorted(low - SLACK), self.points.searchsorted(high + SLACK)
-
-
-def _maxima(values: Floats, windows: tuple[Ints, Ints]) -> tuple[Floats, Ints]:
-    best, place = window_maxima(
-        np.ascontiguousarray(values).reshape(-1, values.shape[-1]), *windows
-    )
-    return best.reshape(*values.shape[:-1], -1), place.reshape(*values.shape[:-1], -1)
+    def best_moves(self, step: int, values: Floats) -> tuple[Floats, Ints]:
+        """The best of ``values``, whose first axis is output, in each window; and its place."""
+        best, place = window_maxima(values.reshape(len(values), -1), self.windows[min(step, 1)])
+        shape = len(best), *values.shape[1:]
+        return best.reshape(shape), place.reshape(shape)
 
 
 def _points(unit: SteppedUnit, output_step: float | None, is_known: bool) -> tuple[Floats, bool]:

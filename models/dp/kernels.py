@@ -13,12 +13,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ...probability.common.arrays import Bools, Floats, Ints
-from .compiling import inner, kernel
+from .compiling import kernel
 
 # Those of `values`, repeated so that the cache sees any change.
 IMPOSSIBLE, TIE = -1e100, 1e-7
 SLIVER = 1e-9
 LEFT, RIGHT, VALUE, SLOPE, CURVATURE = range(5)
+STEP_PASSES = 100
 
 
 class Limits(NamedTuple):
@@ -57,7 +58,7 @@ def new_tables(steps: int) -> tuple[Floats, Ints]:
     return values, np.full((3, steps + 1), steps)
 
 
-@kernel
+@kernel(lambda unit, *_: 10 + unit.min_offline)
 def close_step(unit: Limits, values: Floats, choices: Ints, step: int, may_end_off: bool) -> None:
     """Given the value of starting in ``step`` and later, find that of stopping in it."""
     steps = len(unit.p_max)
@@ -88,7 +89,7 @@ def close_step(unit: Limits, values: Floats, choices: Ints, step: int, may_end_o
     values[STOPPING, step], choices[STOPPING, step] = best - unit.stop_costs[step], restart
 
 
-@kernel
+@kernel(lambda unit, *_: len(unit.p_max))
 def trace_schedule(
     unit: Limits, values: Floats, choices: Ints, continuing: float, last_step: int
 ) -> tuple[float, Bools]:
@@ -118,7 +119,7 @@ def trace_schedule(
     return best, on
 
 
-@kernel
+@kernel(lambda unit, *_: len(unit.p_max) * (STEP_PASSES + 30 * unit.min_up))
 def value_runs(
     unit: Limits, margin: Floats, fuel_weight: Floats, values: Floats, choices: Ints
 ) -> tuple[float, int]:
@@ -180,7 +181,7 @@ def value_runs(
     return continuing, last_step
 
 
-@kernel
+@kernel(lambda unit, *_: len(unit.p_max) * 40)
 def best_outputs(unit: Limits, margin: Floats, fuel_weight: Floats, on: Bools) -> Floats:
     """For a feasible schedule: go as near to each step's peak as the ramps allow."""
     steps = len(margin)
@@ -208,7 +209,7 @@ def best_outputs(unit: Limits, margin: Floats, fuel_weight: Floats, on: Bools) -
     return outputs
 
 
-@kernel
+@kernel(lambda *_: STEP_PASSES)
 def step_back(
     later: Floats,
     ramps: tuple[float, float],
@@ -229,24 +230,22 @@ def step_back(
     return function, lift
 
 
-@kernel
+@kernel(lambda *_: 10)
 def best_within(function: Floats, low: float, high: float) -> float:
     return float(_best_within(function, low, high))
 
 
-@kernel
+@kernel(lambda *_: 20)
 def are_alike(first: Floats, second: Floats, tolerance: float) -> bool:
     return bool(_exceeds(first, second, -tolerance) and _exceeds(second, first, -tolerance))
 
 
-@inner
 def _first_window(unit: Limits) -> tuple[float, float]:
     if np.isnan(unit.initial_output):
         return 0.0, np.inf
     return unit.initial_output - unit.ramp_down, unit.initial_output + unit.ramp_up
 
 
-@inner
 def _run_end(low: float, high: float, stopping: float) -> Floats:
     """What follows a run's last step, for the outputs from which it may end."""
     function = np.empty((1 if low <= high + SLIVER else 0, 5))
@@ -255,7 +254,6 @@ def _run_end(low: float, high: float, stopping: float) -> Floats:
     return function
 
 
-@inner
 def _at(function: Floats, piece: int, x: float) -> tuple[float, float, float]:
     """The value, slope and curvature of one piece at ``x``."""
     d, slope = x - function[piece, LEFT], function[piece, SLOPE]
@@ -267,7 +265,6 @@ def _at(function: Floats, piece: int, x: float) -> tuple[float, float, float]:
     )
 
 
-@inner
 def _set(
     function: Floats, piece: int, left: float, right: float, shape: tuple[float, float, float]
 ) -> None:
@@ -275,7 +272,6 @@ def _set(
     function[piece, VALUE], function[piece, SLOPE], function[piece, CURVATURE] = shape
 
 
-@inner
 def _peak(function: Floats) -> float:
     for piece in range(len(function)):
         left, slope = float(function[piece, LEFT]), float(function[piece, SLOPE])
@@ -286,7 +282,6 @@ def _peak(function: Floats) -> float:
     return float(function[-1, RIGHT])
 
 
-@inner
 def _best_within(function: Floats, low: float, high: float) -> float:
     if low > function[-1, RIGHT] + 100 * SLIVER or high < function[0, LEFT] - 100 * SLIVER:
         return IMPOSSIBLE
@@ -296,7 +291,6 @@ def _best_within(function: Floats, low: float, high: float) -> float:
     return float(_at(function, piece, x)[0])
 
 
-@inner
 def _slide(function: Floats, up: float, down: float, p_min: float, p_max: float) -> Floats:
     """The best value within a ramp of each output from ``p_min`` to ``p_max``."""
     peak = _peak(function)
@@ -325,7 +319,6 @@ def _slide(function: Floats, up: float, down: float, p_min: float, p_max: float)
     return slid[:count]
 
 
-@inner
 def _add_profit(function: Floats, fuel: Floats, margin: float, scale: float) -> Floats:
     total, count = np.empty((len(function) + len(fuel), 5)), 0
     i, j, left = 0, 0, function[0, LEFT]
@@ -346,7 +339,6 @@ def _add_profit(function: Floats, fuel: Floats, margin: float, scale: float) -> 
     return total[:count]
 
 
-@inner
 def _exceeds(first: Floats, second: Floats, margin: float) -> bool:
     """Whether ``first`` is at least ``margin`` above ``second`` wherever that is defined."""
     if first[-1, RIGHT] < second[-1, RIGHT] - SLIVER:

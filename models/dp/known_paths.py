@@ -9,8 +9,12 @@ import numpy as np
 from ...probability.common.arrays import Floats
 from ..operation.graph import StateGraph
 from ..operation.stepped import SteppedUnit
-from . import unramped
+from . import ramped_exact, unramped
+from .compiling import foreseeing
+from .grid import OutputGrid
 from .one_unit import Found, ScheduleSolver
+from .ramped_exact import ExactRamps
+from .ramped_nonconvex import KnownPriceGrid
 from .scheduler import Scheduler
 
 CELLS_AT_ONCE = 100_000_000
@@ -20,14 +24,11 @@ def solve_paths(
     unit: SteppedUnit, prices: Floats, output_step: float | None = None
 ) -> Iterator[Found]:
     """Each policy is a schedule with fixed output."""
-    from .grid import OutputGrid
-    from .ramped_exact import ExactRamps
-    from .ramped_nonconvex import KnownPriceGrid
-
     scheduler: Callable[[Floats], Scheduler] = partial(ExactRamps, unit)
     if not unit.reward.is_concave:
         scheduler = partial(KnownPriceGrid, OutputGrid(unit, output_step, True), StateGraph(unit))
-    return (ScheduleSolver(scheduler(path))(unit.limits) for path in np.ascontiguousarray(prices))
+    paths = foreseeing(np.ascontiguousarray(prices))
+    return (ScheduleSolver(scheduler(path))(unit.limits) for path in paths)
 
 
 def hindsight(unit: SteppedUnit, prices: Floats, output_step: float | None = None) -> Floats:
@@ -40,6 +41,4 @@ def hindsight(unit: SteppedUnit, prices: Floats, output_step: float | None = Non
         return np.concatenate([unramped.hindsight(graph, batch) for batch in batches])
     if any(unit.limits_can_bind) or not unit.reward.is_concave:
         return np.array([found.value for found in solve_paths(unit, prices, output_step)])
-    from . import ramped_exact
-
     return ramped_exact.hindsight(unit, prices)

@@ -1,10 +1,10 @@
-"""Which recursion solves one unit. Those that need numba are imported only when they are used."""
+"""Which recursion solves one unit."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -14,12 +14,14 @@ from ...probability.process import PriceProcess
 from ..operation.graph import TOO_MANY_STATES, StateGraph
 from ..operation.stepped import SteppedUnit
 from ..policies.base import Policy
-from . import unramped
+from . import ramped_policy, unramped
+from .grid import OutputGrid
+from .limits import LimitedPaths
+from .ramped_exact import ExactRamps
+from .ramped_nonconvex import KnownPriceGrid
+from .ramped_schedule import GridRamps
 from .scheduler import Scheduler
 from .values import IMPOSSIBLE
-
-if TYPE_CHECKING:
-    from .limits import LimitedPaths
 
 _SMALLER = "use fewer steps or units at a time, or raise `output_step`"
 
@@ -50,31 +52,25 @@ class Method(NamedTuple):
     fleet_size: int = 1
 
     def solve(self, unit: SteppedUnit) -> Found:
-        return self.solver(unit)(unit.limits)
+        return self.solver(unit)(unit.limits) if self.model < 2 else Found(*self._model_2(unit))
 
     def solver(self, unit: SteppedUnit) -> Solver:
         if self.model < 2:
             return ScheduleSolver(self.scheduler(unit))
-        return lambda limits: Found(*self._model_2(replace(unit, limits=limits)))
+        return lambda limits: self.solve(replace(unit, limits=limits))
 
     def scheduler(self, unit: SteppedUnit) -> Scheduler:
         prices = self.prices
         if self.model == 0 and self.ramps and unit.reward.is_concave:
-            from .ramped_exact import ExactRamps
-
             return ExactRamps(unit, prices.expected_price)
         if not unit.ramps_can_bind:
-            graph = StateGraph(unit)
+            graph = unit.its(StateGraph)
             require_room("the DP's decisions", unit.steps * len(graph), MAX_TABLE_CELLS, _SMALLER)
             return unramped.Unramped(graph, prices, self.model)
 
-        from .grid import OutputGrid
-        from .ramped_nonconvex import KnownPriceGrid
-        from .ramped_schedule import GridRamps
-
-        grid = OutputGrid(unit, self.output_step, is_known=self.model == 0)
+        grid = unit.its(OutputGrid, self.output_step, self.model == 0)
         if self.model == 0:
-            cells = len(grid) * unit.steps * len(graph := StateGraph(unit))
+            cells = len(grid) * unit.steps * len(graph := unit.its(StateGraph))
             require_room("the DP's decisions", cells, MAX_TABLE_CELLS, _SMALLER)
             return KnownPriceGrid(grid, graph, prices.expected_price)
         cells = len(grid) * sum(len(move.support) for move in prices.consistent_chain)
@@ -82,7 +78,7 @@ class Method(NamedTuple):
         return GridRamps(grid, prices)
 
     def _model_2(self, unit: SteppedUnit) -> tuple[float, Policy]:
-        graph = StateGraph(unit).with_counters()
+        graph = unit.its(StateGraph).with_counters()
         levels = sum(len(move.support) for move in self.prices.chain)
         what = f"{unit.unit.label}: the DP's decisions"
         remedy = TOO_MANY_STATES if any(unit.limits_can_bind) else _SMALLER
@@ -90,10 +86,7 @@ class Method(NamedTuple):
             require_room(what, levels * len(graph), MAX_TABLE_CELLS, remedy)
             return unramped.model_2(graph, self.prices)
 
-        from . import ramped_policy
-        from .grid import OutputGrid
-
-        grid = OutputGrid(unit, self.output_step, is_known=False)
+        grid = unit.its(OutputGrid, self.output_step, False)
         cells = len(grid) * levels * (1 + graph.is_on.sum())
         # Every unit's tables are kept, so this one may take only its share.
         share = max(self.fleet_size, 5) if any(unit.limits_can_bind) else self.fleet_size
@@ -114,7 +107,6 @@ class ScheduleSolver:
             return free
         if (counts_of(unit, free.policy) <= limits).all():
             return free
-        from .limits import LimitedPaths
 
         self._paths = self._paths or LimitedPaths(self._scheduler)
         value, on, gap = self._paths.best(limits)

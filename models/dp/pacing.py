@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,10 +11,8 @@ from ..operation.graph import StateGraph
 from ..operation.stepped import SteppedUnit, step_unit
 from ..plant.unit import LONG_OFF, Unit
 from ..problem import Problem
+from .limits import LimitedPaths
 from .unramped import Unramped
-
-if TYPE_CHECKING:
-    from .limits import LimitedPaths
 
 WEEK, YEAR = 168, 8760
 
@@ -51,8 +48,6 @@ class Pacing:
 
     def _past_year(self, history: Problem, step: int) -> tuple[LimitedPaths, int]:
         """The unit's schedules on those prices, with no ramps and no outages."""
-        from .limits import LimitedPaths
-
         now = history.prices.steps - self._steps + step
         first = max(0, now - round(YEAR / history.prices.step_hours))
         conditions = history.conditions.only(self._unit.name)._prices_alone(now)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...probability.common.arrays import Floats, Ints
-from .compiling import inner, kernel
+from .compiling import kernel
 
 # That of `values`, repeated so that the cache sees any change.
 TIE = 1e-7
@@ -12,7 +12,7 @@ TIE = 1e-7
 OFFSET, WIDTH, ORIGIN, LOW, HIGH = 0, 1, 2, 4, 6
 
 
-@kernel
+@kernel(lambda tails, *_: len(tails))
 def best_path(
     tails: Ints, heads: Ints, gains: Floats, nodes: int, steps: int
 ) -> tuple[Floats, Ints]:
@@ -30,7 +30,7 @@ def best_path(
     return to_go, path
 
 
-@kernel
+@kernel(lambda arcs, _, corridor, __: len(arcs[1]) * (corridor[-1, 1] + 3.0).prod())
 def count_forward(
     arcs: tuple[Ints, Ints, Ints, Floats, Ints], floors: Floats, corridor: Ints, cells: Floats
 ) -> tuple[Ints, float]:
@@ -79,7 +79,7 @@ def count_forward(
     return rows, nearest
 
 
-@kernel
+@kernel(lambda _, rows, *__: len(rows))
 def trace_back(
     arcs: tuple[Ints, Ints, Ints, Floats, Ints],
     rows: Ints,
@@ -109,12 +109,10 @@ def trace_back(
     return path
 
 
-@inner
 def _cell(row: Ints, i: int, j: int) -> int:
     return int(row[OFFSET] + (i - row[ORIGIN]) * row[WIDTH] + j - row[ORIGIN + 1])
 
 
-@inner
 def _follow(
     cells: Floats, before: Ints, row: Ints, starts: int, steps_on: int, gain: float
 ) -> None:
@@ -126,7 +124,6 @@ def _follow(
             cells[target + j] = max(cells[target + j], cells[source + j] + gain)
 
 
-@inner
 def _shrink(cells: Floats, row: Ints, floor: float) -> tuple[float, float]:
     """Narrow the row to the cells that reach the floor. Return the best, and the nearest miss."""
     peak, missed, top, bottom, left, right = -np.inf, np.inf, 2**40, -1, 2**40, -1

@@ -7,6 +7,7 @@ from ..operation.stepped import SteppedUnit
 from ..policies.base import Policy
 from ..policies.schedule import Schedule
 from . import kernels
+from .compiling import foreseeing
 from .run_costs import run_costs
 from .scheduler import ALIKE, RampedScheduler, unramped_links
 
@@ -60,7 +61,7 @@ def hindsight(unit: SteppedUnit, prices: Floats) -> Floats:
     """The best profit on each of many known paths, given as paths by steps."""
     margins, fuel_weight = unit.reward.weights(slice(None), np.ascontiguousarray(prices))
     (limits, constant), profits = run_costs(unit, prices[0]), np.empty(len(prices))
-    for path, margin in enumerate(margins):
+    for path, margin in enumerate(foreseeing(margins)):
         if unit.unit._has_profiles:
             limits, constant = run_costs(unit, prices[path])
         profits[path] = _best_schedule(limits, margin, fuel_weight)[0] + constant

@@ -26,18 +26,17 @@ class KnownPriceGrid(Scheduler):
 
     def best(self) -> tuple[float, Policy]:
         unit, grid, graph = self.unit, self._grid, self._graph
-        per_mw, profits = (
-            unit.step_hours * self.price,
-            grid.profits(np.arange(unit.steps)[:, None], self.price),
-        )
+        per_mw = unit.step_hours * self.price
+        profits = grid.profits(np.arange(unit.steps), self.price[:, None])[:, 0]
         value, states, places = best_known_path(
             (profits, per_mw, edge_costs(graph)),
             (graph.targets, graph.kinds, graph.is_on, graph.output),
-            *grid.moves(),
+            grid.windows,
+            grid.may_stop,
         )
         on = graph.is_on[states]
         schedule = Schedule(on, unit.profile_output(on), grid.points[places, None])
-        return value + per_mw @ unit.start_stop.pending, schedule
+        return value + float(per_mw @ unit.start_stop.pending), schedule
 
     def dispatch(self, on: Bools) -> Policy:
         path = PricePaths(self.price[None], np.zeros((1, len(on)), dtype=np.intp))

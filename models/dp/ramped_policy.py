@@ -8,51 +8,44 @@ from ..operation.graph import StateGraph
 from ..policies.base import Policy
 from ..policies.output_rules import GridMoves
 from ..policies.table import Table
+from .graph_kernels import take_best_edges
 from .grid import OutputGrid
-from .grid_kernels import best_edges
 from .values import edge_costs
 
 
 def model_2(grid: OutputGrid, graph: StateGraph, prices: PriceProcess) -> tuple[float, Policy]:
-    """Values are levels by states by last outputs, of which a unit that is off has just one."""
-    chain = prices.chain
-    on, off, targets = graph.is_on, ~graph.is_on, graph.targets
-    rank, costs = np.where(on, on.cumsum(), off.cumsum()) - 1, edge_costs(graph)
-    # An edge leads to a row: a state of its source's kind, or after those, of the other kind.
-    switches = on[targets] != on
-    started, stopped = (np.unique(rank[targets[switches & kind]]) for kind in (off, on))
-    switched = np.where(
-        on,
-        on.sum() + stopped.searchsorted(rank[targets]),
-        off.sum() + started.searchsorted(rank[targets]),
-    )
-    rows = np.where(switches, switched, rank[targets])
-    on_edges, off_edges = (
-        (rows[:, kind].copy(), graph.kinds[:, kind].copy()) for kind in (on, off)
-    )
+    """Values are rows by levels. A state that is on has a row for each last output, in turn.
 
-    running: Floats = np.zeros((len(chain[-1].support), on.sum(), len(grid)))
-    offline: Floats = np.zeros((len(running), off.sum(), 1))
+    Those that are off have one each, after them. Between the two, the values of entering a step
+    have the rows of a start, one for each state that is on.
+    """
+    chain, on, costs = prices.chain, graph.is_on, edge_costs(graph)
+    count, rank = int(on.sum()), np.where(on, on.cumsum(), (~on).cumsum()) - 1
+    running = len(grid) * count
+    state = np.append(np.tile(np.flatnonzero(on), len(grid)), np.flatnonzero(~on))
+    last = np.minimum(np.arange(len(state)) // count, len(grid))
+    leads_on = on[graph.targets]
+    targets = rank[graph.targets].take(state, axis=1)
+    targets += count * np.where(leads_on.take(state, axis=1), last, len(grid) + 1)
+    is_barred = ~np.insert(grid.may_stop, len(grid), True, axis=1)[:, None, last]
+    kinds = np.where(is_barred & ~leads_on[:, state], 0, graph.kinds[:, state]).copy()
+
+    values: Floats = np.zeros((len(state), len(chain[-1].support)))
     choices, moves = [], []
-    for step, transition in reversed(list(enumerate(chain))):
-        price = prices.levels[step, transition.support]
-        running += grid.profits(step, price)[:, None]
+    for step, profits in grid.profits_back(prices.levels, chain):
+        move, levels = chain[step], values.shape[1]
         if grid.unit.unit._has_profiles:
-            offline += np.outer(prices.step_hours * price, graph.profile_output(step)[off])[
-                ..., None
-            ]
-        moved, places = grid.best_move(step, running)
-        starting, first_places = grid.best_start(running[:, started])
-        moves.append(np.concatenate([places, first_places.repeat(len(grid), axis=2)], axis=1))
+            sales = prices.step_hours * prices.levels[step, move.support]
+            values[running:] += np.outer(graph.profile_output(step)[~on], sales)
+        earned = values[:running].reshape(len(grid), count, levels) + profits[:, None]
+        moved, places = grid.best_moves(step, earned)
+        entered = move.expect(np.concatenate([moved.reshape(-1, levels), values[running:]]))
+        moves.append(places.reshape(-1, levels))
+        choices.append(np.empty((len(state), entered.shape[1]), dtype=np.uint8))
+        values = take_best_edges(entered, targets, kinds[min(step, 1)], costs[step], choices[-1])
 
-        offline = transition.expect(offline)
-        stopping = offline[:, stopped] + np.where(grid.may_stop(step), 0, -np.inf)
-        running, if_on = best_edges(transition.expect(moved), stopping, *on_edges, costs[step])
-        offline, if_off = best_edges(offline, transition.expect(starting), *off_edges, costs[step])
-        choices.append(np.hstack([if_on.reshape(len(if_on), -1), if_off[..., 0]]))
-
-    columns = np.where(on, rank * len(grid), on.sum() * len(grid) + rank)
-    move_rows = np.where(on, rows, rows - off.sum() + on.sum()) * on[targets]
-    rule = GridMoves(grid.points, moves[::-1], chain)
-    value = (running if on[0] else offline)[0, 0, 0]
-    return float(value), Table(graph, choices[::-1], chain, rule, columns, move_rows)
+    first_rows = np.where(on, rank, running + rank)
+    rows = (first_rows[:, None] + count * np.arange(len(grid)) * on[:, None]).ravel()
+    move_rows = (rank[graph.targets] + running * ~on) * leads_on
+    rule = GridMoves(grid.points, moves[::-1], chain, count)
+    return float(values[rows[0], 0]), Table(graph, choices[::-1], chain, rule, rows, move_rows)

@@ -73,5 +73,5 @@ def _table(model: pyo.ConcreteModel, k: str) -> Policy:
             seen = np.array([chain[step - 1].position[model.node[p].level] for p in nodes])
             order = np.argsort(seen)
             choices = choices[order[nearest_position(seen[order], len(chain[step - 1].support))]]
-        tables.append(choices)
+        tables.append(choices.T)
     return Table(graph, tables, chain, BestResponse(graph.unit.reward))

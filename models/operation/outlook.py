@@ -3,11 +3,13 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import lru_cache
 from typing import NamedTuple, TypeVar
 
 from ...probability.common.errors import NoSolutionError
 from ...probability.process import PriceProcess
 from ...probability.scenarios import known_prices
+from ..plant.carried import remembered
 from ..plant.fleet import Fleet
 from ..plant.unit import Unit
 from ..problem import Problem
@@ -35,6 +37,8 @@ class Outlook:
         self._ends = horizons(self._problem, unit, joins[1:], look_ahead)
         self._kept = kept_back(self._problem, unit)
         self._needs_none_from = int(self._kept.any(axis=1).argmin())
+        # Strategies often stand alike on a day, and with no conditions so do days.
+        self._window = lru_cache(maxsize=64)(self._new_window)
 
     def plan(
         self,
@@ -53,25 +57,36 @@ class Outlook:
         for end in dict.fromkeys(
             [self._ends[number], max(self._ends[number], self._needs_none_from)]
         ):
-            conditions = self._problem.conditions.window(first, end - first)
-            problem = replace(
-                self._problem,
-                fleet=Fleet([unit]),
-                prices=forecast(slice(first, end)),
-                conditions=conditions if foresees_quotes else conditions._quoted_for(steps),
+            problem, stepped = self._window(
+                remembered(unit, self._problem.ramps),
+                first if self._problem.conditions else 0,
+                end - first,
+                None if foresees_quotes else steps,
             )
-            stepped = step_unit(problem, unit)
+            problem = replace(problem, prices=forecast(slice(first, end)))
             if unit._has_limits:
                 stepped = replace(stepped, limits=stepped.limits - self._kept[end])
                 seen = steps + stepped.start_stop.notice + self._look_ahead
                 stepped = without_gain_after(stepped, problem.prices.expected_price, seen)
             if stepped.limits.min() >= 0 and (planned := attempt(Window(problem, stepped, steps))):
                 return planned
-        require_feasible(problem, unit)
+        require_feasible(replace(problem, fleet=Fleet([unit])), unit)
         raise NoSolutionError(
             f"{unit.label} has no feasible plan from {problem.prices.times[0]}; for offers, check "
             "that its limits leave it a way to run in whole tenths of a MW"
         )
+
+    def _new_window(
+        self, unit: Unit, first: int, steps: int, quoted: int | None
+    ) -> tuple[Problem, SteppedUnit]:
+        conditions = self._problem.conditions.window(first, steps)
+        problem = replace(
+            self._problem,
+            fleet=Fleet([unit]),
+            prices=self._problem.prices.window(first, steps),
+            conditions=conditions if quoted is None else conditions._quoted_for(quoted),
+        )
+        return problem, step_unit(problem, unit)
 
 
 def open_ended(problem: Problem, steps: int) -> Problem:

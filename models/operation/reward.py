@@ -66,11 +66,11 @@ class StepReward:
             return self._best_candidate(step, price)
         margin, fuel_weight = self.weights(step, price)
         output = np.full(margin.shape, self.pieces[0, 0])
-        for left, right, _, slope, curvature in self.pieces:
+        for left, right, _, slope, curvature in self.pieces.tolist():
             gain = margin - fuel_weight * slope
             if curvature:
                 steepness = np.maximum(2 * fuel_weight * curvature, 1e-100)
-                output += np.clip(gain / steepness, 0, right - left)
+                output += np.minimum(np.maximum(gain / steepness, 0), right - left)
             else:
                 output += (gain > 0) * (right - left)
         return np.asarray(np.minimum(np.maximum(output, self.minimum[step]), self.p_max[step]))
@@ -82,8 +82,8 @@ class StepReward:
 
     def hourly_fuel(self, output: Floats) -> Floats:
         fuel = self.pieces[0, 2]
-        for left, right, _, slope, curvature in self.pieces:
-            above = np.clip(output - left, 0, right - left)
+        for left, right, _, slope, curvature in self.pieces.tolist():
+            above = np.minimum(np.maximum(output - left, 0), right - left)
             fuel = fuel + above * (slope + curvature * above)
         return np.asarray(fuel)
 

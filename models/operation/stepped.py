@@ -6,7 +6,9 @@ Both engines start from here, so the conventions on time and conditions live in 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -24,6 +26,8 @@ from .start_stop import (
     start_stop_of,
     whole_steps,
 )
+
+Made = TypeVar("Made")
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +67,13 @@ class SteppedUnit:
     limits: Floats
     adders: Floats
     reward: StepReward
+    _made: dict[tuple[Hashable, ...], Any] = field(default_factory=dict, init=False, repr=False)
+
+    def its(self, make: Callable[..., Made], *options: Hashable) -> Made:
+        """``make(self, *options)``, which is made only once: its state graph, say."""
+        if (key := (make, *options)) not in self._made:
+            self._made[key] = make(self, *options)
+        return cast(Made, self._made[key])
 
     @property
     def steps(self) -> int:

@@ -1,9 +1,8 @@
 """All that one solve hands to the next."""
 
 import math
+import operator
 from dataclasses import replace
-
-import numpy as np
 
 from ...probability.common.arrays import Bools, Floats
 from ...probability.common.errors import warn
@@ -17,18 +16,27 @@ def carry_state(unit: Unit, on: Bools, output: Floats, due: int, step_hours: flo
     plans, backtests and the end fleet all take their state from here, so a rule with a memory
     needs only a field of `Unit` and a line below.
     """
-    changes = np.flatnonzero(on != on[-1])
-    hours = (len(on) - 1 - changes[-1] if len(changes) else len(on)) * step_hours
-    if not len(changes) and (unit.initial_hours > 0) == on[-1]:
-        hours += abs(unit.initial_hours)
-    starts = int((np.diff(on * 1, prepend=unit.initial_hours > 0) > 0).sum())
-    return replace(
-        unit,
-        initial_hours=float(hours if on[-1] else -hours),
-        initial_output=min(max(float(output[-1]), unit.p_min), unit.p_max) if on[-1] else 0.0,
+    is_on, was_on = bool(on[-1]), [unit.initial_hours > 0, *on.tolist()]
+    if (not is_on) in was_on:
+        hours = was_on[::-1].index(not is_on) * step_hours
+    else:
+        hours = len(on) * step_hours + abs(unit.initial_hours)
+    starts = sum(map(operator.lt, was_on, was_on[1:]))
+    return unit._with(
+        initial_hours=float(hours if is_on else -hours),
+        initial_output=min(max(float(output[-1]), unit.p_min), unit.p_max) if is_on else 0.0,
         start_due=(due - 1) * step_hours if due else None,
         max_starts=_left(unit.max_starts, starts),
-        max_run_hours=_left(unit.max_run_hours, int(on.sum()) * step_hours),
+        max_run_hours=_left(unit.max_run_hours, sum(was_on[1:]) * step_hours),
+    )
+
+
+def remembered(unit: Unit, ramps: bool) -> Unit:
+    """``unit`` with no more of its past than a rule can ask for, so that like states are equal."""
+    longest_off = 1 + max(unit.min_down, unit.start_costs[-1].after, len(unit.stop_profile))
+    return unit._with(
+        initial_hours=min(max(unit.initial_hours, -longest_off), unit.min_up + 1),
+        initial_output=unit.initial_output if ramps and unit.has_ramps else None,
     )
 
 

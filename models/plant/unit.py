@@ -173,12 +173,7 @@ class Unit:
         Unit
             The unit without them.
         """
-        if not self.has_ramps:
-            return self
-        # This cannot make a sound unit unsound, so the checks are spared.
-        unit = object.__new__(type(self))
-        vars(unit).update(vars(self), **dict.fromkeys(RAMP_FIELDS))
-        return unit
+        return self._with(**dict.fromkeys(RAMP_FIELDS)) if self.has_ramps else self
 
     def linearised(self, segments: int) -> Unit:
         """Replace a quadratic cost by piecewise-linear segments.
@@ -197,6 +192,12 @@ class Unit:
         return self if cost is self.cost else replace(self, cost=cost)
 
     # What follows serves the engines and the accounts, and is no part of the public interface.
+
+    def _with(self, **changes: object) -> Unit:
+        """`replace` without the checks, for changes that cannot make a sound unit unsound."""
+        unit = object.__new__(type(self))
+        vars(unit).update(vars(self), **changes)
+        return unit
 
     @property
     def _curve(self) -> Cost:

@@ -17,25 +17,31 @@ class BestResponse:
     points = np.full(1, np.nan)
 
     def __init__(self, reward: StepReward) -> None:
-        self._reward = reward
+        self.at = reward.best_output
 
     def __call__(
         self, step: int, row: Ints | int, place: Ints, level: Ints, price: Floats
     ) -> tuple[Floats, Ints]:
-        return self._reward.best_output(step, price), place
+        return self.at(step, price), place
 
 
 class GridMoves:
-    """With ramps. ``moves[step]`` gives a place among ``points``, by level, row and last place."""
+    """With ramps. ``moves[step]`` gives a place among ``points``, by row and level.
 
-    def __init__(self, points: Floats, moves: Sequence[Ints], chain: Chain) -> None:
-        self.points, self._moves = points, moves
+    The rows of one last place and the next are ``stride`` apart.
+    """
+
+    def __init__(
+        self, points: Floats, moves: Sequence[Ints], chain: Chain, stride: int = 1
+    ) -> None:
+        self.points, self._moves, self._stride = points, moves, stride
         self._positions = [transition.position for transition in chain]
 
     def __call__(
         self, step: int, row: Ints | int, place: Ints, level: Ints, price: Floats
     ) -> tuple[Floats, Ints]:
-        place = self._moves[step][self._positions[step][level], row, place].astype(np.intp)
+        row = row + self._stride * place
+        place = self._moves[step][row, self._positions[step][level]].astype(np.intp)
         return self.points[place], place
 
 

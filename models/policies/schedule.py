@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ...probability.common.arrays import Bools, Floats, Ints
+from ...probability.process import PricePaths
 from ..operation.stepped import SteppedUnit
 from .base import Policy, steps_to_next_on
 from .output_rules import BestResponse, OutputRule
@@ -44,6 +45,18 @@ class Schedule(Policy):
 
     def steps_to_start(self, step: int, state: Ints, choice: Ints) -> Ints:
         return np.full(len(state), self._steps_to_start[step])
+
+    def operate(self, paths: PricePaths) -> tuple[Bools, Floats, Ints]:
+        """All steps at once, unless ramps tie each output to the last."""
+        if self.outputs is None:
+            return super().operate(paths)
+        count, steps = paths.levels.shape
+        step, on = np.arange(steps), self.schedule[None, :steps].repeat(count, axis=0)
+        if isinstance(self._rule, BestResponse):
+            output = np.where(on, self._rule.at(step, paths.prices), self._profiles[:steps, 0])
+        else:
+            output = self.outputs[step, np.minimum(paths.levels, self.outputs.shape[1] - 1)]
+        return on, output, self._steps_to_start[steps - 1].repeat(count)
 
     @cached_property
     def _steps_to_start(self) -> Ints:

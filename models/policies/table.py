@@ -7,9 +7,10 @@ import numpy as np
 
 from ...probability.chain import Chain
 from ...probability.common.arrays import Bools, Floats, Ints
+from ...probability.process import PricePaths
 from ..operation.graph import StateGraph
 from .base import LEFT, Policy, PolicyStates
-from .output_rules import OutputRule
+from .output_rules import BestResponse, OutputRule
 
 
 class Table(Policy):
@@ -18,10 +19,10 @@ class Table(Policy):
     Parameters
     ----------
     choices
-        For each step, the last step's levels by columns.
-    columns
-        For each of the graph's states, its column at the lowest point. By default, its number.
-    rows
+        For each step, rows by the last step's levels.
+    choice_rows
+        For each of this policy's states, its row of those. By default, its number.
+    rule_rows
         For each of the graph's edges, the row that the rule is to use.
     """
 
@@ -31,17 +32,18 @@ class Table(Policy):
         choices: Sequence[Ints],
         chain: Chain,
         rule: OutputRule,
-        columns: Ints | None = None,
-        rows: Ints | None = None,
+        choice_rows: Ints | None = None,
+        rule_rows: Ints | None = None,
     ) -> None:
-        self._graph, self._choices, self._rule, self._rows = graph, choices, rule, rows
-        self._columns = np.arange(len(graph)) if columns is None else columns
+        self._graph, self._choices, self._rule = graph, choices, rule
+        self._choice_rows, self._rule_rows = choice_rows, rule_rows
         self._positions = [transition.position for transition in chain]
 
     def choose(self, step: int, state: Ints, last_level: Ints) -> tuple[Ints, Bools]:
-        x, place = self._split(state)
+        x = self._split(state)[0]
+        row = state if self._choice_rows is None else self._choice_rows[state]
         seen = self._positions[step - 1][last_level] if step else 0
-        choice = self._choices[step][seen, self._columns[x] + place].astype(np.intp)
+        choice = self._choices[step][row, seen].astype(np.intp)
         return choice, self._graph.is_on[self._graph.targets.take(choice * len(self._graph) + x)]
 
     def dispatch(
@@ -49,7 +51,7 @@ class Table(Policy):
     ) -> tuple[Floats, Ints]:
         x, place = self._split(state)
         edge = choice * len(self._graph) + x
-        row = 0 if self._rows is None else self._rows.take(edge)
+        row = 0 if self._rule_rows is None else self._rule_rows.take(edge)
         output, place = self._rule(step, row, place, level, price)
         target = self._graph.targets.take(edge)
         on = self._graph.is_on[target]
@@ -60,6 +62,20 @@ class Table(Policy):
 
     def steps_to_start(self, step: int, state: Ints, choice: Ints) -> Ints:
         return np.asarray(self._graph.due[self._graph.targets[choice, self._split(state)[0]]])
+
+    def operate(self, paths: PricePaths) -> tuple[Bools, Floats, Ints]:
+        """Without ramps only the choices need taking in turn, and output follows all at once."""
+        if not isinstance(self._rule, BestResponse):
+            return super().operate(paths)
+        graph, states = self._graph, np.empty(paths.levels.T.shape, dtype=np.intp)
+        x: Ints = np.zeros(len(paths.levels), dtype=np.intp)
+        seen = x
+        for step, level in enumerate(paths.levels.T):
+            x = states[step] = graph.targets[self._choices[step][x, seen], x]
+            seen = self._positions[step][level]
+        on, steps = graph.is_on[states.T], np.arange(len(states))
+        profiles = graph.output[states.T] + graph.unit.start_stop.pending[steps]
+        return on, np.where(on, self._rule.at(steps, paths.prices), profiles), graph.due[x]
 
     def policy_states(self, step: int) -> PolicyStates:
         graph, points = self._graph, self._rule.points

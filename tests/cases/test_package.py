@@ -82,9 +82,7 @@ def test_the_api_page_lists_the_public_names(package):
 
 def test_a_run_loads_only_what_it_needs():
     assert not modules_loaded_by("--help") & {"numpy", "pandas", "rich"}
-    loaded = modules_loaded_by(
-        "solve", DATA / "fleet.csv", "--prices", DATA / "prices.csv", "--no-ramps"
-    )
+    loaded = modules_loaded_by("solve", DATA / "fleet.csv", "--prices", DATA / "prices.csv")
     assert "selfcommit.models.dp" in loaded
     assert not loaded & {"pyomo", "numba", "matplotlib", "scipy.stats"}
 

@@ -3,7 +3,8 @@ import pytest
 
 from selfcommit.cases import system_a
 from selfcommit.models import Contract
-from selfcommit.models.dp import unramped
+from selfcommit.models.dp import graph_kernels, unramped
+from selfcommit.models.dp.compiling import Kernel
 from selfcommit.models.milp import SellLimit
 from selfcommit.models.milp.constraints import balance
 from selfcommit.probability import known_prices, market_prices
@@ -49,14 +50,15 @@ def test_a_block_that_hides_its_coupling_is_a_disagreement(fleet, prices_a):
 
 
 def test_an_error_planted_in_the_dp_makes_it_say_no(monkeypatch, cli):
-    monkeypatch.setattr(unramped, "TIE", 500)
     arguments = [DATA / "fleet.csv", "--prices", DATA / "prices.csv", "--no-ramps", "--json"]
-    assert not cli("crosscheck", *arguments, code=1).json["agrees"]
+    with monkeypatch.context() as patch:
+        patch.setattr(Kernel, "allowance", 1e15)  # Compiled code would not see the change.
+        patch.setattr(graph_kernels, "TIE", 500)
+        assert not cli("crosscheck", *arguments, code=1).json["agrees"]
 
-    honest = unramped._best_schedule
-    monkeypatch.setattr(unramped, "TIE", 0)
+    honest = unramped._best_schedules
     monkeypatch.setattr(
-        unramped, "_best_schedule", lambda unit, gain, price: honest(unit, gain + 0.01, price)
+        unramped, "_best_schedules", lambda unit, gain, price: honest(unit, gain + 0.01, price)
     )
     assert not cli("crosscheck", *arguments, code=1).json["decomposes"]
 

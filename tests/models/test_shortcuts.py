@@ -1,0 +1,91 @@
+"""What is done only for speed changes no result."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from selfcommit.models import Conditions, solve
+from selfcommit.models.dp.compiling import Kernel, foreseeing
+from selfcommit.models.dp.grid_kernels import window_maxima
+from selfcommit.models.plant.carried import remembered
+from selfcommit.models.policies.base import Policy
+from selfcommit.probability import NoSolutionError
+from tests.random_problems import random_plant, random_plant_conditions, random_prices
+
+pytestmark = pytest.mark.filterwarnings("ignore::selfcommit.probability.SelfCommitWarning")
+
+
+def problem(seed, steps=10):
+    rng = np.random.default_rng([seed, 16])
+    step_hours = rng.choice([0.25, 0.5, 1, 1, 2])
+    unit = random_plant(rng, "U", step_hours, ramps=seed % 2 == 0, steps=steps)
+    conditions = random_plant_conditions(rng, steps, 0.3) if seed % 3 else Conditions()
+    return unit, random_prices(rng, steps, 3, step_hours), conditions
+
+
+def plans(unit, prices, conditions):
+    try:
+        return [solve([unit], prices, model, conditions=conditions) for model in (0, 1, 2)]
+    except NoSolutionError:
+        return []
+
+
+def outcomes(unit, prices, conditions):
+    """Each model's profit, and what it does on some paths."""
+    paths = prices.sample(5, 0)
+    return [
+        (plan.expected_profit, *plan.units[0].policy.operate(paths))
+        for plan in plans(unit, prices, conditions)
+    ]
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_kernels_give_the_same_bits_as_plain_python_and_compiled(seed, monkeypatch):
+    monkeypatch.setattr(Kernel, "allowance", 0)
+    compiled = outcomes(*problem(seed))
+    monkeypatch.setattr(Kernel, "allowance", 1e15)
+    np.testing.assert_equal(outcomes(*problem(seed)), compiled)
+
+
+@pytest.mark.parametrize(("jobs", "plain"), [(3, 3), (4, 0)])
+def test_the_first_of_many_jobs_shows_whether_to_compile(jobs, plain, monkeypatch):
+    monkeypatch.setattr(Kernel, "allowance", 100)
+    calls = []
+    monkeypatch.setattr(window_maxima, "plain", lambda *arguments: calls.append(arguments))
+    monkeypatch.setattr(window_maxima, "_compiled", lambda *_: None)
+    for _ in foreseeing(range(jobs)):
+        window_maxima(np.zeros((10, 1)), np.array([[0, 10]]))  # 30 passes.
+    assert len(calls) == plain
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_window_maxima_are_those_of_each_slice(seed):
+    rng = np.random.default_rng(seed)
+    values, low = rng.integers(0, 5, (12, 3)) * 1.0, rng.integers(0, 12, 15)
+    low = np.sort(low) if seed % 2 else low
+    windows = np.column_stack([low, np.minimum(low + rng.integers(1, 6, 15), 12)])
+    best, place = window_maxima(values, windows)
+    np.testing.assert_equal(best, [values[a:b].max(axis=0) for a, b in windows])
+    np.testing.assert_equal(place, [a + values[a:b].argmax(axis=0) for a, b in windows])
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_following_all_steps_at_once_is_following_them_in_turn(seed):
+    unit, prices, conditions = problem(2 * seed + 1)
+    paths = prices.sample(5, 0)
+    for plan in plans(unit, prices, conditions):
+        policy = plan.units[0].policy
+        np.testing.assert_equal(policy.operate(paths), Policy.operate(policy, paths))
+
+
+@pytest.mark.parametrize("seed", range(80))
+def test_no_rule_asks_for_more_of_the_past_than_is_remembered(seed):
+    unit, prices, conditions = problem(seed)
+    unit = replace(
+        unit, initial_hours=unit.initial_hours + np.sign(unit.initial_hours) * (seed % 9)
+    )
+    np.testing.assert_equal(
+        outcomes(remembered(unit, ramps=True), prices, conditions),
+        outcomes(unit, prices, conditions),
+    )
