@@ -35,7 +35,10 @@ from .results.simulation import Estimate, Outcome, Simulation, describe
 
 DEFAULT_PATHS = 20_000
 RAMPED_HINDSIGHT_PATHS = 5_000
-CELLS_PER_BATCH = 50_000
+# Paths are drawn in sets of about this many prices, each with a seed of its own.
+CELLS_PER_DRAW = 50_000
+# Following a policy costs most for each step, so a batch joins draws, up to both of these.
+BATCH_PATHS, BATCH_CELLS = 250, 2_000_000
 
 
 def simulate(
@@ -104,7 +107,8 @@ def simulate(
     ]
     experiment = _Experiment(plans, seed, hindsight_paths, output_step)
 
-    size = max(1, CELLS_PER_BATCH // problem.prices.steps)
+    draw = experiment.paths_per_draw
+    size = draw * max(1, min(BATCH_PATHS, BATCH_CELLS // problem.prices.steps) // draw)
     batches = [range(first, min(first + size, paths)) for first in range(0, paths, size)]
     # Batches, and so results, are the same with or without workers.
     tasks = [[batch] for batch in batches] if executor is None else share_out(batches)
@@ -145,13 +149,23 @@ class _Experiment:
         self.seed, self.hindsight_paths, self.output_step = seed, hindsight_paths, output_step
         self.stepped = [step_unit(self.problem, unit) for unit in self.problem.fleet]
         self.control = _control(self.problem.prices, self.stepped, self.plans[1])
+        self.paths_per_draw = max(1, CELLS_PER_DRAW // self.problem.prices.steps)
+
+    def sample(self, batch: range) -> PricePaths:
+        draws = [
+            self.problem.prices.sample(
+                min(self.paths_per_draw, batch.stop - first),
+                np.random.SeedSequence(self.seed, spawn_key=[first]),
+            )
+            for first in batch[:: self.paths_per_draw]
+        ]
+        return PricePaths(
+            np.vstack([draw.prices for draw in draws]), np.vstack([draw.levels for draw in draws])
+        )
 
     def run(self, batch: range) -> Floats:
         """By path: each model's profit, its gain within bins, hindsight's profit, the control."""
-        prices = self.problem.prices
-        sample = prices.sample(
-            len(batch), np.random.SeedSequence(self.seed, spawn_key=[batch.start])
-        )
+        prices, sample = self.problem.prices, self.sample(batch)
         rows = np.zeros((2 * len(self.plans) + 2, len(batch)))
         at_levels = prices._paths_through(sample.levels)
         has_bins = not np.array_equal(at_levels.prices, sample.prices)
