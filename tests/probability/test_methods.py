@@ -6,9 +6,11 @@ import pytest
 from scipy.integrate import dblquad
 
 from selfcommit.cases import system_a, system_b
+from selfcommit.cases.bench.plain_fourier import PlainFourier
 from selfcommit.models import Condition, Conditions, solve
 from selfcommit.probability import METHODS, InputError, Load, Market, MarketUnit, market_prices
 from selfcommit.probability.market.methods.edgeworth import Edgeworth, hermite_integrals
+from selfcommit.probability.market.methods.exact import Exact
 from selfcommit.validation import crosscheck, method_accuracy
 from tests.enumeration import Enumeration
 
@@ -172,3 +174,19 @@ def test_accuracy_values_the_approximate_schedule_under_the_benchmark(fleet, pri
     assert found.achieved == pytest.approx(achieved)
     assert found.schedule_error == pytest.approx(100 * (1 - achieved / 710_168.65), abs=1e-5)
     assert found.schedule_error > 0 > found.profit_error
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_exact_methods_economies_change_no_table(seed):
+    """Markets of several blocks, in which some units' factors pass through zero."""
+    rng = np.random.default_rng(seed)
+    market = Market(
+        MarketUnit(f"M{i}", rng.integers(20, 200), rng.choice([5, 50, 500]), 5, 10 + i)
+        for i in range(rng.integers(30, 110))
+    )
+    load = Load(rng.uniform(0.1, 0.8, 4) * market.capacity.sum(), rng.uniform(80, 200))
+    ours, plain = Exact(market, load), PlainFourier(market, load)
+    for r, t in ((0, 1), (1, 2), (0, 3)):
+        assert ours.joint(r, t) == pytest.approx(plain.joint(r, t), abs=1e-13)
+    start = int(ours.joint(0, 0).diagonal().argmax()) + 1
+    assert ours.distributions(start) == pytest.approx(plain.distributions(start), abs=1e-12)

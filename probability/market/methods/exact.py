@@ -21,6 +21,7 @@ Complexes: TypeAlias = NDArray[np.complex128]
 # Whatever is cut off, in frequency or in the range of X, is smaller than e to the minus this.
 LOG_PRECISION = 37.0
 MAX_FREQUENCIES = 1_000
+BLOCK = 32
 
 
 class Exact(TailMethod):
@@ -47,7 +48,9 @@ class Exact(TailMethod):
         # Negative frequencies of one step mirror the positive ones, so only t needs both signs.
         v, weight_v = np.concatenate([v, -v]), np.concatenate([weight_v, weight_v.conj()])
         exponent = var_r * u[:, None] ** 2 + 2 * covariance * np.outer(u, v) + var_t * v**2
-        product = np.outer(weight_u, weight_v) * np.exp(-exponent / 2)
+        # Where the two loads move together, most frequencies of one sign carry no weight.
+        kept = exponent.min(axis=0) <= max(2 * LOG_PRECISION, exponent.min())
+        v, product = v[kept], (np.outer(weight_u, weight_v) * np.exp(-exponent / 2))[:, kept].copy()
 
         last = max(m[-1], n[-1])
         phase_u, single_u = self._unit_factors(u, last)
@@ -60,18 +63,20 @@ class Exact(TailMethod):
 
         over_v = np.zeros((last + 1, len(u)), dtype=complex)
         over_u = np.zeros((last + 1, len(v)), dtype=complex)
+        ones_u, ones_v = np.ones_like(over_v[0]), np.ones_like(over_u[0])  # Quicker than `sum`.
         for count in range(1, min(m[-1], n[-1]) + 1):
             product *= left[count - 1] @ right[count - 1]
             if count in m:
-                over_u[count] = product.sum(axis=0)
+                over_u[count] = ones_u @ product
             if count in n:
-                over_v[count] = product.sum(axis=1)
+                over_v[count] = product @ ones_v
 
-        waves = np.zeros((len(m), len(n)))
-        _carry(over_u, single_v, m, n, waves)
-        _carry(over_v, single_u, n, m, waves.T)
-        marginals = self.tails(r)[m.start : m.stop, None] + self.tails(t)[n.start : n.stop]
-        return marginals / 2 - 0.25 + 2 * waves
+        tails = self.tails(r)[m.start : m.stop, None] / 2 + (
+            self.tails(t)[n.start : n.stop] / 2 - 0.25
+        )
+        _add_carried(2 * over_u, single_v, m, n, tails)
+        _add_carried(2 * over_v, single_u, n, m, tails.T)
+        return tails
 
     def _series(self, t: int, n: range, variance: float) -> tuple[Floats, Complexes]:
         """Positive frequencies, and the square wave's weights shifted by the mean load."""
@@ -86,7 +91,8 @@ class Exact(TailMethod):
 
     def _unit_factors(self, frequency: Floats, count: int) -> tuple[Complexes, Complexes]:
         """e^(−iωc) for the first units, and their one-step factors q + p·e^(−iωc)."""
-        phase = np.exp(-1j * np.outer(self.market.capacity[:count], frequency))
+        sizes, size_of = np.unique(self.market.capacity[:count], return_inverse=True)
+        phase = np.exp(-1j * np.outer(sizes, frequency))[size_of]
         outage = self.market.outage_rate[:count, None]
         return phase, outage + (1 - outage) * phase
 
@@ -109,29 +115,42 @@ class Exact(TailMethod):
         return tilt, np.cumsum(terms, axis=0)
 
 
-def _carry(sums: Complexes, factors: Complexes, rows: range, columns: range, out: Floats) -> None:
-    """Set out[a, b], for a ≤ b, to Re Σ sums[a] · (the factors of units a + 1 to b).
+def _add_carried(
+    sums: Complexes, factors: Complexes, rows: range, columns: range, out: Floats
+) -> None:
+    """Add to out[a, b], for a ≤ b, Re Σ sums[a] · (the factors of units a + 1 to b).
 
-    Rows up to a split and columns from it make one matrix product. Halving the rest avoids
-    dividing running products, which may be zero.
+    Sums are carried up the merit order a block at a time, so that most of the work is matrix
+    products. Dividing running products would be simpler, but they may be zero. Each of the two
+    calls for a table adds half of what lies on a = b.
     """
-    pending = [(rows.start, rows.stop, columns.start, columns.stop)]
-    while pending:
-        top, bottom, left, right = pending.pop()
-        bottom, left = min(bottom, right), max(left, top)
-        if top >= bottom or left >= right:
-            continue
-        if bottom - 1 > left:
-            split = (left + bottom) // 2
-            pending += [(split, bottom, split, right), (top, split, left, split)]
-            bottom, left = split, split
-        up_to_split = sums[top:bottom].copy()
-        if left > top:
-            reach = np.cumprod(factors[top:left][::-1], axis=0)[::-1][: bottom - top]
-            up_to_split[: len(reach)] *= reach
-        from_split = np.ones((right - left, sums.shape[1]), dtype=complex)
-        np.cumprod(factors[left : right - 1], axis=0, out=from_split[1:])
-        block = up_to_split.view(float) @ from_split.conj().view(float).T
-        out[
-            top - rows.start : bottom - rows.start, left - columns.start : right - columns.start
-        ] = block
+    first, height = rows.start, min(rows.stop, columns.stop) - rows.start
+    if height <= 0:
+        return
+    carried, steps = (
+        _in_blocks(sums[first:], height),
+        _in_blocks(factors[first:], columns.stop - first),
+    )
+    inside = np.zeros((len(carried), BLOCK, BLOCK))
+    for place in range(BLOCK):
+        inside[:, : place + 1, place] = carried[:, : place + 1].real.sum(axis=2)
+        carried[:, : place + 1] *= steps[: len(carried), place, None]
+    inside[:, range(BLOCK), range(BLOCK)] /= 2
+
+    carried, reach = carried.reshape(-1, sums.shape[1]), np.cumprod(steps, axis=1)
+    within = np.insert(reach[:, :-1], 0, 1, axis=1).conj().view(float)
+    for block, start in enumerate(range(first, columns.stop, BLOCK)):
+        earlier = carried[: start - first]
+        if start + BLOCK > columns.start:
+            strip = np.vstack([earlier.view(float) @ within[block].T, *inside[block : block + 1]])
+            left, right = max(start, columns.start), min(start + BLOCK, columns.stop)
+            strip = strip[:height, left - start : right - start]
+            out[: len(strip), left - columns.start : right - columns.start] += strip
+        earlier *= reach[block, -1]
+
+
+def _in_blocks(table: Complexes, count: int) -> Complexes:
+    """That many of its rows, padded with zeros to whole blocks."""
+    padded = np.zeros((math.ceil(count / BLOCK) * BLOCK, table.shape[1]), dtype=complex)
+    padded[: min(count, len(table))] = table[:count]
+    return padded.reshape(-1, BLOCK, table.shape[1])
