@@ -106,10 +106,9 @@ def solve(
     unknown = [block for block in problem.blocks or () if not block._is_known_to_dp()]
     if explain and unknown:
         raise InputError(f"`explain` uses the DP, which cannot honour {unknown[0]!r}; drop one")
-    from .milp import Solution, build_problem
+    from .milp import solve_problem
 
-    plan = Solution(build_problem(problem), solver).reading.announced()
-    return _with_the_dps_findings(plan, problem, explain, not unknown)
+    return _with_the_dps_findings(solve_problem(problem, solver), problem, explain, not unknown)
 
 
 def _with_the_dps_findings(plan: Plan, problem: Problem, explain: bool, dp_applies: bool) -> Plan:

@@ -1,6 +1,7 @@
 """How a command meets the terminal: exit codes, warnings and progress, and no tracebacks."""
 
 import atexit
+import gc
 import logging
 import os
 import sys
@@ -18,6 +19,9 @@ WARNED: list[str] = []
 
 
 def run(app: typer.Typer) -> None:
+    # Imports and Pyomo make many objects and little garbage, and nothing need be swept at exit.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     try:
         app()
     except SystemExit as stop:

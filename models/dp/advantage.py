@@ -7,6 +7,7 @@ import numpy as np
 from ...probability.common.arrays import Floats
 from ...probability.common.errors import InputError
 from ..operation.stepped import SteppedUnit
+from .compiling import foreseeing
 from .network import network_of
 from .one_unit import Found, Method
 from .path_kernels import best_path
@@ -40,7 +41,7 @@ def _solved_again(method: Method, unit: SteppedUnit, best: Found) -> Floats:
             f"and takes up to {MAX_STEPS_SOLVED_AGAIN} of them; give fewer `hours`"
         )
     values, schedule = np.full((2, unit.steps), -np.inf), best.policy.schedule
-    for is_on, step in np.ndindex(2, unit.steps):
+    for is_on, step in foreseeing(list(np.ndindex(2, unit.steps))):
         others = np.arange(unit.steps) != step
         held = replace(unit, may_be_on=unit.may_be_on & others)
         held = replace(unit, may_be_off=unit.may_be_off & others) if is_on else held

@@ -9,6 +9,7 @@ from ...probability.chain import Chain
 from ...probability.common.arrays import Floats, Ints
 from ...probability.common.limits import require_room
 from ..operation.stepped import SteppedUnit
+from .compiling import foreseeing
 from .grid_kernels import window_maxima
 from .values import IMPOSSIBLE
 
@@ -64,7 +65,8 @@ class OutputGrid:
         steps = (np.arange(len(chain)) if steps is None else steps)[::-1]
         width = max(len(move.support) for move in chain)
         length = 1 + CELLS_AT_ONCE // (width * len(self))
-        for batch in (steps[first : first + length] for first in range(0, len(steps), length)):
+        for first in foreseeing(range(0, len(steps), length)):
+            batch = steps[first : first + length]
             prices = np.zeros((len(batch), width))
             for row, step in zip(prices, batch.tolist(), strict=True):
                 row[: len(chain[step].support)] = levels[step][chain[step].support]

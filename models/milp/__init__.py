@@ -6,7 +6,7 @@ from .build import build_milp, build_problem, steps_that_fit_a_tree, uses_flow
 from .constraints.profiles import generation
 from .pruning import threshold_for
 from .reading import Reading
-from .solution import Solution, read_plan, solve_milp
+from .solution import Solution, read_plan, solve_milp, solve_problem
 from .terms import add_term
 
 __all__ = [

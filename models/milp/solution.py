@@ -13,8 +13,10 @@ from pyomo.common.gc_manager import PauseGC
 from ...probability.common.arrays import Floats
 from ...probability.common.errors import InputError
 from ..plan import Plan
+from ..problem import Problem
 from ..solver_options import SolverOptions, TimeBudget, options_or_default
 from . import refusals
+from .build import build_problem
 from .constraints.objective import active_objective
 from .highs import Highs
 from .infeasibility import diagnose_infeasibility
@@ -48,6 +50,11 @@ def solve_milp(milp: pyo.ConcreteModel, solver: SolverOptions | None = None) -> 
     """
     _require_model(milp)
     return Solution(milp, solver).reading.announced()
+
+
+def solve_problem(problem: Problem, solver: SolverOptions | None) -> Plan:
+    with PauseGC():  # One sweep once the model is dropped, and none while it lives.
+        return Solution(build_problem(problem), solver).reading.announced()
 
 
 def read_plan(milp: pyo.ConcreteModel, results: Any = None) -> Plan:
@@ -123,7 +130,10 @@ class Solution:
                     self.reading = Reading(model, gap, f"{options.name} stopped short", False, None)
             except InfeasibleError:
                 raise diagnose_infeasibility(model, budget) from None
-        self.objective = pyo.value(active_objective(model))
+
+    @property
+    def objective(self) -> float:
+        return float(pyo.value(active_objective(self.model)))
 
     def shadow_prices(self) -> Floats:
         """The duals of eq. 4 with the binaries fixed, a MWh; NaN at low-probability nodes."""
