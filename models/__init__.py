@@ -14,7 +14,7 @@ from .dp import hindsight, solve_by_dp
 from .offering import clear, offer, offered_steps
 from .offers.bidding import Bidder
 from .offers.result import Offers, UnitOffer
-from .offers.rules import MarketRules, day_ahead
+from .offers.rules import MarketRules, day_ahead, require_offerable
 from .operation.stepped import SteppedUnit, step_unit
 from .plan import Plan, UnitPlan, flag_hindsight, priced_plan
 from .plant.conditions import Condition, Conditions

@@ -23,14 +23,13 @@ from .offers.base import TESTING, Scenarios, is_listed, scenarios_of
 from .offers.bidding import Bidder
 from .offers.blocks import BlockBid
 from .offers.result import Offers, UnitOffer
-from .offers.rules import FORMS, MarketRules, day_ahead
+from .offers.rules import FORMS, MarketRules, day_ahead, require_offerable
 from .operation.outlook import Outlook, open_ended, steps_beyond
 from .plan import Plan, priced_plan
 from .plant.conditions import Conditions
 from .plant.unit import Unit
 from .problem import Problem
 
-MAX_OFFERED_STEPS = 3000
 SHORTEST_DAY = 23
 _WARNED_OF = ("made convex", "whole tenth", "cannot reach")
 
@@ -105,6 +104,7 @@ def offer(
         offered_steps(prices, hours),
         steps_in(look_ahead, prices.step_hours, "`look_ahead`"),
     )
+    require_offerable(day, ahead)
     today = day_ahead(
         make_problem(fleet, prices._through(day), 0, ramps, conditions.window(0, day))
     )
@@ -188,7 +188,8 @@ def offered_steps(prices: PriceProcess, hours: float | None) -> int:
             )
         return min(steps, prices._own_steps or steps)
     steps = steps_in(hours, prices.step_hours, "`hours`")
-    require_count("the number of steps to offer", steps, MAX_OFFERED_STEPS)
+    require_count("the number of steps to offer", steps, MAX_STEPS)
+    require_offerable(steps, 0)
     if steps > (prices._own_steps or prices._through(steps).steps):
         raise InputError(
             f"`hours` is {hours:g}, but the prices cover {prices.steps * prices.step_hours:g}"

@@ -24,6 +24,7 @@ from ..models import (
     day_ahead,
     follow_model,
     make_problem,
+    require_offerable,
     solve_by_dp,
 )
 from ..probability import InputError, NoSolutionError, PriceProcess, known_prices
@@ -114,7 +115,9 @@ def backtest(
         raise InputError("day_ahead_prices must have a price for each step of the history")
     replay = _replay(past, forecast if day_ahead_prices is None else day_ahead_prices)
     problem, earlier = _problems(fleet, past, replay.joins[0], ramps, conditions)
+    ahead = steps_in(look_ahead, past.step_hours, "`look_ahead`")
     if auction or day_ahead_prices is not None:
+        require_offerable(int(np.diff(replay.joins).max()), ahead)
         offered = day_ahead(problem)
         problem = offered if auction else problem
     unsteered = Fleet(
@@ -132,9 +135,7 @@ def backtest(
         for name, form in (("block_offers", "blocks"), ("three_part", "three-part"))
     }
     joins = [join - replay.joins[0] for join in replay.joins]
-    rolling = Rolling(
-        problem, joins, steps_in(look_ahead, past.step_hours, "`look_ahead`"), earlier
-    )
+    rolling = Rolling(problem, joins, ahead, earlier)
     strategies |= bids if auction else {}
     operated = rolling.operate(list(strategies.values()), executor, progress)
     plans = dict(zip(strategies, operated, strict=True))

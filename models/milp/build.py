@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from pyomo.common.gc_manager import PauseGC
 
 from ...probability.common.errors import InputError
-from ...probability.common.limits import MAX_MILP_VARIABLES, require_room
+from ...probability.common.limits import MAX_MILP_HOLD_TERMS, MAX_MILP_VARIABLES, require_room
 from ...probability.process import PriceProcess
 from ..arguments import make_problem
 from ..block import Block
@@ -186,9 +186,12 @@ def _outcomes(
     problem: Problem, units: dict[str, SteppedUnit], shape: str | None, is_editable: bool
 ) -> Outcomes:
     prices, blocks = problem.prices, problem.blocks or ()
-    per_node = sum(len(unit.reward.pieces) + 4 for unit in units.values())
+    per_node = sum(len(u.reward.pieces) + 4 + reserves.variables_a_node(u) for u in units.values())
     per_step = per_node + sum(len(switching_cost.matched_gaps(unit)) for unit in units.values())
     require_room("the MILP's variables", per_step * prices.steps, MAX_MILP_VARIABLES, SMALLER)
+    held = sum(min(u.min_up, u.steps) + u.start_stop.min_offline for u in units.values())
+    what = "for minimum times and notice, the MILP's coefficients"
+    require_room(what, held * prices.steps, MAX_MILP_HOLD_TERMS, "use fewer steps, or the DP")
     if problem.model == 0 or prices.is_known:
         return chain_of(prices)
     if shape == "tree" or (problem.model == 2 and blocks and shape is None):

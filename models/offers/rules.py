@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from ...probability.common.arrays import Floats
 from ...probability.common.errors import InputError, refuse
-from ...probability.common.limits import require_count
+from ...probability.common.limits import require_count, require_room
 from ..operation.outlook import Window
 from ..operation.stepped import SteppedUnit
 from ..plant.costs import number_errors
@@ -18,6 +18,7 @@ from ..problem import Problem
 FORMS = ("blocks", "three-part")
 # So that a figure which is a whole tenth but for rounding error stays as it is.
 SLACK = 1e-6
+MAX_OFFERED_STEPS = 3_000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,6 +64,13 @@ class MarketRules:
             -math.inf if floor is None else math.ceil(100 * floor - SLACK) / 100,
             math.inf if cap is None else math.floor(100 * cap + SLACK) / 100,
         )
+
+
+def require_offerable(day: int, look_ahead: int) -> None:
+    """Hundreds of scenarios are solved over both, so they have a limit of their own."""
+    require_room("the steps to offer", day, MAX_OFFERED_STEPS, "use fewer hours or longer steps")
+    remedy = "shorten `look_ahead`"
+    require_room("the steps that an offer looks ahead", look_ahead, MAX_OFFERED_STEPS, remedy)
 
 
 def day_ahead(problem: Problem) -> Problem:

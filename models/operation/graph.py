@@ -151,6 +151,10 @@ def _edges(unit: SteppedUnit) -> Iterator[tuple[State, State, float | Floats]]:
     """
     rules, step = unit.start_stop, np.arange(unit.steps)
     notice, past_profile = rules.notice, len(rules.stop_profile) + 1
+    # An order may overlap a stop profile, and then each step of one can meet each of the other.
+    overlap = max(0, min(notice, past_profile - (rules.min_offline - notice)))
+    what = f"{unit.unit.label}: with its notice and stop profile, the states"
+    require_room(what, notice + overlap**2 / 2, MAX_STATES, "shorten those, or use longer steps")
     start_costs = np.where(rules.may_start, unit.start_costs, np.inf)
     order_costs = [_earlier(costs, notice) for costs in start_costs]
     stop_costs, standby = np.where(rules.may_stop, unit.stop_cost, np.inf), -unit.standby
@@ -192,7 +196,8 @@ def _edges(unit: SteppedUnit) -> Iterator[tuple[State, State, float | Floats]]:
             yield State(False, steps), ordered(steps), order_costs[tier]
 
     for due in range(1, notice + 1):
-        for steps in range(min(notice - due + 1, past_profile), past_profile + 1):
+        fewest = min(max(notice, rules.min_offline) - due + 1, past_profile)
+        for steps in range(fewest, past_profile + 1):
             waiting = State(False, min(steps + 1, past_profile), due - 1)
             yield State(False, steps, due), waiting if due > 1 else State(True, 1), 0.0
 

@@ -16,6 +16,7 @@ MAX_STATES = 1_000_000
 MAX_ARCS = 20_000_000
 MAX_TABLE_CELLS = 500_000_000
 MAX_MILP_VARIABLES = 2_000_000
+MAX_MILP_HOLD_TERMS = 20_000_000
 
 
 def require_count(field: str, value: int, maximum: int, minimum: int = 1) -> None:

@@ -6,7 +6,8 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 import numpy as np
 import pytest
 
-from selfcommit.models import Condition, Conditions, solve
+from selfcommit.models import Condition, Conditions, offer, solve
+from selfcommit.models.offers.rules import FORMS
 from selfcommit.probability import NoSolutionError
 from selfcommit.validation import backtest, simulate
 from tests.support import DATA, SYSTEM_A, made_up_prices, profits
@@ -28,7 +29,12 @@ def test_results_do_not_depend_on_the_executor(fleet, prices_a, kind):
         paths = simulate(fleet, prices_a, 5_000, hindsight_paths=20, executor=executor)
         days = backtest(fleet, made_up_prices(days=30), ramps=False, executor=executor)
         plan = solve(fleet, prices_a, 2, executor=executor)
-        return profits(plan), paths.table().to_csv(), days.daily().to_csv()
+        bids = [offer(fleet.units[2:5], prices_a, form, executor=executor) for form in FORMS]
+        auction = backtest(
+            fleet.units[:3], made_up_prices(days=30), auction=True, executor=executor
+        )
+        tables = paths.table(), days.daily(), auction.daily(), *(bid.table() for bid in bids)
+        return profits(plan), [table.to_csv() for table in tables]
 
     spawn = multiprocessing.get_context("spawn")
     with ThreadPoolExecutor(3) if kind == "threads" else ProcessPoolExecutor(2, spawn) as executor:

@@ -4,10 +4,17 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from ...operation.stepped import SteppedUnit
 from ...plant.unit import UPWARD_RESERVES
 from ...plant.unit_checks import RESERVES
 from ..nodes import ancestors
 from .fuel_cost import operating_ranges
+
+
+def variables_a_node(unit: SteppedUnit) -> int:
+    products = sum(bool(getattr(unit.unit, product)) for product in RESERVES)
+    ranges = len(unit.reward.pieces) if unit.reward.slope_falls else 1
+    return products * ranges if unit.reward.reserves.size else 0
 
 
 def fill(block: pyo.Block, model: pyo.ConcreteModel) -> None:
