@@ -1,60 +1,52 @@
-"""Time selfcommit beside Egret and PyPSA, on one thread, and check that the profits agree.
+"""Time selfcommit beside its peers, on one thread, and check that the profits agree.
 
-The peers come with the ``bench`` extra. Whatever is absent, peer or file, is skipped.
+Egret and PyPSA come with the ``bench`` extra. Whatever is absent, peer or file, is skipped.
 """
 
-import statistics
-import sys
-import tempfile
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from selfcommit.cases.bench.timing import Timing, measure, run
+from selfcommit.cases.bench.timing import (
+    command_for,
+    first_run,
+    in_rounds,
+    measure,
+    median_and_range,
+    paired_ratio,
+)
 from selfcommit.cases.cli.console import run_script
-from selfcommit.cases.examples import DATA
 from selfcommit.cases.report.terminal import heading, money, say, show_table
 
-COMMAND = [sys.executable, "-m", "selfcommit"]
-REPEATS = 7
 
-
-def show(title: str, timings: dict[str, Timing]) -> bool:
-    """Print one case, and say whether its profits agree within 1."""
+def compare(rounds: int, title: str, tools: list[str], workload: str, *arguments: object) -> bool:
+    """Print one case, and say whether its profits agree within 1. The first tool is our own."""
     heading(title)
-    egret = timings.get("egret")
+    found = in_rounds({t: partial(measure, workload, t, *arguments) for t in tools}, rounds)
+    warm = {tool: [one.warm for one in found[tool]] for tool in tools}
+    whole = {tool: [one.process for one in found[tool]] for tool in tools}
     rows = [
         (
             tool,
-            money(found.profit),
-            *(f"{seconds:.3f}" for seconds in (found.first, found.warm, found.process)),
-            f"{found.megabytes:.0f}",
-            f"{egret.warm / found.warm:,.1f}" if egret else "",
+            money(found[tool][0].profit),
+            median_and_range(warm[tool]),
+            median_and_range(whole[tool]),
+            f"{max(one.megabytes for one in found[tool]):,.0f}",
         )
-        for tool, found in timings.items()
+        for tool in tools
     ]
-    show_table(
-        ["", "Profit", "First run s", "Warm s", "Process s", "Peak MB", "Times Egret's speed"], rows
-    )
-    profits = [found.profit for found in timings.values()]
+    show_table(["", "Profit", "Warm s", "Whole process s", "Peak MB"], rows)
+    for peer in (tool for tool in tools if tool in ("egret", "plain")):
+        for tool in tools[: tools.index(peer)]:
+            ratios = (paired_ratio(times[peer], times[tool]) for times in (warm, whole))
+            say("{} over {}: warm {}; whole process {}.".format(peer, tool, *ratios))
+    first = first_run(command_for(workload, tools[0], *arguments)).seconds
+    say(f"With nothing compiled yet, one whole process of {tools[0]} took {first:.1f} s.")
+    profits = [one.profit for tool in tools for one in found[tool]]
     return max(profits) - min(profits) <= 1
-
-
-def year_against_day(prices: Path) -> None:
-    """The command line on a year's file, against the same file cut to its first day."""
-    with tempfile.TemporaryDirectory() as folder:
-        unit, day = Path(folder, "g1.csv"), Path(folder, "day.csv")
-        for short, source, lines in ((unit, DATA / "fleet.csv", 2), (day, prices, 25)):
-            short.write_text("".join(source.read_text().splitlines(keepends=True)[:lines]))
-        solve = [*COMMAND, "solve", str(unit), "--column", "RT_LMP", "--prices"]
-        pairs = [
-            [run([*solve, str(file)])[0] for file in (prices, day)] for _ in range(REPEATS + 1)
-        ][1:]
-    year, one_day = map(statistics.median, zip(*pairs, strict=True))
-    ratio = statistics.median(long / short for long, short in pairs)
-    say(f"The whole command: a year {year:.2f} s, a day {one_day:.2f} s; paired ratio {ratio:.2f}.")
 
 
 def main(
@@ -64,36 +56,30 @@ def main(
         tuple[Path, Path, Path, Path] | None,
         typer.Option(help="A fleet, and ERCOT's prices, gas prices and reserve prices for a year."),
     ] = None,
-    peers: Annotated[bool, typer.Option(help="Run Egret and PyPSA, if installed.")] = True,
+    peers: Annotated[bool, typer.Option(help="Run the peers that are installed.")] = True,
+    rounds: Annotated[int, typer.Option(min=1, help="How often each tool is run.")] = 5,
 ) -> None:
-    """Print times, ratios and peak memory."""
+    """Print the median and the range of times, and of the ratios within each round."""
     others = [tool for tool in ("egret", "pypsa") if peers and find_spec(tool)]
     say(f"Peers: {', '.join(others) or 'none'}.")
-    agreed = True
+    case, agreed = partial(compare, rounds), []
     if isone and isone.exists() and pglib and pglib.exists():
-        tools = ["dp", "milp", *others]
-        timings = {tool: measure("pglib_case", tool, str(pglib), str(isone)) for tool in tools}
-        agreed &= show(f"{pglib.stem}, 48 hours", timings)
+        tools, files = ["dp", "milp", *others], (str(pglib), str(isone))
+        agreed.append(case(f"{pglib.stem}, 48 hours", tools, "pglib_case", *files))
     else:
         say("Skipped the fleet over 48 hours, which needs the files --pglib and --isone.")
     if isone and isone.exists():
         tools = ["dp", *(tool for tool in others if tool != "pypsa")]  # PyPSA has no start tiers.
-        timings = {tool: measure("one_unit", tool, str(isone), "2016-12-31") for tool in tools}
-        agreed &= show("G1, 8,784 hours", timings)
-        year_against_day(isone)
+        agreed.append(case("G1, 8,784 hours", tools, "one_unit", str(isone)))
     else:
         say("Skipped one unit over a year, which needs the file --isone.")
     if plants:
-        show(f"{plants[0].name} with reserves", {"dp": measure("plants", *map(str, plants))})
+        case(f"{plants[0].name} with reserves", ["dp"], "plants", *map(str, plants))
 
-    show(
-        "Model 2 without ramps, exact probabilities, 1,500 units",
-        {"dp": measure("model_2", 10, False)},
-    )
-    show("Model 2 with ramps, System B", {"dp": measure("model_2", 1, True)})
-    seconds = statistics.median(run([*COMMAND, "--help"])[0] for _ in range(REPEATS))
-    heading(f"selfcommit --help: {seconds:.2f} s")
-    if not agreed:
+    tools = ["exact", "plain"] if peers else ["exact"]
+    agreed.append(case("Model 2 without ramps, 1,500 market units", tools, "model_2", 10, False))
+    case("Model 2 with ramps, System B", ["exact"], "model_2", 1, True)
+    if not all(agreed):
         say("The profits DISAGREE.")
         raise typer.Exit(1)
 

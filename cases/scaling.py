@@ -1,35 +1,66 @@
 """Time and memory at the usual size and at ten times it."""
 
-from selfcommit.cases.bench.timing import measure
+from collections.abc import Callable
+from functools import partial
+from statistics import median
+from typing import Annotated, Any
+
+import typer
+
+from selfcommit.cases.bench.timing import in_rounds, measure, paired_ratio
 from selfcommit.cases.cli.console import run_script
 from selfcommit.cases.report.terminal import show_table
 
-# A workload, its usual arguments, and the position of the one that grows.
-CASES: dict[str, tuple[str, list[object], int]] = {
-    "Units: DP, 80 x 48 h": ("known", [80, 48, "dp"], 0),
-    "Units: MILP, 8 x 24 h": ("known", [8, 24, "milp"], 0),
-    "Units: Model 2, 8": ("adaptive", [8, 1, 2], 0),
-    "Steps: DP, 8,784": ("known", [1, 8784, "dp"], 1),
-    "Steps: DP without ramps, 8,784": ("known", [1, 8784, "dp", False], 1),
-    "Steps: Model 1, 24": ("adaptive", [8, 1, 1], 1),
-    "Steps: Model 2, 24": ("adaptive", [8, 1, 2], 1),
-    "Market: Model 2 without ramps, 150": ("model_2", [1, False], 0),
-    "Paths: simulation, 20,000": ("simulation", [20_000], 0),
-    "Paths: Monte Carlo, 200,000": ("monte_carlo", [200_000], 0),
+YEAR = 8784
+# For each size x, which is 1 or 10: a workload and its arguments.
+CASES: dict[str, Callable[[int], tuple[Any, ...]]] = {
+    "Units: DP, 80 x 48 h": lambda x: ("known", 80 * x, 48, "dp"),
+    "Units: MILP, 8 x 24 h": lambda x: ("known", 8 * x, 24, "milp"),
+    "Units: Model 2, 8": lambda x: ("adaptive", 8 * x, 1, 2),
+    "Steps: DP, a year": lambda x: ("known", 1, YEAR * x, "dp"),
+    "Steps: DP without ramps, a year": lambda x: ("known", 1, YEAR * x, "dp", False),
+    "Steps: Model 1, 24": lambda x: ("adaptive", 8, x, 1),
+    "Steps: Model 2, 24": lambda x: ("adaptive", 8, x, 2),
+    "Market: Model 2 without ramps, 150": lambda x: ("model_2", "exact", x, False),
+    "Paths: simulation, 20,000": lambda x: ("simulation", 20_000 * x),
+    "Paths: Monte Carlo, 200,000": lambda x: ("monte_carlo", 200_000 * x),
+    "Notice: 6 h, a year": lambda x: ("plant", YEAR, 0, {"start_notice": 6 * x}),
+    "Notice: 6 h, Model 2 over a week": lambda x: ("plant", 168, 2, {"start_notice": 6 * x}),
+    "Notice: 6 h, MILP over a week": lambda x: ("plant", 168, 0, {"start_notice": 6 * x}, "milp"),
+    "Limits: 12 starts in 878 h": lambda x: ("plant", 878 * x, 0, {"max_starts": 12 * x}),
+    "Limits: 300 run hours in 878 h": lambda x: ("plant", 878 * x, 0, {"max_run_hours": 300 * x}),
+    "Limits: both of those": lambda x: (
+        "plant",
+        878 * x,
+        0,
+        {"max_starts": 12 * x, "max_run_hours": 300 * x},
+    ),
+    "Limits: Model 2, 2 starts in 480 h": lambda x: ("plant", 480, 2, {"max_starts": 2 * x}),
+    "Reserves: a year": lambda x: ("plant", YEAR * x, 0, {}, "dp", True),
+    "Reserves: Model 2, 48 h": lambda x: ("plant", 48 * x, 2, {}, "dp", True),
+    "Reserves: MILP, 48 h": lambda x: ("plant", 48 * x, 0, {}, "milp", True),
+    "Offers: 3 units": lambda x: ("offers", "blocks", 3 * x, 24, 24),
+    "Offers: 24 blocks": lambda x: ("offers", "blocks", 3, 24, 24 * x),
+    "Offers: blocks, 24 steps": lambda x: ("offers", "blocks", 3, 24 * x, 24),
+    "Offers: three-part, 24 steps": lambda x: ("offers", "three-part", 3, 24 * x, 24),
+    "Auction backtest: 10 days": lambda x: ("auction", 10 * x),
 }
 
 
-def main() -> None:
-    """Warm seconds and peak megabytes. All cases have ramps unless they say otherwise."""
+def main(
+    only: Annotated[str, typer.Option(help="Run the cases whose names hold this text.")] = "",
+    rounds: Annotated[int, typer.Option(min=1, help="How often each size is run.")] = 3,
+) -> None:
+    """Median warm seconds and peak megabytes. All cases have ramps unless they say otherwise."""
     rows = []
-    for name, (workload, usual, grown) in CASES.items():
-        larger = [
-            10 * value if at == grown and isinstance(value, int) else value
-            for at, value in enumerate(usual)
-        ]
-        small, large = measure(workload, *usual), measure(workload, *larger)
-        seconds = f"{small.warm:.3f}", f"{large.warm:.3f}", f"{large.warm / small.warm:.1f}"
-        rows.append((name, *seconds, f"{small.megabytes:.0f}", f"{large.megabytes:.0f}"))
+    for name in (name for name in CASES if only.lower() in name.lower()):
+        jobs = {str(x): partial(measure, *CASES[name](x), whole=False) for x in (1, 10)}
+        sizes = in_rounds(jobs, rounds).values()
+        small, large = ([one.warm for one in size] for size in sizes)
+        seconds = f"{median(small):.3f}", f"{median(large):.3f}", paired_ratio(large, small)
+        rows.append(
+            (name, *seconds, *(f"{max(one.megabytes for one in size):.0f}" for size in sizes))
+        )
     show_table(["What grows", "Seconds", "At 10x", "Ratio", "MB", "At 10x"], rows)
 
 

@@ -1,0 +1,87 @@
+"""Time whole commands, in seconds and in imports: the time that Python takes to import pandas.
+
+A command whose file is not given is skipped.
+"""
+
+import statistics
+import sys
+import tempfile
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from selfcommit.cases.bench.timing import (
+    Run,
+    first_run,
+    in_rounds,
+    median_and_range,
+    paired_ratio,
+    run,
+)
+from selfcommit.cases.cli.console import run_script
+from selfcommit.cases.cli.starter import write_examples
+from selfcommit.cases.report.terminal import show_table
+
+HISTORY = "--price-history {isone} --column RT_LMP"
+PLANT = "{demo}/plant.csv --price-history {demo}/history.csv --fuel-prices {demo}/gas.csv"
+DAY = "solve {demo}/fleet.csv --prices {demo}/prices.csv"
+COMMANDS = {
+    "help": "--help",
+    "day": DAY,
+    "day, first run": DAY,
+    "year": "solve {demo}/fleet.csv --prices {isone} --column RT_LMP",
+    "tonight": f"solve {PLANT} --model 2 --explain",
+    "tonight, first run": f"solve {PLANT} --model 2 --explain",
+    "offer": f"offer {PLANT}",
+    "workbook": "prices --prices {ercot} --column HB_HOUSTON",
+    "backtest": "backtest {demo}/fleet.csv " + HISTORY,
+    "backtest, no ramps": "backtest {demo}/fleet.csv --no-ramps " + HISTORY,
+    "simulate": "simulate {demo}/three.csv --hours 8760 --paths 200 " + HISTORY,
+}
+
+
+def beside_an_import(job: Callable[[], Run]) -> tuple[Run, float]:
+    imports = [run([sys.executable, "-c", "import pandas"]).seconds for _ in range(3)]
+    return job(), statistics.median(imports)
+
+
+def main(
+    isone: Annotated[Path | None, typer.Option(help="ISO New England's 2016 hourly file.")] = None,
+    ercot: Annotated[Path | None, typer.Option(help="ERCOT's DAMLZHBSPP_2024.xlsx.")] = None,
+    rounds: Annotated[int, typer.Option(min=1, help="How often each command is run.")] = 5,
+) -> None:
+    """Print the median and the range of each command's time, after a round that is not counted."""
+    with tempfile.TemporaryDirectory() as demo:
+        write_examples(Path(demo))
+        fleet = Path(demo, "fleet.csv").read_text("utf-8").splitlines(keepends=True)
+        Path(demo, "three.csv").write_text("".join(fleet[:4]), "utf-8")
+        files = {"demo": demo, "isone": isone, "ercot": ercot}
+        commands = {
+            name: ["selfcommit", *(word.format(**files) for word in words.split())]
+            for name, words in COMMANDS.items()
+            if all(file or f"{{{key}}}" not in words for key, file in files.items())
+        } | {"eight_unit": ["selfcommit.cases.eight_unit"]}
+        jobs = {
+            name: partial(
+                beside_an_import,
+                partial(first_run if "first" in name else run, [sys.executable, "-m", *words]),
+            )
+            for name, words in commands.items()
+        }
+        found = in_rounds(jobs, rounds + 1)
+
+    rows = []
+    for name, (_, *pairs) in found.items():
+        seconds, imports = [one.seconds for one, _ in pairs], [time for _, time in pairs]
+        megabytes = f"{max(one.megabytes for one, _ in pairs):,.0f}"
+        rows.append((name, median_and_range(seconds), paired_ratio(seconds, imports), megabytes))
+    every_import = (time for pairs in found.values() for _, time in pairs)
+    rows.append(("import pandas", median_and_range(every_import), "", ""))
+    show_table(["Command", "Seconds", "Imports", "Peak MB"], rows)
+
+
+if __name__ == "__main__":
+    run_script(main)
