@@ -107,8 +107,10 @@ def test_every_command_takes_a_forecast_column(cli, tmp_path, history, command):
         (["offer", "past.csv", "--forecast-column", "mine", "--hours", 30], "covers 24 h"),
         (
             ["solve", "past.csv", "--forecast-column", "nobody", "--column", "price"],
-            "no series 'nobody'",
+            "no series 'nobody' beside price; name one of mine for the forecast",
         ),
+        (["solve", "plain.csv", "--forecast-column", "mine"], "add a column for the forecast"),
+        (["solve", "past.csv", "--forecast-column", "mine", "--column", "mine"], "named both by"),
         (["solve", "past.csv", "--forecast-column", "mine", "--forecast", "next.csv"], "only one"),
         (["backtest", "plain.csv", "--forecast", "next.csv"], "is needed from 2024-01-29"),
         (

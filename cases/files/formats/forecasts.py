@@ -30,6 +30,11 @@ def read_beside(
 ) -> Beside:
     """The history ends at its last price. If ``end`` cuts it, ``hours`` or the next day follow."""
     ignored = listed(options.get("ignore_column"))
+    if letters(name) in map(letters, listed(options.get("column"))):
+        raise InputError(
+            f"{name} is named both by `column` and as the forecast or day-ahead price; let "
+            "`column` name the price that came about"
+        )
     line = read_timeline(source, ["price"], options | {"ignore_column": [*ignored, name]})
     header = max((h for h in line.table.headers if line.names[0].endswith(h)), key=len)
     line = _trimmed(line, 0).complete(options)
@@ -47,7 +52,17 @@ def read_beside(
         )
         length = hours or steps_to_midnight(day, history.step_hours) * history.step_hours
         until = line.instants[-1] + line.step + length * HOUR
-    other = _trimmed(read_timeline(source, ["price"], own), None, until).complete(own)
+    try:
+        other = _trimmed(read_timeline(source, ["price"], own), None, until).complete(own)
+    except InputError as error:
+        if f"has no series {name!r}" not in str(error):
+            raise
+        choices = str(error).partition("give `column` one of ")[2]
+        remedy = f"name one of {choices}" if choices else "add a column"
+        raise InputError(
+            f"{line.table.name} has no series {name!r} beside {header}; {remedy} for the forecast "
+            "or day-ahead price"
+        ) from None
     other.announce()
     if not other.instants[0] <= line.instants[-1] + line.step <= other.instants[-1] + other.step:
         raise InputError(
