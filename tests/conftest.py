@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 from types import SimpleNamespace
@@ -7,12 +8,16 @@ from hypothesis import settings
 from typer.testing import CliRunner
 
 from selfcommit.cases import example_fleet, system_a, system_b
+from selfcommit.cases.bench.timing import ONE_THREAD
 from selfcommit.cases.cli.app import app
 from selfcommit.models.dp.compiling import Kernel
 from selfcommit.probability import market_prices
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+gc.set_threshold(200_000)  # As on the command line.
+# Two workers already fill two cores. This reaches them, and the processes that tests start.
+os.environ.update(ONE_THREAD)
 # Otherwise the order of the tests would decide which of them ran the kernels as plain Python.
 Kernel.allowance = 1e15 if os.getenv("SELFCOMMIT_PLAIN_KERNELS") else 0
 
