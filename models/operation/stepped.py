@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -72,7 +72,8 @@ class SteppedUnit:
     def its(self, make: Callable[..., Made], *options: Hashable) -> Made:
         """``make(self, *options)``, which is made only once: its state graph, say."""
         if (key := (make, *options)) not in self._made:
-            self._made[key] = make(self, *options)
+            # It is given a twin, since a cycle of references would keep the arrays in memory.
+            self._made[key] = make(replace(self), *options)
         return cast(Made, self._made[key])
 
     @property

@@ -1,13 +1,15 @@
 """What is done only for speed changes no result."""
 
+import weakref
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
-from selfcommit.models import Conditions, solve
+from selfcommit.models import Conditions, make_problem, solve, step_unit
 from selfcommit.models.dp.compiling import Kernel, foreseeing
 from selfcommit.models.dp.grid_kernels import window_maxima
+from selfcommit.models.operation.graph import StateGraph
 from selfcommit.models.plant.carried import remembered
 from selfcommit.models.policies.base import Policy
 from selfcommit.probability import NoSolutionError
@@ -89,3 +91,11 @@ def test_no_rule_asks_for_more_of_the_past_than_is_remembered(seed):
         outcomes(remembered(unit, ramps=True), prices, conditions),
         outcomes(unit, prices, conditions),
     )
+
+
+def test_a_solved_unit_is_freed_without_a_sweep_for_garbage(fleet):
+    unit = step_unit(make_problem(fleet, [30, 40], 0), fleet[0])
+    assert unit.its(StateGraph) is unit.its(StateGraph)
+    alive = weakref.ref(unit)
+    del unit
+    assert alive() is None

@@ -50,7 +50,8 @@ class Exact(TailMethod):
         exponent = var_r * u[:, None] ** 2 + 2 * covariance * np.outer(u, v) + var_t * v**2
         # Where the two loads move together, most frequencies of one sign carry no weight.
         kept = exponent.min(axis=0) <= max(2 * LOG_PRECISION, exponent.min())
-        v, product = v[kept], (np.outer(weight_u, weight_v) * np.exp(-exponent / 2))[:, kept].copy()
+        v, weight_v, exponent = v[kept], weight_v[kept], exponent.compress(kept, axis=1)
+        product = np.outer(weight_u, weight_v) * np.exp(-exponent / 2)
 
         last = max(m[-1], n[-1])
         phase_u, single_u = self._unit_factors(u, last)
@@ -71,9 +72,8 @@ class Exact(TailMethod):
             if count in n:
                 over_v[count] = product @ ones_v
 
-        tails = self.tails(r)[m.start : m.stop, None] / 2 + (
-            self.tails(t)[n.start : n.stop] / 2 - 0.25
-        )
+        first, second = self.tails(r)[m.start : m.stop], self.tails(t)[n.start : n.stop]
+        tails = np.add.outer(first / 2, second / 2 - 0.25)
         _add_carried(2 * over_u, single_v, m, n, tails)
         _add_carried(2 * over_v, single_u, n, m, tails.T)
         return tails
