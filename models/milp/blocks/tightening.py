@@ -15,6 +15,7 @@ programming formulations for the unit commitment problem", INFORMS Journal on Co
 from typing import Any
 
 import pyomo.environ as pyo
+from pyomo.core.expr import LinearExpression
 
 from ..nodes import ancestors
 
@@ -42,13 +43,14 @@ def add_tightening(rows: pyo.ConstraintList, model: pyo.ConcreteModel, k: str) -
             list(zip(rising, recent, strict=False)),
             list(zip(falling, coming, strict=False)),
         )
+        on = model.on[k, d]
         for caps in _exclusive(starts, stops, unit.min_up):
-            rows.add(model.output[k, n] <= _room(0, p_max, model.on[k, d], caps))
+            rows.add(_capped(model.output[k, n], 0, p_max, on, caps))
             if len(pieces) > 1 and model.outcomes.kind == "chain":
+                lowest = min(cap for cap, _ in caps)
                 for s, (left, right) in enumerate(pieces):
-                    if min(cap for cap, _ in caps) < right:
-                        room = _room(left, right, model.on[k, d], caps)
-                        rows.add(model.fuel_cost.filled[k, n, s] <= room)
+                    if lowest < right:
+                        rows.add(_capped(model.fuel_cost.filled[k, n, s], left, right, on, caps))
 
 
 def _ladder(first: float, ramp: float, p_max: float, most: int) -> list[float]:
@@ -66,7 +68,8 @@ def _exclusive(starts: Caps, stops: Caps, min_up: int) -> list[Caps]:
     return [starts + stops[: min_up - len(starts)], starts[: min_up - len(stops)] + stops]
 
 
-def _room(left: float, right: float, on: Any, caps: Caps) -> Any:
-    """The part of the range from ``left`` to ``right`` that the caps leave."""
-    lost = ((right - max(cap, left)) * event for cap, event in caps if cap < right)
-    return (right - left) * on - sum(lost)
+def _capped(part: Any, left: float, right: float, on: Any, caps: Caps) -> Any:
+    """The ``part`` of output from ``left`` to ``right`` is within what the caps leave of it."""
+    lost = [(right - max(cap, left)) * event for cap, event in caps if cap < right]
+    # Pyomo builds and compiles one flat sum in half the time of a difference of sums.
+    return LinearExpression([part, (left - right) * on, *lost]) <= 0

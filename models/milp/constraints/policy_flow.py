@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pyomo.environ as pyo
+from pyomo.core.expr import LinearExpression
 
 from ...operation.feasibility import require_feasible
 from ...operation.graph import StateGraph
@@ -83,8 +84,9 @@ def _fill_step(
         block.leaving.add(block.bound_for[k, p, name] == sum(block.chosen[k, p, *e] for e in edges))
         return block.bound_for[k, p, name]
 
-    def arrival(n: int, flows: dict[int, Any]) -> Any:
-        return pyo.quicksum(share * flows[p] for p, share in origins[n])
+    def arrives(chance: Any, n: int, flows: dict[int, Any]) -> Any:
+        """``chance`` is that of the ``flows``, given node n. A flat sum compiles the fastest."""
+        return LinearExpression([chance, *(-share * flows[p] for p, share in origins[n])]) == 0
 
     before = block.nodes_in[step - 1]
     for p in before:
@@ -94,7 +96,7 @@ def _fill_step(
     for y, edges in sources.items():
         flows = {p: gathered(p, y, edges) for p in before}
         for n in block.nodes_in[step]:
-            block.arriving.add(block.present[k, n, y] == arrival(n, flows))
+            block.arriving.add(arrives(block.present[k, n, y], n, flows))
     for n in block.nodes_in[step]:
         running = sum(block.present[k, n, y] for y in sources if is_on[y])
         block.commitment.add(model.on[k, n] == running)
@@ -104,7 +106,7 @@ def _fill_step(
     for switch, edges in ((model.start, starts), (model.stop, stops)) if needs_switches else ():
         flows = {p: gathered(p, switch.name, edges) for p in before}
         for n in block.nodes_in[step]:
-            block.commitment.add(switch[k, n] == arrival(n, flows))
+            block.commitment.add(arrives(switch[k, n], n, flows))
 
 
 def _moves_by_step(graph: StateGraph) -> list[list[Move]]:
