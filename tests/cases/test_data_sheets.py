@@ -290,3 +290,11 @@ def test_three_plants_over_a_year_in_ercot_match_a_separate_milp():
         assert [unit.expected_profit for unit in plan.units] == pytest.approx(profits, abs=0.01)
         assert plan.bound is None
         assert audit(plan).passed
+
+
+def test_each_reserve_product_is_held_from_its_own_rows():
+    table = pd.DataFrame({"hour": [1, 2, 3], "RRS": [4, None, 9], "REGUP": [1, 2, None]})
+    with pytest.warns(SelfCommitWarning, match="still held"):
+        rows = read_reserve_prices(table, [30, 45, 60]).rows
+    assert [row.spinning_price for row in rows] == [4, 4, 9]
+    assert [row.regulation_up_price for row in rows] == [1, 2, 2]

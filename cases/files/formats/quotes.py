@@ -97,7 +97,7 @@ def _read(
     table, column, time = _select(
         read_table(source, ("time", "price"), options), quantity, fuel, options
     )
-    values, count, place = held_prices(table, column, time, quantity, steps, options)
+    values, count, place = held_prices(table, column, time, quantity, steps, options, {})
     log.info(
         f"Read {table.headers[column]} from {table.name} as the {fuel or quantity[:-6]} price: "
         f"{count:,} value(s) in force, mean {np.nanmean(values):.4f}."
@@ -107,7 +107,13 @@ def _read(
 
 
 def held_prices(
-    table: Table, column: int, time: list[int], quantity: str, steps: Steps, options: ReadOptions
+    table: Table,
+    column: int,
+    time: list[int],
+    quantity: str,
+    steps: Steps,
+    options: ReadOptions,
+    located: dict[tuple[int, ...], dict[str, pd.DataFrame]],
 ) -> tuple[Floats, int, str]:
     """The price in each step, the number of rows that they come from, and the first one's place."""
     # Fuel and carbon trade on working days alone. Reserves have a price all the time, and one that
@@ -121,9 +127,11 @@ def held_prices(
         replace(table.select(rows), headers=headers),
         0 if is_reserve else LONG_WEEKEND - DAY,
     )
-    readings, _ = steps.locate(
-        table.with_columns(time), [None] * len(table), options.get("time_column")
-    )
+    # Times are slow to read, so they are kept for other columns that fill the same rows.
+    if (filled := tuple(rows)) not in located:
+        located[filled], _ = steps.locate(
+            table.with_columns(time), [None] * len(table), options.get("time_column")
+        )
     errors: dict[int, list[str]] = defaultdict(list)
     values = read_values(table, column, quantity, errors)
 
@@ -132,7 +140,7 @@ def held_prices(
             extents["begin"].min() <= steps.instants[0] and not _stale(extents, steps, grace).any()
         )
 
-    extents = chosen_order(table, time[0], readings, options, covers)
+    extents = chosen_order(table, time[0], located[filled], options, covers)
     extents = extents.sort_values("begin", kind="stable")
 
     # Rows that no step takes its price from may hold anything.

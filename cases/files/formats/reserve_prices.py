@@ -1,5 +1,6 @@
 """A table of reserve prices, with a column for each product."""
 
+from functools import partial
 from typing import Unpack
 
 import numpy as np
@@ -53,8 +54,9 @@ def read_reserve_prices(
     time = find_time_columns(table, options.get("time_column"))
     flag_rival(table, time)
     when, series = [*time.read, *filter(None, [time.repeat])], []
+    held = partial(held_prices, table, time=when, steps=steps, options=options, located={})
     for product, column in _product_columns(table, time).items():
-        values, _, place = held_prices(table, column, when, f"{product}_price", steps, options)
+        values, _, place = held(column, quantity=f"{product}_price")
         series.append(Series(f"{product}_price", values, place, is_quoted=True))
         log.info(
             f"Read {table.headers[column]} from {table.name} as the {product} price: "
