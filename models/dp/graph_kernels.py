@@ -8,8 +8,8 @@ import numpy as np
 from ...probability.common.arrays import Bools, Floats, Ints
 from .compiling import kernel
 
-# That of `values`, repeated so that the cache sees any change.
-TIE = 1e-7
+# Those of `values`, repeated so that the cache sees any change.
+IMPOSSIBLE, TIE = -1e100, 1e-7
 
 
 @kernel(lambda values, *_: values.size)
@@ -34,7 +34,8 @@ def take_best_edges(
             y, cost = targets[c, x], costs[kinds[c, x]]
             for j in range(values.shape[1] if cost < np.inf else 0):
                 value, best = entered[y, j] - cost, values[x, j]
-                if value > best + TIE:
+                # Between two dead ends, rounding is far larger than a tie, and must not choose.
+                if value > best + (TIE if best > IMPOSSIBLE / 2 else -IMPOSSIBLE / 2):
                     choices[x, j] = c
                 values[x, j] = value if value > best else best
     return values

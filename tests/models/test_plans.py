@@ -1,8 +1,8 @@
 import pytest
 
 from selfcommit.models import Fleet, PiecewiseCost, QuadraticCost, StartTier, solve
-from selfcommit.probability import InputError
-from tests.support import plain_unit
+from selfcommit.probability import InputError, history_prices
+from tests.support import made_up_prices, plain_unit
 
 
 @pytest.mark.parametrize("engine", ["dp", "milp"])
@@ -45,6 +45,15 @@ def test_model_2_returns_its_whole_policy(fleet, prices_a):
     )
     assert table["on"].nunique() == 2
     assert (table["on"] == (table["last_price"] >= table["threshold"])).all()
+
+
+def test_no_price_decides_a_state_that_has_no_feasible_way_on():
+    unit = plain_unit(p_max=150, ramp_down=20, shutdown_limit=50, max_run_hours=3)
+    prices = history_prices(made_up_prices(days=30), 12)
+    policy = solve([unit], prices, 2, output_step=50).policy("U")
+    too_high_to_stop = policy.query("last_output == 150 and step < 8")
+    by_state = too_high_to_stop.groupby(["step", "hours", "run_hours_left"])["on"]
+    assert set(by_state.nunique()) == {1}
 
 
 @pytest.mark.parametrize(
