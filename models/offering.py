@@ -23,7 +23,7 @@ from .offers.base import TESTING, Scenarios, is_listed, scenarios_of
 from .offers.bidding import Bidder
 from .offers.blocks import BlockBid
 from .offers.result import Offers, UnitOffer
-from .offers.rules import FORMS, MarketRules, day_ahead, require_offerable
+from .offers.rules import FORMS, MAX_OFFERED_STEPS, MarketRules, day_ahead, require_offerable
 from .operation.outlook import Outlook, open_ended, steps_beyond
 from .plan import Plan, priced_plan
 from .plant.conditions import Conditions
@@ -188,8 +188,7 @@ def offered_steps(prices: PriceProcess, hours: float | None) -> int:
             )
         return min(steps, prices._own_steps or steps)
     steps = steps_in(hours, prices.step_hours, "`hours`")
-    require_count("the number of steps to offer", steps, MAX_STEPS)
-    require_offerable(steps, 0)
+    require_count("the number of steps to offer", steps, MAX_OFFERED_STEPS)
     if steps > (prices._own_steps or prices._through(steps).steps):
         raise InputError(
             f"`hours` is {hours:g}, but the prices cover {prices.steps * prices.step_hours:g}"

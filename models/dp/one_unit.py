@@ -24,6 +24,7 @@ from .scheduler import Scheduler
 from .values import IMPOSSIBLE
 
 _SMALLER = "use fewer steps or units at a time, or raise `output_step`"
+_FEWER_STATES = "use fewer steps, or shorten its minimum times, start tiers, notice or profiles"
 
 
 class Found(NamedTuple):
@@ -60,28 +61,29 @@ class Method(NamedTuple):
         return lambda limits: self.solve(replace(unit, limits=limits))
 
     def scheduler(self, unit: SteppedUnit) -> Scheduler:
-        prices = self.prices
+        prices, what = self.prices, f"{unit.unit.label}: the DP's decisions"
         if self.model == 0 and self.ramps and unit.reward.is_concave:
             return ExactRamps(unit, prices.expected_price)
         if not unit.ramps_can_bind:
             graph = unit.its(StateGraph)
-            require_room("the DP's decisions", unit.steps * len(graph), MAX_TABLE_CELLS, _SMALLER)
+            require_room(what, unit.steps * len(graph), MAX_TABLE_CELLS, _FEWER_STATES)
             return unramped.Unramped(graph, prices, self.model)
 
         grid = unit.its(OutputGrid, self.output_step, self.model == 0)
         if self.model == 0:
             cells = len(grid) * unit.steps * len(graph := unit.its(StateGraph))
-            require_room("the DP's decisions", cells, MAX_TABLE_CELLS, _SMALLER)
+            require_room(what, cells, MAX_TABLE_CELLS, _SMALLER)
             return KnownPriceGrid(grid, graph, prices.expected_price)
         cells = len(grid) * sum(len(move.support) for move in prices.consistent_chain)
-        require_room("the DP's decisions", cells * self.fleet_size, 10 * MAX_TABLE_CELLS, _SMALLER)
+        require_room(what, cells * self.fleet_size, 10 * MAX_TABLE_CELLS, _SMALLER)
         return GridRamps(grid, prices)
 
     def _model_2(self, unit: SteppedUnit) -> tuple[float, Policy]:
         graph = unit.its(StateGraph).with_counters()
         levels = sum(len(move.support) for move in self.prices.chain)
         what = f"{unit.unit.label}: the DP's decisions"
-        remedy = TOO_MANY_STATES if any(unit.limits_can_bind) else _SMALLER
+        remedy = _SMALLER if unit.ramps_can_bind else _FEWER_STATES
+        remedy = TOO_MANY_STATES if any(unit.limits_can_bind) else remedy
         if not unit.ramps_can_bind:
             require_room(what, levels * len(graph), MAX_TABLE_CELLS, remedy)
             return unramped.model_2(graph, self.prices)

@@ -37,7 +37,10 @@ def plant(**fields):
             ),
             "the DP's decisions.*start_adder",
         ),
-        (lambda: offer(plant(), YEAR, hours=3001), "steps to offer would number 3,001"),
+        (
+            lambda: solve(plant(start_notice=400, stop_profile=[50] * 400), YEAR, ramps=False),
+            "Combined cycle.*the DP's decisions.*shorten.*notice",
+        ),
         (
             lambda: offer(plant(), known_prices(YEAR, step_hours=1 / 360)),
             "steps to offer would number 8,640",
@@ -49,6 +52,12 @@ def plant(**fields):
 def test_each_feature_has_a_limit(job, words):
     with pytest.raises(InputError, match=f"(?s)(?=.*past the limit).*{words}"):
         job()
+
+
+@pytest.mark.parametrize("hours", [0, 3001, 2_000_000])
+def test_too_many_hours_to_offer_are_told_the_limit_that_holds(hours):
+    with pytest.raises(InputError, match=r"steps to offer.*from 1 to 3,000"):
+        offer(plant(), YEAR, hours=hours)
 
 
 def test_reserves_count_toward_the_milps_variables():
