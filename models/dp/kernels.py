@@ -19,7 +19,6 @@ from .compiling import kernel
 IMPOSSIBLE, TIE = -1e100, 1e-7
 SLIVER = 1e-9
 LEFT, RIGHT, VALUE, SLOPE, CURVATURE = range(5)
-STEP_PASSES = 100
 
 
 class Limits(NamedTuple):
@@ -56,6 +55,14 @@ def new_tables(steps: int) -> tuple[Floats, Ints]:
     values = np.full((3, steps + 1), IMPOSSIBLE)
     values[STOPPING, steps] = 0.0
     return values, np.full((3, steps + 1), steps)
+
+
+def _run_passes(unit: Limits) -> float:
+    """Those of one run in one step. A kink lasts until the ramps have slid it out of range."""
+    span = (unit.p_max - unit.minimum).max(initial=0)
+    ramp = max(min(unit.ramp_up, unit.ramp_down), SLIVER)
+    kinks = len(unit.pieces) + unit.reserves.shape[1]
+    return float(30 + 8 * kinks * min(1 + span / ramp, len(unit.p_max)))
 
 
 @kernel(lambda unit, *_: 10 + unit.min_offline)
@@ -119,7 +126,7 @@ def trace_schedule(
     return best, on
 
 
-@kernel(lambda unit, *_: len(unit.p_max) * (STEP_PASSES + 30 * unit.min_up))
+@kernel(lambda unit, *_: len(unit.p_max) * (3 * _run_passes(unit) + 30 * unit.min_up))
 def value_runs(
     unit: Limits, margin: Floats, fuel_weight: Floats, values: Floats, choices: Ints
 ) -> tuple[float, int]:
@@ -181,7 +188,7 @@ def value_runs(
     return continuing, last_step
 
 
-@kernel(lambda unit, *_: len(unit.p_max) * 40)
+@kernel(lambda unit, *_: len(unit.p_max) * _run_passes(unit))
 def best_outputs(unit: Limits, margin: Floats, fuel_weight: Floats, on: Bools) -> Floats:
     """For a feasible schedule: go as near to each step's peak as the ramps allow."""
     steps = len(margin)
@@ -209,7 +216,7 @@ def best_outputs(unit: Limits, margin: Floats, fuel_weight: Floats, on: Bools) -
     return outputs
 
 
-@kernel(lambda *_: STEP_PASSES)
+@kernel(lambda *_: 100)
 def step_back(
     later: Floats,
     ramps: tuple[float, float],

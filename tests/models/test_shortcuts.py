@@ -6,13 +6,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from selfcommit.cases import example_fleet
 from selfcommit.models import Conditions, make_problem, solve, step_unit
-from selfcommit.models.dp.compiling import Kernel, foreseeing
+from selfcommit.models.dp.compiling import LOADING_PASSES, Kernel, foreseeing
 from selfcommit.models.dp.grid_kernels import window_maxima
 from selfcommit.models.operation.graph import StateGraph
 from selfcommit.models.plant.carried import remembered
 from selfcommit.models.policies.base import Policy
-from selfcommit.probability import NoSolutionError
+from selfcommit.probability import NoSolutionError, known_prices
 from tests.random_problems import random_plant, random_plant_conditions, random_prices
 
 pytestmark = pytest.mark.filterwarnings("ignore::selfcommit.probability.SelfCommitWarning")
@@ -59,6 +60,14 @@ def test_the_first_of_many_jobs_shows_whether_to_compile(jobs, plain, monkeypatc
     for _ in foreseeing(range(jobs)):
         window_maxima(np.zeros((10, 1)), np.array([[0, 10]]))  # 30 passes.
     assert len(calls) == plain
+
+
+@pytest.mark.parametrize(("steps", "is_compiled"), [(24, False), (288, True)])
+def test_a_day_is_compiled_where_fine_steps_multiply_its_kinks(steps, is_compiled, monkeypatch):
+    monkeypatch.setattr(Kernel, "allowance", LOADING_PASSES)
+    prices = known_prices(np.linspace(10, 40, steps), step_hours=24 / steps)
+    solve([example_fleet()["G1"].linearised(8)], prices)
+    assert (Kernel.allowance <= 0) == is_compiled
 
 
 @pytest.mark.parametrize("seed", range(20))
