@@ -6,6 +6,7 @@ from functools import partial
 import pytest
 
 from selfcommit.cases.bench import timing, workloads
+from selfcommit.cases.report.terminal import LONGEST_NAME
 from selfcommit.cases.scaling import CASES
 
 
@@ -22,4 +23,5 @@ def test_rounds_alternate_and_ratios_are_taken_within_them():
 def test_each_scaling_case_names_a_workload_and_grows(name):
     workload, *arguments = CASES[name](1)
     inspect.signature(getattr(workloads, workload)).bind(*arguments)
+    assert len(name) <= LONGEST_NAME
     assert CASES[name](10) != CASES[name](1)
