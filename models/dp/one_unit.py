@@ -61,39 +61,42 @@ class Method(NamedTuple):
         return lambda limits: self.solve(replace(unit, limits=limits))
 
     def scheduler(self, unit: SteppedUnit) -> Scheduler:
-        prices, what = self.prices, f"{unit.unit.label}: the DP's decisions"
+        prices = self.prices
         if self.model == 0 and self.ramps and unit.reward.is_concave:
             return ExactRamps(unit, prices.expected_price)
         if not unit.ramps_can_bind:
             graph = unit.its(StateGraph)
-            require_room(what, unit.steps * len(graph), MAX_TABLE_CELLS, _FEWER_STATES)
+            _require_decisions_fit(unit, unit.steps * len(graph), MAX_TABLE_CELLS, _FEWER_STATES)
             return unramped.Unramped(graph, prices, self.model)
 
         grid = unit.its(OutputGrid, self.output_step, self.model == 0)
         if self.model == 0:
             cells = len(grid) * unit.steps * len(graph := unit.its(StateGraph))
-            require_room(what, cells, MAX_TABLE_CELLS, _SMALLER)
+            _require_decisions_fit(unit, cells, MAX_TABLE_CELLS, _SMALLER)
             return KnownPriceGrid(grid, graph, prices.expected_price)
         cells = len(grid) * sum(len(move.support) for move in prices.consistent_chain)
-        require_room(what, cells * self.fleet_size, 10 * MAX_TABLE_CELLS, _SMALLER)
+        _require_decisions_fit(unit, cells * self.fleet_size, 10 * MAX_TABLE_CELLS, _SMALLER)
         return GridRamps(grid, prices)
 
     def _model_2(self, unit: SteppedUnit) -> tuple[float, Policy]:
         graph = unit.its(StateGraph).with_counters()
         levels = sum(len(move.support) for move in self.prices.chain)
-        what = f"{unit.unit.label}: the DP's decisions"
         remedy = _SMALLER if unit.ramps_can_bind else _FEWER_STATES
         remedy = TOO_MANY_STATES if any(unit.limits_can_bind) else remedy
         if not unit.ramps_can_bind:
-            require_room(what, levels * len(graph), MAX_TABLE_CELLS, remedy)
+            _require_decisions_fit(unit, levels * len(graph), MAX_TABLE_CELLS, remedy)
             return unramped.model_2(graph, self.prices)
 
         grid = unit.its(OutputGrid, self.output_step, False)
         cells = len(grid) * levels * (1 + graph.is_on.sum())
         # Every unit's tables are kept, so this one may take only its share.
         share = max(self.fleet_size, 5) if any(unit.limits_can_bind) else self.fleet_size
-        require_room(what, cells * share, 10 * MAX_TABLE_CELLS, remedy)
+        _require_decisions_fit(unit, cells * share, 10 * MAX_TABLE_CELLS, remedy)
         return ramped_policy.model_2(grid, graph, self.prices)
+
+
+def _require_decisions_fit(unit: SteppedUnit, cells: int, maximum: int, remedy: str) -> None:
+    require_room(f"{unit.unit.label}: the DP's decisions", cells, maximum, remedy)
 
 
 class ScheduleSolver:
