@@ -7,7 +7,9 @@ import os
 import sys
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
+from pathlib import Path
+from typing import Any, TextIO
 
 import typer
 
@@ -22,17 +24,54 @@ def run(app: typer.Typer) -> None:
     # Imports and Pyomo make many objects and little garbage, and nothing need be swept at exit.
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
-    try:
-        app()
-    except SystemExit as stop:
-        if stop.code == INTERRUPTED:
-            tell("Interrupted.")
-            print(
-                "\x1b[?25h" * sys.stderr.isatty(), end="", file=sys.stderr, flush=True
-            )  # The cursor.
-            # HiGHS may still be in presolve, which cannot be stopped, so do not wait for it.
-            os._exit(INTERRUPTED)
-        raise
+    output = _Stream(sys.stdout)
+    with redirect_stdout(output), redirect_stderr(_Stream(sys.stderr)):
+        try:
+            app()
+        except SystemExit as stop:
+            if stop.code == INTERRUPTED:
+                _leave_interrupted()
+            output.flush()
+            if output.failure is None:
+                raise
+            if isinstance(output.failure, BrokenPipeError):  # A reader such as head has had enough.
+                sys.exit(stop.code or NO_SOLUTION)
+            tell(f"error: cannot write to stdout: {output.failure.strerror}; send it elsewhere")
+            sys.exit(BAD_INPUT)
+
+
+def _leave_interrupted() -> None:
+    tell("Interrupted.")
+    show_cursor = "\x1b[?25h" * sys.stderr.isatty()
+    print(show_cursor, end="", file=sys.stderr, flush=True)
+    # HiGHS may still be in presolve, which cannot be stopped, so do not wait for it.
+    os._exit(INTERRUPTED)
+
+
+class _Stream:
+    """Stdout or stderr. If it is full or closed, the rest is dropped, and the run goes on."""
+
+    def __init__(self, stream: TextIO | None) -> None:
+        self._stream = stream or Path(os.devnull).open("w", encoding="utf-8")  # noqa: SIM115
+        self.failure: OSError | None = None
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
+
+    def write(self, text: str) -> int:
+        self._attempt(self._stream.write, text)
+        return len(text)
+
+    def flush(self) -> None:
+        self._attempt(self._stream.flush)
+
+    def _attempt(self, action: Callable[..., object], *arguments: str) -> None:
+        try:
+            action(*arguments)
+        except OSError as error:
+            self.failure = error
+            # What is still in the buffer would fail again when Python exits.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), self._stream.fileno())
 
 
 def new_app(summary: str | None = None) -> typer.Typer:
@@ -57,9 +96,8 @@ def tell(message: str) -> None:
     from ..report.terminal import folded, plain
 
     text = plain(as_flags(message), sys.stderr.encoding)
-    with suppress(BrokenPipeError):  # Whoever reads stderr may stop, and results must still come.
-        # In a log, a message stays on one line, where a search will find it.
-        print(folded(text) if sys.stderr.isatty() else text, file=sys.stderr, flush=True)
+    # In a log, a message stays on one line, where a search will find it.
+    print(folded(text) if sys.stderr.isatty() else text, file=sys.stderr, flush=True)
 
 
 @contextmanager

@@ -43,7 +43,7 @@ class ResultWriter:
             check_folder(output.out, self._inputs)
 
     def __call__(self, result: Result) -> None:
-        """Save first, since a reader such as ``head`` may close stdout and so end the run."""
+        """Save first, since a reader such as ``less`` may keep stdout waiting."""
         try:
             self.save(result)
         except InputError:

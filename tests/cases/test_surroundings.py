@@ -1,9 +1,12 @@
 """Runs in awkward places: no cache, a closed pipe, a time limit, Ctrl-C and an older NumPy."""
 
+import json
 import os
+import shlex
 import subprocess
 import sys
 import threading
+from pathlib import Path
 
 import highspy
 import numpy as np
@@ -36,6 +39,30 @@ def test_results_are_saved_though_nobody_reads_the_terminal(tmp_path):
     subprocess.run(command, stdout=writer, stderr=writer)
     os.close(writer)
     assert (tmp_path / "report.html").exists()
+
+
+SOLVE = ["solve", DATA / "fleet.csv", "--prices", DATA / "prices.csv", "--no-ramps"]
+needs_a_full_disk = pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs /dev/full")
+
+
+def run_redirected(arguments, redirection):
+    command = shlex.join(map(str, [sys.executable, "-m", "selfcommit", *arguments]))
+    return subprocess.run(f"{command} {redirection}", shell=True, capture_output=True, text=True)
+
+
+@needs_a_full_disk
+@pytest.mark.parametrize("arguments", [["--help"], SOLVE, [*SOLVE, "--json"]])
+def test_a_full_stdout_is_an_error(arguments):
+    result = run_redirected(arguments, ">/dev/full")
+    assert result.returncode == 2
+    assert result.stderr.splitlines()[-1].startswith("error: cannot write to stdout: No space")
+
+
+@needs_a_full_disk
+@pytest.mark.parametrize("redirection", ["2>/dev/full", "2>&-"])
+def test_results_come_though_stderr_is_full_or_closed(redirection):
+    result = run_redirected([*SOLVE, "--json"], redirection)
+    assert (result.returncode, json.loads(result.stdout)["engine"]) == (0, "dp")
 
 
 @pytest.mark.parametrize("run", [crosscheck, lambda *a, **k: solve(*a, engine="milp", **k)])

@@ -1,14 +1,22 @@
 import multiprocessing
 import os
 import signal
+import subprocess
+import sys
+import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
+from selfcommit.cases.cli import pools
+from selfcommit.cases.cli.options import Workers
 from selfcommit.models import Condition, Conditions, offer, solve
 from selfcommit.models.offers.rules import FORMS
 from selfcommit.probability import NoSolutionError
+from selfcommit.probability.common.workers import run_tasks
 from selfcommit.validation import backtest, simulate
 from tests.support import DATA, SYSTEM_A, made_up_prices, profits
 
@@ -74,3 +82,41 @@ def test_a_worker_killed_mid_run_changes_nothing(fleet, prices_a, cluster):
     assert killed == [True]
     serial = simulate(units, prices_a, 120_000, ramps=False)
     assert np.array_equal(shared.models[2].profits, serial.models[2].profits)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="finds the workers in /proc")
+@pytest.mark.parametrize("delay", [0, 0.05, 0.3, 2])
+def test_ctrl_c_is_quiet_whether_workers_are_starting_or_busy(delay):
+    arguments = [*SIMULATE, "--paths", 3_000_000, "--jobs", 2]
+    with subprocess.Popen(
+        [sys.executable, "-m", "selfcommit", *map(str, arguments)],
+        stderr=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        children = Path(f"/proc/{process.pid}/task/{process.pid}/children")
+        # The first child only tracks resources.
+        while process.poll() is None and len(children.read_text().split()) < 2:
+            time.sleep(0.002)
+        time.sleep(delay)
+        os.killpg(process.pid, signal.SIGINT)  # A terminal sends it to the workers too.
+        said = process.stderr.read()
+    assert process.returncode == 130
+    assert "Traceback" not in said
+    assert said.endswith("Interrupted.\n")
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_failed_task_stops_the_others_quietly():
+    others = set(multiprocessing.active_children())
+    with pytest.raises(ValueError, match="negative"), pools.executor_for(Workers(jobs=2)) as pool:
+        list(run_tasks(time.sleep, [-1, *[600] * 20], pool))
+    assert set(multiprocessing.active_children()) <= others
+
+
+def test_windows_gets_no_more_processes_than_it_allows(monkeypatch, capsys):
+    monkeypatch.setattr(pools, "sys", SimpleNamespace(platform="win32"))
+    with pools.executor_for(Workers(jobs=64)) as pool:
+        assert pool._max_workers == 61
+    assert "Using 61 processes" in capsys.readouterr().err
