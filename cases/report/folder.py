@@ -2,14 +2,14 @@
 
 import json
 import os
-import signal
-import tempfile
-import threading
+import shutil
+import uuid
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from ...probability import InputError
+from ..interrupts import ctrl_c_deferred
 
 MANIFEST, PAGE = "results.json", "report.html"
 TABLES = (
@@ -59,28 +59,55 @@ def check_target(target: Path, inputs: Iterable[Path]) -> None:
 
 def write_folder(folder: Path, contents: Mapping[str, str]) -> None:
     """Replace an earlier run's files, so that the folder never mixes two runs."""
-    stale = _ours(folder) - contents.keys()
-    with staged(folder, contents) as staging:
+    with staged(folder, stale=_ours(folder)) as staging:
         for name, text in contents.items():
             (staging / name).write_text(text, encoding="utf-8", newline="")
-    for name in stale:
-        (folder / name).unlink(missing_ok=True)
 
 
 @contextmanager
-def staged(folder: Path, names: Iterable[str]) -> Iterator[Path]:
-    """A scratch folder to write ``names`` in. They move into ``folder`` only once all are whole."""
+def staged(folder: Path, stale: Iterable[str] = ()) -> Iterator[Path]:
+    """A scratch folder to write in. Then all its files move into ``folder``, or none does.
+
+    The files that ``stale`` names are removed in the same move.
+    """
+    # On Windows, files from one of tempfile's folders could be read by their owner alone.
+    scratch = folder / f".selfcommit-{uuid.uuid4().hex[:8]}"
     try:
-        folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=folder, prefix=".selfcommit-") as scratch:
-            yield Path(scratch)
-            with _ctrl_c_ignored():
-                for name in names:
-                    (Path(scratch) / name).replace(folder / name)
+        scratch.mkdir(parents=True)
+        yield scratch
+        with ctrl_c_deferred():
+            _swap_in(scratch, folder, stale)
     except OSError as error:
         raise InputError(
-            f"cannot write to {folder}: {error.strerror}; close its files, or choose another folder"
+            f"cannot write to {folder}: {error.strerror}; choose another folder"
         ) from None
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
+
+
+def _swap_in(scratch: Path, folder: Path, stale: Iterable[str]) -> None:
+    """Earlier files are set aside first, since Windows will not move one that is open."""
+    names = sorted(path.name for path in scratch.iterdir())
+    earlier = [name for name in sorted({*names, *stale}) if (folder / name).is_file()]
+    aside = scratch.with_name(f"{scratch.name}-earlier")
+    aside.mkdir()
+    try:
+        with ExitStack() as undo:
+            undo.callback(aside.rmdir)
+            for name in earlier:
+                (folder / name).rename(aside / name)
+                undo.callback((aside / name).rename, folder / name)
+            for name in names:
+                (scratch / name).replace(folder / name)
+                undo.callback((folder / name).unlink)
+            undo.pop_all()
+    except OSError as error:
+        outcome = f"Earlier results are in {aside}" if aside.exists() else "Nothing was changed"
+        raise InputError(
+            f"cannot replace {folder / name}: {error.strerror}; close it if it is open, as in "
+            f"Excel, or write elsewhere. {outcome}"
+        ) from None
+    shutil.rmtree(aside, ignore_errors=True)
 
 
 def _ours(folder: Path) -> set[str]:
@@ -88,15 +115,3 @@ def _ours(folder: Path) -> set[str]:
         return set(json.loads((folder / MANIFEST).read_text("utf-8"))["files"]) & set(FILE_NAMES)
     except (OSError, ValueError, KeyError, TypeError):
         return set()
-
-
-@contextmanager
-def _ctrl_c_ignored() -> Iterator[None]:
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    previous = signal.signal(signal.SIGINT, signal.SIG_IGN)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, previous)

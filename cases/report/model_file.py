@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ...probability import InputError
-from .folder import staged
+from .folder import check_target, staged
 
 LONGEST_LABEL = 200
 
@@ -30,6 +30,7 @@ def write_model(milp: Any, path: str | os.PathLike[str]) -> None:
         raise InputError("write_model takes a model made by build_milp")
     path = Path(path)
     check_model_path(path)
+    check_target(path, ())
     taken: set[str] = set()
 
     def label(component: Any) -> str:
@@ -41,7 +42,7 @@ def write_model(milp: Any, path: str | os.PathLike[str]) -> None:
         taken.add(unique)
         return str(unique)
 
-    with staged(path.parent, [path.name]) as scratch:
+    with staged(path.parent) as scratch:
         # Pyomo takes the format from a lower-case suffix, and warns on stdout if it is named.
         written = scratch / f"model{path.suffix.lower()}"
         milp.write(str(written), io_options={"labeler": label})

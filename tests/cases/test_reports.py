@@ -1,3 +1,4 @@
+import errno
 import json
 import re
 import signal
@@ -12,8 +13,9 @@ from matplotlib.figure import Figure
 
 from selfcommit.cases import read_fleet, report
 from selfcommit.cases.report import page
+from selfcommit.cases.report.folder import staged
 from selfcommit.models import solve
-from tests.support import DATA, SYSTEM_A, made_up_prices
+from tests.support import DATA, SYSTEM_A, made_up_prices, plain_unit
 
 FLEET = DATA / "fleet.csv"
 KNOWN = ["--prices", DATA / "prices.csv"]
@@ -31,7 +33,7 @@ NAMES = [
 
 @pytest.fixture
 def awkward_fleet(tmp_path):
-    pd.read_csv(FLEET).assign(name=NAMES).to_csv(tmp_path / "names.csv", index=False)
+    pd.read_csv(FLEET).assign(name=NAMES, fuel="=gas").to_csv(tmp_path / "names.csv", index=False)
     return tmp_path / "names.csv"
 
 
@@ -75,6 +77,21 @@ def test_each_command_writes_a_whole_report(
 def test_names_stay_text_on_the_terminal_and_survive_the_end_fleet(cli, awkward_fleet, tmp_path):
     assert "[bold red]x[/]" in cli("solve", awkward_fleet, *KNOWN, "--out", tmp_path / "out").out
     assert read_fleet(tmp_path / "out/end_fleet.csv").names == NAMES
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["=1+1", "+a", "-", "@a", "\t=a", " =a", "a\r=1", "'=a", "'a", 'a,"b"', "NA", "GT 100%"],
+)
+def test_no_text_is_written_as_a_formula_and_all_of_it_reads_back(tmp_path, monkeypatch, text):
+    monkeypatch.setattr(page, "render", lambda *_: "")
+    names = [text, f"'{text}"]
+    report.write_report(solve([plain_unit(name=n, fuel=text) for n in names], [30]), tmp_path)
+    for path in tmp_path.glob("*.csv"):
+        table = pd.read_csv(path, keep_default_na=False).select_dtypes(exclude=["number", "bool"])
+        assert not [cell for cell in table.to_numpy().flat if cell.lstrip().startswith((*"=+-@",))]
+    fleet = read_fleet(tmp_path / "end_fleet.csv")
+    assert (fleet.names, fleet[0].fuel) == (names, text)
 
 
 @pytest.mark.parametrize("suffix", ["lp", "mps"])
@@ -122,6 +139,35 @@ def test_earlier_results_survive_a_failure_and_are_never_mixed(cli, tmp_path, mo
     cli("crosscheck", FLEET, *KNOWN, "--hours", 2, "--out", out)
     assert "mine.txt" in contents(out)
     assert "end_fleet.csv" not in contents(out)
+
+
+@pytest.mark.parametrize("name", ["dispatch.csv", "summary.csv", "end_fleet.csv", "checks.csv"])
+def test_a_file_that_cannot_be_moved_leaves_every_earlier_result(cli, tmp_path, monkeypatch, name):
+    """Two of these are replaced by the second run, one is removed, and one is new."""
+    monkeypatch.setattr(page, "render", lambda *_: "")
+    cli("solve", FLEET, *KNOWN, "--out", tmp_path)
+    before = contents(tmp_path)
+
+    def as_on_windows(move):
+        def refuse_the_open_file(source, target):
+            if tmp_path / name in (source, target):
+                raise PermissionError(errno.EACCES, "It is being used by another process")
+            return move(source, target)
+
+        return refuse_the_open_file
+
+    for method in ("rename", "replace"):
+        monkeypatch.setattr(Path, method, as_on_windows(getattr(Path, method)))
+    error = cli("crosscheck", FLEET, *KNOWN, "--hours", 2, "--out", tmp_path, code=2).err
+    assert re.search(f"cannot replace .*{name}.*Excel.*Nothing was changed", error)
+    assert contents(tmp_path) == before
+
+
+def test_results_are_staged_with_the_rights_of_an_ordinary_folder(tmp_path):
+    """On Windows a file keeps the rights of the folder in which it was made."""
+    (tmp_path / "ordinary").mkdir()
+    with staged(tmp_path) as scratch:
+        assert scratch.stat().st_mode == (tmp_path / "ordinary").stat().st_mode
 
 
 def test_a_users_own_file_is_not_overwritten(cli, tmp_path):

@@ -16,6 +16,7 @@ from .table import Table, unconvertible
 
 Built = TypeVar("Built")
 Record = dict[str, Any]
+_FORMULA = r"'*[=+\-@\s]"
 
 
 @dataclass(frozen=True)
@@ -105,7 +106,7 @@ def build_records(
         else table.numbers(column, name, errors).tolist()
         for name, column in columns.places.items()
     }
-    for name in {"name"} & values.keys():
+    for name in values.keys() & text:
         values[name] = list(map(unescaped, values[name]))
     headers = {name: table.headers[column] for name, column in columns.places.items()}
     built, messages = [], []
@@ -136,9 +137,13 @@ def build_records(
     return built
 
 
-def unescaped(name: str) -> str:
-    """Our own CSVs escape names that a spreadsheet would run as formulas."""
-    return re.sub(r"^'(?='*[=+\-@])", "", name)
+def escaped(text: str) -> str:
+    """How our own CSVs write text that a spreadsheet would run as a formula."""
+    return re.sub(rf"^(?={_FORMULA})", "'", text)
+
+
+def unescaped(text: str) -> str:
+    return re.sub(rf"^'(?={_FORMULA})", "", text)
 
 
 def _is_filled(value: str | float) -> bool:
