@@ -6,8 +6,13 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from ...probability.common.errors import InputError, refuse
-from ...probability.common.limits import MAX_UNITS, require_count
+from ...probability.common.limits import MAX_UNITS, require_count, require_room
 from .unit import Unit
+
+
+def require_room_for_units(source: str, count: int) -> None:
+    """For a reader to call before it spends time on building the units."""
+    require_room(f"{source}: the units", count, MAX_UNITS, "split the fleet, and solve each part")
 
 
 @dataclass(frozen=True, init=False)

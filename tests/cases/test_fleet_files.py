@@ -1,8 +1,9 @@
+import json
 import warnings
 
 import pytest
 
-from selfcommit.cases import read_fleet
+from selfcommit.cases import read_fleet, read_market
 from selfcommit.probability import InputError, SelfCommitWarning
 
 REST = {"name": "U", "p_max": 200, "min_up": 1, "min_down": 1, "initial_hours": -5}
@@ -70,3 +71,20 @@ def test_faults_of_header_cell_and_unit_come_in_one_round(write):
     ]
     assert len(faults) == len(expected), faults
     assert all(words in fault for words, fault in zip(expected, faults, strict=True)), faults
+
+
+@pytest.mark.parametrize(
+    ("read_units", "name", "count"),
+    [
+        (read_fleet, "f.csv", 100_001),
+        (read_fleet, "f.json", 100_001),
+        (read_market, "m.csv", 20_001),
+    ],
+)
+def test_too_many_units_are_refused_before_any_is_looked_at(write, read_units, name, count):
+    if name.endswith(".json"):
+        text = json.dumps({"thermal_generators": dict.fromkeys(range(count))})
+    else:
+        text = "name,capacity\n" + "U,-1\n" * count
+    with pytest.raises(InputError, match=f"^[^\n]*{name}: the units would number {count:,}[^\n]*$"):
+        read_units(write(name, text))

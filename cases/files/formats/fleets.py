@@ -6,11 +6,13 @@ from dataclasses import replace
 from typing import Unpack
 
 from ....models import Fleet, Unit
+from ....models.plant.fleet import require_room_for_units
 from ....models.plant.unit import LONG_OFF
 from ....models.plant.unit_checks import HEAT_FIELDS
 from ....probability.common.errors import some_of, warn
 from ..tables.cells import is_number
 from ..tables.decoding import decode, read_bytes
+from ..tables.headers import means
 from ..tables.measures import RAMP_RATES, is_power, is_share
 from ..tables.options import ReadOptions, check_options
 from ..tables.records import Columns, Record, build_records, match_columns
@@ -49,6 +51,7 @@ def read_fleet(source: Source, **options: Unpack[ReadOptions]) -> Fleet:
         table = parse_table(name, data, (*REQUIRED, *OPTIONAL), options)
     else:
         table = read_table(source, (*REQUIRED, *OPTIONAL), options)
+    require_room_for_units(table.name, len(table))
     if is_rts_gmlc(table):
         return rts_fleet(table)
     table = without_unused_heat_rates(_percent_signs_to_headers(table))
@@ -95,6 +98,7 @@ def _percent_signs_to_headers(table: Table) -> Table:
             any(cells)
             and all(cell.endswith("%") for cell in cells if cell)
             and not is_power(headers[c])
+            and not any(means(headers[c], label) for label in ("name", "fuel"))
         ):
             headers[c] += "" if is_share(headers[c]) else " (%)"
             columns[c] = [re.sub(" ?%", "", cell) for cell in cells]

@@ -3,6 +3,7 @@
 from typing import Unpack
 
 from ....probability import Market, MarketUnit
+from ....probability.common.limits import MAX_MARKET_UNITS, require_room
 from ....probability.market.supply import DEFAULT_SHORTAGE_PRICE
 from ..tables.options import ReadOptions
 from ..tables.records import build_records, match_columns
@@ -32,6 +33,7 @@ def read_market(
         The units in merit order.
     """
     table = read_table(source, COLUMNS, options)
+    require_room(f"{table.name}: the units", len(table), MAX_MARKET_UNITS, "merge the smallest")
     if is_rts_gmlc(table):
         return Market(rts_market_units(table), shortage_price)
     columns = match_columns(table, COLUMNS, ())

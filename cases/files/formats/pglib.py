@@ -4,6 +4,7 @@ import json
 from typing import Any
 
 from ....models import Fleet, PiecewiseCost, StartTier, Unit
+from ....models.plant.fleet import require_room_for_units
 from ....probability.common.errors import InputError, refuse, warn
 
 # Public tiers apply from a number of hours off, and ours after it.
@@ -22,6 +23,7 @@ def pglib_fleet(name: str, text: str) -> Fleet:
     generators = case.get("thermal_generators") if isinstance(case, dict) else None
     if not isinstance(generators, dict) or not generators:
         raise InputError(f"{name} has no thermal_generators; give a pglib-uc case")
+    require_room_for_units(name, len(generators))
     units, errors = [], []
     for key, generator in generators.items():
         try:
