@@ -31,6 +31,7 @@ def read_unit(columns, base=BASE):
     return read_fleet(pd.DataFrame([base | columns]))[0]
 
 
+@pytest.mark.filterwarnings("ignore:.*profiles would burn")
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize(
     ("columns", "fields"),

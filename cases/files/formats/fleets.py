@@ -10,15 +10,15 @@ from ....models.plant.fleet import require_room_for_units
 from ....models.plant.unit import LONG_OFF
 from ....models.plant.unit_checks import HEAT_FIELDS
 from ....probability.common.errors import some_of, warn
-from ..tables.cells import is_number
 from ..tables.decoding import decode, read_bytes
 from ..tables.headers import means
-from ..tables.measures import RAMP_RATES, is_power, is_share
+from ..tables.measures import is_power, is_share
 from ..tables.options import ReadOptions, check_options
 from ..tables.records import Columns, Record, build_records, match_columns
 from ..tables.table import Source, Table, parse_table, read_table
 from .data_sheets import Conversions, without_unused_heat_rates
 from .fleet_columns import LOOSE, OPTIONAL, POLYNOMIAL, REQUIRED, TEXT
+from .fleet_doubts import advice_on_column, warn_of_doubts
 from .fleet_rows import unit_from_record
 from .pglib import pglib_fleet
 from .rts_gmlc import is_rts_gmlc, rts_fleet
@@ -55,14 +55,7 @@ def read_fleet(source: Source, **options: Unpack[ReadOptions]) -> Fleet:
     if is_rts_gmlc(table):
         return rts_fleet(table)
     table = without_unused_heat_rates(_percent_signs_to_headers(table))
-    columns = match_columns(table, REQUIRED, OPTIONAL, loose=LOOSE)
-    if not columns.places.keys() & {"cost_curve", *HEAT_FIELDS}:
-        absent = [name for name in POLYNOMIAL[:2] if name not in columns.places]
-        instead = (
-            "a cost_curve" if columns.places.keys() & {*POLYNOMIAL} else "a cost_curve or heat_rate"
-        )
-        costs = [f"there is no {name} column; add it, or {instead} column" for name in absent]
-        columns = replace(columns, errors=[*columns.errors, *costs])
+    columns = _match_fleet_columns(table)
     conversions, unplaced = Conversions(table, columns.places), []
 
     def build(record: Record, place: str) -> Unit:
@@ -74,7 +67,7 @@ def read_fleet(source: Source, **options: Unpack[ReadOptions]) -> Fleet:
         build_records(table, columns, build, text=TEXT, required=REQUIRED, stand_ins=STAND_INS)
     )
     conversions.flag_doubts()
-    _flag_doubtful_units(table, columns, fleet)
+    warn_of_doubts(table.name, {n: table.headers[c] for n, c in columns.places.items()}, fleet)
     if unplaced:
         warn(f"{table.name} has no initial_hours for {some_of(unplaced)}, taken to be off and cold")
     adrift = [
@@ -105,19 +98,17 @@ def _percent_signs_to_headers(table: Table) -> Table:
     return replace(table, headers=headers, columns=columns)
 
 
-def _flag_doubtful_units(table: Table, columns: Columns, fleet: Fleet) -> None:
-    for name in (name for name in ("p_min", *RAMP_RATES) if name in columns.places):
-        header, sizes = (
-            table.headers[columns.places[name]],
-            [(getattr(u, name, u.ramp_up) or 0, u) for u in fleet],
+def _match_fleet_columns(table: Table) -> Columns:
+    advice = {c: say for c, header in enumerate(table.headers) if (say := advice_on_column(header))}
+    columns = match_columns(table, REQUIRED, OPTIONAL, taken=list(advice), loose=LOOSE)
+    errors, unknown = list(columns.errors), list(columns.unknown)
+    for say in dict.fromkeys(advice.values()):
+        headers = " and ".join(repr(table.headers[c]) for c in advice if advice[c] == say)
+        unknown.insert(0, f"{headers} ({say})")
+    if not columns.places.keys() & {"cost_curve", *HEAT_FIELDS}:
+        absent = [name for name in POLYNOMIAL[:2] if name not in columns.places]
+        instead = (
+            "a cost_curve" if columns.places.keys() & {*POLYNOMIAL} else "a cost_curve or heat_rate"
         )
-        if is_share(header):
-            tiny = [unit.name for size, unit in sizes if 0 < size <= unit.p_max / 100]
-            remedy = "if its figures are fractions and not per cent, put p.u. in the header"
-        else:
-            tiny = [unit.name for size, unit in sizes if 0 < size <= min(1, unit.p_max / 20)]
-            remedy = "if it is a share of capacity, put p.u., % or %/min in brackets in the header"
-        if tiny and (is_share(header) or not is_power(header)):
-            warn(f"{table.name}: {header} is a tiny part of p_max for {some_of(tiny)}; {remedy}")
-    if any(unit.fuel and is_number(unit.fuel) for unit in fleet):
-        warn(f"{table.name}: fuel is taken as a name, such as gas; call a price fuel_price")
+        errors += [f"there is no {name} column; add it, or {instead} column" for name in absent]
+    return replace(columns, errors=errors, unknown=unknown)
