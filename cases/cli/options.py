@@ -166,7 +166,8 @@ class Reading:
         str | None, Option(help="Read a file that is not Unicode in this encoding.")
     ] = None
     sheet: Annotated[
-        list[str] | None, Option(help="Read this sheet of a workbook. It may be repeated.")
+        list[str] | None,
+        Option(help="Read this sheet of every workbook. FILE#SHEET names one file's."),
     ] = None
     ignore_column: Annotated[
         list[str] | None, Option(help="Leave this column out. It may be repeated.")
@@ -308,5 +309,8 @@ class Solver:
 
 def fuel_and_file(argument: Path) -> tuple[str | None, Path]:
     """The two parts of FUEL=FILE. A file whose own name has an equals sign is taken whole."""
+    from ..files.tables.decoding import file_and_sheet
+
     fuel, sign, file = str(argument).partition("=")
-    return (fuel, Path(file).expanduser()) if sign and not argument.exists() else (None, argument)
+    is_whole = not sign or Path(file_and_sheet(argument)[0]).exists()
+    return (None, argument) if is_whole else (fuel, Path(file).expanduser())

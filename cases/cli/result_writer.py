@@ -9,6 +9,7 @@ from typing import Any
 
 from ...models import Fleet
 from ...probability import InputError, PriceProcess
+from ..files.tables.decoding import file_and_sheet
 from ..report.currency import in_currency
 from ..report.folder import check_folder, check_target
 from ..report.model_file import check_model_path, write_model
@@ -30,7 +31,7 @@ class ResultWriter:
         self._output, self._command = output, command
         self._options = dict(_flattened(flags))
         self._inputs = [
-            fuel_and_file(path)[1] if name == "fuel_prices" else path
+            Path(file_and_sheet(fuel_and_file(path)[1] if name == "fuel_prices" else path)[0])
             for name, value in self._options.items()
             for path in (value if isinstance(value, list) else [value])
             if isinstance(path, Path)

@@ -7,6 +7,8 @@ from datetime import date, timedelta
 from typing import NamedTuple
 
 MISSING = frozenset({"", ".", "-", "--", "–", "—", "na", "n/a", "n/e", "nan", "null", "none"})
+#: Stands, with its cell's name, for a formula that no spreadsheet has worked out.
+UNSAVED = "unsaved formula in cell "
 
 _CURRENCY = r"[A-Z]{0,2}[$€£¥₹]|EUR|USD|GBP|CHF|AUD|CAD|NOK|SEK|DKK|PLN|CZK|kr\.?|zł"
 _DRESSED = re.compile(
@@ -96,7 +98,7 @@ def is_value(cell: str) -> bool:
     """Whether the cell is data, as a number or a time is, and not a label."""
     if has_date(cell):
         return len(re.findall(r"[^\W\d]", cell)) <= 20 and not re.match(r"[^\d]{12}|\w+:\s", cell)
-    return is_number(cell) or re.match(r"\d{1,2}:\d\d", cell) is not None
+    return is_number(cell) or re.match(rf"\d{{1,2}}:\d\d|{UNSAVED}", cell) is not None
 
 
 def spell(value: object) -> str:

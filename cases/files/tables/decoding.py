@@ -6,6 +6,7 @@ import io
 import os
 import zipfile
 import zlib
+from contextlib import suppress
 from pathlib import Path
 from typing import IO
 
@@ -23,8 +24,19 @@ _MARKS = {
 ZIP = b"PK\x03\x04"
 
 
+def file_and_sheet(path: str | os.PathLike[str]) -> tuple[str, str | None]:
+    """The two parts of FILE#SHEET. A file whose own name has the sign is taken whole."""
+    whole = os.fspath(path)
+    with suppress(OSError):  # Reading the file will say what is wrong with its path.
+        for end in (len(whole), *(at for at, sign in enumerate(whole) if sign == "#")):
+            if Path(whole[:end]).is_file():
+                return whole[:end], whole[end + 1 :] or None
+    return whole, None
+
+
 def read_bytes(path: str | os.PathLike[str]) -> bytes:
     """A file's content, unpacked if it is a gzip or a zip of one file."""
+    path, _ = file_and_sheet(path)
     try:
         _require_size(path, Path(path).stat().st_size)
         with Path(path).open("rb") as file:

@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Sequence
+from itertools import zip_longest
 from typing import NamedTuple
 
 from ....probability.common.errors import refuse, warn
-from .cells import dates_in, has_date, is_number, is_value
+from .cells import dates_in, has_date, is_missing, is_number, is_value
 from .grids import Grid
 from .headers import is_about_time, means
 from .stamps import parse_time_of_day
@@ -19,7 +20,13 @@ _SUMMARY = re.compile(
     r"|generated|exported|created|printed|downloaded|copyright|©|end of)",
     re.IGNORECASE,
 )
-_UNIT = re.compile(r"[(\[].*[)\]]|.{0,6}/.{1,8}|[kMG]Wh?|h|hrs?|hours|min|[$€£%-]|°[CF]|EUR|USD|")
+_BRACKETED = re.compile(r"(.*?)[(\[](.*)[)\]]")
+_UNIT = re.compile(
+    r"[/$€£¥%°]|^[(\[].*[)\]]$|\bper\b|\b([kmg]?wh?|(mm)?btu|[kmg]j|therms?|dth|t|tonnes?|tons?|kg"
+    r"|lbs?|h|hrs?|hours?|days?|min(ute)?s?|k?(eur|usd|gbp)|euros?|dollars|cents?|pence|p\.?u"
+    r"|percent|deg ?[cf]|celsius|fahrenheit)(?![a-z])",
+    re.IGNORECASE,
+)
 _ISSUED = re.compile(
     "generat|export|creat|print|download|issu|updat|publish|retriev", re.IGNORECASE
 )
@@ -29,6 +36,8 @@ class Layout(NamedTuple):
     known_headers: int
     headers: list[str]
     body: list[tuple[int, list[str]]]
+    #: The lines above the header.
+    title: Sequence[str] = ()
 
 
 def find_layout(grid: Grid, vocabulary: Sequence[str]) -> Layout | None:
@@ -44,13 +53,14 @@ def find_layout(grid: Grid, vocabulary: Sequence[str]) -> Layout | None:
         )
         known += sum(parse_time_of_day(cell) is not None for cell in labels) >= MIN_HOURS_ACROSS
         is_wide = any(cells[1:])
-        if is_wide and not any(has_date(cell) and is_value(cell) for cell in filled):
+        is_dated = any(has_date(cell) and is_value(cell) for cell in filled)
+        if is_wide and not is_dated and not (found and _belongs_to_header(grid, found[1], at)):
             # Figures make a header only as hours across columns, or among words that we know.
             is_header = (
                 len(labels) == len(filled)
                 or (bool(labels) and is_about_time(labels[0]))
                 or (known > 1 and len(labels) > 0.8 * len(filled))
-                or (not seen_data and _counts_hours(cells[1:]))
+                or (not seen_data and counts_hours(cells[1:]))
             )
             score = (known, len(filled))
             if is_header and (known or not seen_data) and (found is None or score >= found[0]):
@@ -61,7 +71,20 @@ def find_layout(grid: Grid, vocabulary: Sequence[str]) -> Layout | None:
     if found is None:
         return None
     (known, _), at = found
-    return Layout(known, grid.rows[at][1], grid.rows[at + 1 :])
+    return with_units(Layout(known, grid.rows[at][1], grid.rows[at + 1 :], _title(grid, at)))
+
+
+def with_units(layout: Layout) -> Layout:
+    """With a row of units under the header folded into it, and the repeats of both dropped."""
+    headers, body = layout.headers, [row for row in layout.body if row[1] != layout.headers]
+    if not _begins_with_units(body):
+        return layout._replace(body=body)
+    units = body[0][1]
+    headers = [
+        f"{header} ({_unit_in(cell)})" if not is_missing(_unit_in(cell)) else header
+        for header, cell in zip_longest(headers, units, fillvalue="")
+    ]
+    return layout._replace(headers=headers, body=[row for row in body if row[1] != units])
 
 
 def headless_layout(grid: Grid) -> Layout | None:
@@ -80,27 +103,22 @@ def headless_layout(grid: Grid) -> Layout | None:
     ):
         roles += ["period"] * bool(re.fullmatch(r"[01]", first[len(roles)]))
     places = [f"column {c + 1}" if cell else "" for c, cell in enumerate(first)]
-    return Layout(0, [*roles, *places[len(roles) :]], grid.rows[data[0] :])
+    return Layout(0, [*roles, *places[len(roles) :]], grid.rows[data[0] :], _title(grid, data[0]))
 
 
-def title_of(grid: Grid, layout: Layout) -> list[str]:
-    """The lines above the header."""
-    return [" ".join(cells) for _, cells in grid.rows[: -len(layout.body) - 1]]
+def _title(grid: Grid, rows: int) -> list[str]:
+    return [" ".join(cells) for _, cells in grid.rows[:rows]]
 
 
-def lone_date(title: list[str]) -> str | None:
+def lone_date(title: Sequence[str]) -> str | None:
     """The one date that a title gives, other than the day on which the file was made."""
     dates = {date for line in title if not _ISSUED.search(line) for date in dates_in(line)}
     return dates.pop() if len(dates) == 1 else None
 
 
 def tidy(place: str, layout: Layout, is_text: bool) -> Layout:
-    """Fold in a row of units, drop repeated headers and footers, and make the rows equally long."""
-    headers, body = layout.headers, [row for row in layout.body if row[1] != layout.headers]
-    if len(body) > 1 and _is_units(body[0][1], body[1][1]):
-        units = [re.sub(r".*[(\[](.*)[)\]]", r"\1", unit) for unit in body.pop(0)[1]]
-        units += [""] * len(headers)
-        headers = [f"{h} ({u})" if u else h for h, u in zip(headers, units, strict=False)]
+    """Drop comments and footers, and make the rows equally long."""
+    headers, body = layout.headers, layout.body
     body = [
         (n, cells)
         for n, cells in body
@@ -138,20 +156,46 @@ def tidy(place: str, layout: Layout, is_text: bool) -> Layout:
         )
     for _, cells in uneven:
         cells[:] = (cells + [""] * width)[:width]
-    return Layout(layout.known_headers, (headers + [""] * width)[:width], body)
+    return layout._replace(headers=(headers + [""] * width)[:width], body=body)
 
 
-def _counts_hours(cells: list[str]) -> bool:
+def counts_hours(cells: list[str]) -> bool:
     counted = " ".join(map(str, range(1, MIN_HOURS_ACROSS)))
     return " ".join(cells[: MIN_HOURS_ACROSS + 1]).removeprefix("0 ").startswith(counted)
 
 
-def _is_units(cells: list[str], next_row: list[str]) -> bool:
-    """Bare units, or any words where the rows below have figures and this one has no time."""
-    if any(map(is_number, cells)):
+def _begins_with_units(rows: list[tuple[int, list[str]]]) -> bool:
+    """Whether the first row has no data, and units where the rows below have figures.
+
+    Any words will do if the row has no name or time of its own.
+    """
+    if len(rows) < 2 or any(map(is_value, cells := rows[0][1])):
         return False
-    is_wordy = all(is_number(below) for cell, below in zip(cells, next_row, strict=False) if cell)
-    return all(map(_UNIT.fullmatch, cells)) or (is_wordy and not cells[0])
+    columns = zip_longest(*(below for _, below in rows[1:9]), fillvalue="")
+    over_figures = [
+        cell
+        for cell, below in zip(cells, columns, strict=False)
+        if not is_missing(cell) and any(map(is_number, below))
+    ]
+    units = sum(_UNIT.search(cell) is not None for cell in over_figures)
+    return is_missing(cells[0]) or 2 * units >= len(over_figures) > 0
+
+
+def _belongs_to_header(grid: Grid, header: int, row: int) -> bool:
+    """Whether a row repeats the header or gives its bare units, which may be words that we know."""
+    names, cells = grid.rows[header][1], grid.rows[row][1]
+    if any(cells == earlier for _, earlier in grid.rows[header:row]):
+        return True
+    is_named = all(name for name, cell in zip_longest(names, cells) if cell)
+    is_bare = all(_UNIT.search(c) and not re.search(r"\w[ _(\[]", c) for c in cells[1:] if c)
+    return row == header + 1 and is_named and is_bare and _begins_with_units(grid.rows[row:])
+
+
+def _unit_in(cell: str) -> str:
+    """Of "Price (ct/kWh)" the part in brackets, but of "ct/kWh (net)" the whole."""
+    match = _BRACKETED.fullmatch(cell)
+    unit = match[2] if match and not _UNIT.search(match[1]) else cell
+    return " ".join(re.sub(r"[][()]", " ", unit).split())
 
 
 def _is_footer(cells: list[str], first_row: list[str]) -> bool:

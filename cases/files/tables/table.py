@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import gc
 import os
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -16,13 +17,14 @@ import pandas as pd
 from ....probability.common.arrays import Floats, Ints
 from ....probability.common.errors import InputError, warn
 from . import workbooks
-from .cells import decimal_mark, is_missing, readings
-from .decoding import decode, read_bytes
+from .cells import UNSAVED, decimal_mark, is_missing, readings
+from .decoding import decode, file_and_sheet, read_bytes
 from .grids import Grid, frame_grid, parquet_frame, text_grid
 from .headers import letters
-from .layout import Layout, find_layout, headless_layout, tidy, title_of
+from .layout import Layout, find_layout, headless_layout, tidy, with_units
 from .measures import unit_factor
 from .options import ReadOptions, check_options, listed, log
+from .sheets import named_sheets, sheets_to_join
 
 Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame | pd.Series
 
@@ -38,7 +40,7 @@ class Table:
     separator: str | None = None
     decimal: str | None = None
     #: The lines above each sheet's header.
-    titles: dict[str, list[str]] = field(default_factory=dict)
+    titles: dict[str, Sequence[str]] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -129,11 +131,14 @@ def _collector_paused() -> Iterator[None]:
 
 @_collector_paused()
 def parse_table(name: str, data: bytes, vocabulary: Sequence[str], options: ReadOptions) -> Table:
+    (file, sheet), is_workbook = file_and_sheet(name), data.startswith(workbooks.SIGNATURES)
+    if sheet is not None and not is_workbook:
+        raise InputError(f"{file} is not a workbook, and has no sheets; leave out #{sheet}")
     if data.startswith(b"PAR1"):
         return _frame_table(name, parquet_frame(name, data), options)
-    if data.startswith(workbooks.SIGNATURES):
-        sheets = workbooks.workbook_grids(name, data)
-        grids = _chosen_sheets(name, sheets, listed(options.get("sheet")))
+    if is_workbook:
+        wanted = listed(options.get("sheet") if sheet is None else sheet)
+        grids = named_sheets(file, workbooks.workbook_grids(file, data), wanted, sheet is not None)
     else:
         grids = [text_grid(name, decode(name, data, options.get("encoding")))]
     found = [(grid, layout) for grid in grids if (layout := find_layout(grid, vocabulary))]
@@ -144,24 +149,16 @@ def parse_table(name: str, data: bytes, vocabulary: Sequence[str], options: Read
     ):
         found = [(grid, layout) for grid in grids if (layout := headless_layout(grid))]
     if not found:
+        _require_saved_values(name, (c for grid in grids for _, cells in grid.rows for c in cells))
         by_place = ", or give the series' place as `column=N`" * ("time" in vocabulary)
         raise InputError(
             f"{name} has no header row that names two columns or more; give one, such as "
             f"{', '.join(vocabulary[:6])}{by_place}"
         )
-    best = max(layout.known_headers for _, layout in found)
-    parts = [(grid, layout) for grid, layout in found if layout.known_headers == best]
-    if len({tuple(letters(h) for h in layout.headers if h) for _, layout in parts}) > 1:
-        titles = ", ".join(grid.sheet for grid, _ in parts)
-        raise InputError(
-            f"{name} has sheets with different columns ({titles}); pick one with `sheet`"
-        )
-    used = {grid.sheet for grid, _ in parts}
-    if skipped := [grid.sheet for grid in grids if grid.rows and grid.sheet not in used]:
-        warn(f"{name}: left out the sheet(s) {', '.join(skipped)}, which have other columns")
+    parts = sheets_to_join(file, grids, found, "time" in vocabulary)
     table = _assemble(name, parts, options)
-    for grid, layout in parts[:1]:
-        nearby = [*title_of(grid, layout), *(layout.body[0][1] if layout.body else ())]
+    for _, layout in parts[:1]:
+        nearby = [*layout.title, *(layout.body[0][1] if layout.body else ())]
         if "/kwh" in " ".join(nearby).lower() and "kwh" not in " ".join(table.headers).lower():
             warn(
                 f"{name} mentions kWh outside its header, which is not acted on; put the unit in "
@@ -174,15 +171,15 @@ def _frame_table(name: str, frame: pd.DataFrame | pd.Series, options: ReadOption
     grid = frame_grid(frame)
     if not grid.rows or grid.rows[0][0]:
         raise InputError(f"{name} has no named columns")
-    return _assemble(name, [(grid, Layout(0, grid.rows[0][1], grid.rows[1:]))], options)
+    return _assemble(name, [(grid, with_units(Layout(0, grid.rows[0][1], grid.rows[1:])))], options)
 
 
-def _chosen_sheets(name: str, grids: list[Grid], wanted: list[str]) -> list[Grid]:
-    chosen = [grid for grid in grids if grid.sheet.lower() in map(str.lower, wanted)]
-    if wanted and not chosen and len(grids) > 1:
-        titles = ", ".join(grid.sheet for grid in grids)
-        raise InputError(f"{name} has no sheet {wanted[0]!r}; give `sheet` one of {titles}")
-    return chosen or grids
+def _require_saved_values(place: str, cells: Iterable[str]) -> None:
+    if found := re.search(rf"{UNSAVED}(\w+)", " ".join(cells)):
+        raise InputError(
+            f"{place}, cell {found[1]}: the formula has no saved value; open the workbook in a "
+            "spreadsheet and save it"
+        )
 
 
 def _assemble(name: str, parts: list[tuple[Grid, Layout]], options: ReadOptions) -> Table:
@@ -198,6 +195,8 @@ def _assemble(name: str, parts: list[tuple[Grid, Layout]], options: ReadOptions)
         ):
             key = (letters(header), seen.count(letters(header)))
             seen.append(key[0])
+            if grid.sheet and key[0] not in ignored:
+                _require_saved_values(_sheet_place(name, grid.sheet), [header, *cells])
             if header or any(cells):
                 headers.setdefault(key, " ".join(header.split()))
                 columns.setdefault(key, [""] * len(rows)).extend(cells)
@@ -212,7 +211,7 @@ def _assemble(name: str, parts: list[tuple[Grid, Layout]], options: ReadOptions)
         rows,
         parts[0][0].separator,
         options.get("decimal"),
-        {grid.sheet: title_of(grid, layout) for grid, layout in parts},
+        {grid.sheet: layout.title for grid, layout in parts},
     )
 
 
@@ -232,4 +231,5 @@ def unconvertible(header: str, field: str) -> str:
 
 
 def _sheet_place(name: str, sheet: str) -> str:
-    return f"{name}, sheet {sheet}" if sheet else name
+    is_named = not sheet or name.lower().endswith(f"#{sheet.lower()}")
+    return name if is_named else f"{name}, sheet {sheet}"

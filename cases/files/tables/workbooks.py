@@ -7,13 +7,14 @@ import zipfile
 from python_calamine import CalamineWorkbook
 
 from ....probability.common.errors import InputError
+from .cells import UNSAVED
 from .decoding import ZIP
 from .grids import Grid, filled_rows, require_cells
 
 MAX_UNPACKED_BYTES = 500_000_000
 SIGNATURES = (ZIP, b"\xd0\xcf\x11\xe0")
 _UNCOMPUTED = re.compile(
-    rb'<c r="(\w+)"(?![^>]*t="str")[^>]*><f[^>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>'
+    rb'<c r="(\w+)"(?![^>]*t="str")[^>]*><f(?:[^>]*/>|[^>]*>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>'
 )
 
 
@@ -38,7 +39,7 @@ def workbook_grids(name: str, data: bytes) -> list[Grid]:
 
 def _checked(name: str, data: bytes) -> io.BytesIO:
     """The workbook, guarded against what calamine would take for blank or run out of memory on."""
-    archive, has_errors = zipfile.ZipFile(io.BytesIO(data)), False
+    archive, mended = zipfile.ZipFile(io.BytesIO(data)), {}
     if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
         raise InputError(
             f"{name} unpacks to over the limit of {MAX_UNPACKED_BYTES // 10**6} MB; "
@@ -46,23 +47,25 @@ def _checked(name: str, data: bytes) -> io.BytesIO:
         )
     for part in archive.namelist():
         if re.fullmatch(r"xl/worksheets/[^/]*\.xml", part):
-            _check_sheet(name, content := archive.read(part))
-            has_errors |= b' t="e"' in content
-    if not has_errors:
+            _require_room(name, content := archive.read(part))
+            if (spelt := _faults_as_text(content)) != content:
+                mended[part] = spelt
+    if not mended:
         return io.BytesIO(data)
-    # As text, an error such as #DIV/0! is refused by name wherever its cell is needed.
-    with zipfile.ZipFile(mended := io.BytesIO(), "w") as copy:
+    with zipfile.ZipFile(whole := io.BytesIO(), "w") as copy:
         for part in archive.namelist():
-            copy.writestr(part, archive.read(part).replace(b' t="e"', b' t="str"'))
-    return io.BytesIO(mended.getvalue())
+            copy.writestr(part, mended.get(part) or archive.read(part))
+    return io.BytesIO(whole.getvalue())
 
 
-def _check_sheet(name: str, content: bytes) -> None:
-    if b"<f" in content and (cell := _UNCOMPUTED.search(content)):
-        raise InputError(
-            f"{name}, cell {cell[1].decode()}: the formula has no saved value; "
-            "open the workbook in a spreadsheet and save it"
-        )
+def _faults_as_text(content: bytes) -> bytes:
+    """As text, #DIV/0! or a formula with no value is refused only where its cell is needed."""
+    if b"<f" in content:
+        content = _UNCOMPUTED.sub(rf'<c r="\1" t="str"><v>{UNSAVED}\1</v></c>'.encode(), content)
+    return content.replace(b' t="e"', b' t="str"')
+
+
+def _require_room(name: str, content: bytes) -> None:
     # Calamine holds the whole rectangle of a sheet's filled cells, however few they are.
     if wide := set(re.findall(rb'<c r="([A-Z]{2,3})\d+"[^>/]*>', content)):
         width = max(sum(26**i * (c - 64) for i, c in enumerate(column[::-1])) for column in wide)

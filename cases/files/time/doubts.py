@@ -1,14 +1,18 @@
 """What a series' times leave in doubt, and the flag that settles it."""
 
+from collections.abc import Sequence
+from itertools import combinations
+
 import numpy as np
 
 from ....probability.common.arrays import Ints
 from ....probability.common.errors import InputError, warn
 from ..tables.options import ReadOptions
-from ..tables.stamps import DAY, HOUR
+from ..tables.sheets import pick_a_sheet
+from ..tables.stamps import DAY, HOUR, NO_DATE, Stamp
 from ..tables.table import Table
 from .clock import Clock
-from .columns import TimeColumns
+from .columns import TimeColumns, stamp_or_serial
 from .timestamps import ParsedTimestamps, looks_like_ends, usual_step
 
 
@@ -68,3 +72,35 @@ def require_steady_offsets(
             f"{table.columns[time.read[0]][rows[at + 1]]!r} differs from the row before, though "
             "the clock runs on evenly; correct the offset"
         )
+
+
+def require_successive_sheets(table: Table, time: TimeColumns) -> None:
+    """Sheets that cover one period hold different series, such as two fuels, and not its parts."""
+    sheets = [sheet for sheet, _ in table.rows]
+    if not time.date or sheets[0] == sheets[-1]:
+        return
+    first_rows = {sheet: sheets.index(sheet) for sheet in dict.fromkeys(sheets)}
+    last_rows = {sheet: row for row, sheet in enumerate(sheets)}
+    cells = table.columns[time.date[0]]
+    ends = {
+        sheet: (first, last)
+        for sheet, row in first_rows.items()
+        if (first := stamp_or_serial(cells[row]))
+        and (last := stamp_or_serial(cells[last_rows[sheet]]))
+    }
+    for one, other in combinations(ends, 2):
+        if _mostly_overlap(ends[one], ends[other]):
+            raise InputError(
+                f"{table.name}: the sheets {one} and {other} cover the same dates, and so cannot "
+                f"be joined; {pick_a_sheet(table.name, one)}"
+            )
+
+
+def _mostly_overlap(one: Sequence[Stamp], other: Sequence[Stamp]) -> bool:
+    """Whether two periods do so by every order of day and month that their ends allow."""
+    verdicts = []
+    for order in ("day_first", "month_first"):
+        (a, b), (c, d) = (sorted(getattr(end, order) for end in ends) for ends in (one, other))
+        if NO_DATE not in (a, c):
+            verdicts.append(2 * (min(b, d) - max(a, c)) > min(b - a, d - c))
+    return bool(verdicts) and all(verdicts)

@@ -9,6 +9,7 @@ from ..tables.cells import is_missing, is_number
 from ..tables.headers import keys, letters, means, misspelling_of, unit_of
 from ..tables.table import Table
 from .columns import TimeColumns, sample_of
+from .doubts import require_successive_sheets
 
 _list = partial(some_of, most=25)
 _IDENTIFIER = re.compile(
@@ -88,6 +89,7 @@ def select_series(
                 f"{_list(sorted(set(table.columns[column])))}; pick one with `column`"
             )
         table, picked = table.select(_rows_with(table, splitting, values[0])), [*picked, values[0]]
+    require_successive_sheets(table, time)
 
     if fields is None:
         if not named and (left_out := [repr(table.headers[c]) for c in labels if table.headers[c]]):

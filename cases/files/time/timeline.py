@@ -19,6 +19,7 @@ from ..tables.cells import is_missing, readings
 from ..tables.headers import letters
 from ..tables.measures import currency_of, is_energy
 from ..tables.options import ReadOptions, listed, log
+from ..tables.sheets import pick_a_sheet
 from ..tables.stamps import DAY, HOUR, NO_DATE, parse_stamp
 from ..tables.table import Source, Table, read_table
 from .clock import Clock, ambiguous_order, resolve_clock
@@ -238,14 +239,14 @@ def _without_repeats(line: Timeline, rule: str | None) -> Timeline:
             line.table.rows[line.rows[at - 1]],
             line.table.rows[line.rows[at]][0],
         )
-        other, flag = (
-            (f"sheet {sheet}", "`sheet`")
+        other, remedy = (
+            (f"sheet {sheet}", pick_a_sheet(line.table.name, sheet))
             if sheet != here
-            else (f"row {number}", "`timezone` for a clock change")
+            else (f"row {number}", "give `timezone` for a clock change")
         )
         raise InputError(
             f"{line.table.place(line.rows[at])}: {line.times[at]} is also in {other}, with another "
-            f"value; remove one, or give `duplicates` first, last or mean (or {flag})"
+            f"value; remove one, or give `duplicates` first, last or mean, or {remedy}"
         )
     values = pd.DataFrame(line.values).groupby(line.instants).agg(rule or "first").to_numpy()
     instants, first = np.unique(line.instants, return_index=True)
