@@ -157,6 +157,8 @@ def test_a_stored_midnight_among_hours_or_at_a_spans_end_is_one_instant():
     hours = pd.DataFrame({"available": 0}, DATED.times[17:20])
     assert available(read_conditions(hours, DATED)) == [*[-1] * 17, 0, 0, 0, *[-1] * 4]
     span = pd.DataFrame({"from": DATED.times[[16]], "to": DATED.times[[18]], "available": 0})
+    assert available(read_conditions(span, DATED)) == [*[-1] * 16, 0, 0, *[-1] * 6]
+    span["to"] = span["to"].dt.date
     with pytest.warns(SelfCommitWarning, match="ends at that date's midnight"):
         assert available(read_conditions(span, DATED)) == [*[-1] * 16, 0, 0, *[-1] * 6]
 

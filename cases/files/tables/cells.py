@@ -33,6 +33,9 @@ _DATE = re.compile(
 class DateCell(str):
     """A date that may as well be its midnight, since workbooks and pandas store the two alike."""
 
+    #: That midnight, if the cell was a pandas Timestamp, which at a span's end means no more.
+    timestamp = ""
+
 
 class Readings(NamedTuple):
     """A cell's value if the decimal mark is a point, and if it is a comma. None if it cannot be."""
@@ -104,7 +107,7 @@ def is_value(cell: str) -> bool:
 def spell(value: object) -> str:
     """A spreadsheet's or DataFrame's typed value, as text that can be read only one way."""
     if isinstance(value, str):
-        return value.strip()
+        return value if isinstance(value, DateCell) else value.strip()
     if isinstance(value, timedelta):
         return "{:02}:{:02}".format(*divmod(round(value.total_seconds() / 60), 60))
     if isinstance(value, date):

@@ -7,13 +7,14 @@ import io
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from datetime import datetime, time
 from itertools import islice
 from typing import Any
 
 import pandas as pd
 
 from ....probability.common.errors import InputError
-from .cells import is_number, spell
+from .cells import DateCell, is_number, spell
 from .stamps import parse_stamp, parse_time_of_day
 
 MAX_CELLS = 30_000_000
@@ -91,10 +92,14 @@ def frame_grid(data: pd.DataFrame | pd.Series) -> Grid:
 
 
 def _values(column: pd.Series) -> list[object]:
+    values = column.astype(object).where(column.notna(), None).tolist()
     # With a time zone, only a column that is all midnights can be told to hold dates.
-    if column.dtype.kind == "M" and column.dt.normalize().equals(column):
-        column = column.dt.tz_localize(None)
-    return column.astype(object).where(column.notna(), None).tolist()
+    has_dates = column.dtype.kind == "M" and column.dt.normalize().equals(column)
+    for at, value in enumerate(values if column.dtype.kind in "MO" else ()):
+        if isinstance(value, datetime) and (has_dates or value.timetz() == time.min):
+            values[at] = cell = DateCell(value.date())
+            cell.timestamp = str(value)
+    return values
 
 
 def _separator(text: str) -> str:

@@ -15,7 +15,7 @@ _MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM
 _SUMMER_TIME = re.compile(r"[A-Z]EST|BST|[A-Z]{1,3}DT|MESZ|A")
 
 _CLOCK = (
-    r"(?P<hour>\d{1,2})(?:[:.h](?P<minute>\d\d)(?:[:.](?P<second>\d\d(?:[.,]\d+)?))?)?"
+    r"(?P<hour>\d{1,2})(?:(?P<repeat>[ab])(?=:))?(?:[:.h](?P<minute>\d\d)(?:[:.](?P<second>\d\d(?:[.,]\d+)?))?)?"
     r"(?:\s*(?P<half>[ap]\.?m\b\.?))?(?:\s*uhr)?"
 )
 # An offset has four digits and touches the time, which tells it from the end of a range.
@@ -33,7 +33,7 @@ _STAMP = re.compile(
 )
 _TIME_OF_DAY = re.compile(
     rf"(?:(?:he|hb|hr|h|hour(?: ending| beginning)?)[ _]?)?{_CLOCK}"
-    r"(?P<zone>[abx])?(?P<star>\*)?(?P<range>\s*(?:[-–]|to)\s*\d[\w :.]*)?",
+    r"(?: ?(?P<zone>[abx]))?(?P<star>\*)?(?P<range>\s*(?:[-–]|to)\s*\d[\w :.]*)?",
     re.IGNORECASE,
 )
 _MONTH = re.compile(
@@ -152,8 +152,8 @@ def _seconds(match: re.Match[str]) -> int | None:
 
 
 def _fold(match: re.Match[str]) -> int:
-    if match["zone"]:
-        return 0 if _SUMMER_TIME.fullmatch(match["zone"].upper()) else 1
+    if mark := match["repeat"] or match["zone"]:
+        return 0 if _SUMMER_TIME.fullmatch(mark.upper()) else 1
     return 1 if match["star"] else -1
 
 

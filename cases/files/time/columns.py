@@ -145,10 +145,9 @@ def unstack_hours(table: Table) -> Table:
 
     Where one column of names is all that there is beside the hours, each row becomes a column.
     """
+    names, _, units = zip(*(header.partition(" (") for header in table.headers), strict=True)
     hours = [
-        c
-        for c, text in enumerate(table.headers)
-        if (t := parse_time_of_day(text)) and t[0] <= 100 * HOUR
+        c for c, text in enumerate(names) if (t := parse_time_of_day(text)) and t[0] <= 100 * HOUR
     ]
     daily = ("avg", "average", "mean", "min", "max", "minimum", "maximum", "total", "sum")
     others = [
@@ -160,13 +159,16 @@ def unstack_hours(table: Table) -> Table:
     has_clock = any(_HOUR.fullmatch(keys(table.headers[c])[0]) for c in others)
     if any(s and s.seconds for s in stamps) or has_clock:
         return table
+    if len(stated := {units[c] for c in hours} - {""}) > 1:
+        raise InputError(f"{table.name} has hours in different units; give them all in one")
+    unit = "".join(f" ({one}" for one in stated)
     if len(others) == 1 and not any(stamps):
         hours = [c for c in hours if any(table.columns[c])]
         rows_as_columns = ([table.columns[c][row] for c in hours] for row in range(len(table)))
         return replace(
             table,
-            headers=["hour", *table.columns[others[0]]],
-            columns=[[table.headers[c] for c in hours], *rows_as_columns],
+            headers=["hour", *(name + unit for name in table.columns[others[0]])],
+            columns=[[names[c] for c in hours], *rows_as_columns],
             rows=table.rows[:1] * len(hours),
         )
     # A column that is mostly blank holds the extra hour of autumn.
@@ -180,12 +182,12 @@ def unstack_hours(table: Table) -> Table:
     ]
     rows = table.select([row for row, _ in cells])
     labels, values = (
-        [table.headers[c] for _, c in cells],
+        [names[c] for _, c in cells],
         [table.columns[c][row] for row, c in cells],
     )
     return replace(
         rows,
-        headers=[*(table.headers[c] for c in others), "hour", "value"],
+        headers=[*(table.headers[c] for c in others), "hour", f"value{unit}"],
         columns=[*(rows.columns[c] for c in others), labels, values],
     )
 

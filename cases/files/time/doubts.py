@@ -5,7 +5,7 @@ from itertools import combinations
 
 import numpy as np
 
-from ....probability.common.arrays import Ints
+from ....probability.common.arrays import Bools, Ints
 from ....probability.common.errors import InputError, warn
 from ..tables.options import ReadOptions
 from ..tables.sheets import pick_a_sheet
@@ -44,10 +44,25 @@ def flag_doubts(
             )
     if parsed.counted is not None and clock.rule != "count" and clock.lead:
         for row in np.flatnonzero(parsed.counted - clock.lead >= DAY)[:1]:
+            verb = "check" if "timezone" in options else "give"
             warn(
                 f"{table.place(row)}: {table.headers[time.read[-1]]} runs past the end of its day, "
-                "and is read as the next day's; if the clocks change that day, give `timezone`"
+                f"and is read as the next day's; if the clocks change that day, {verb} `timezone`"
             )
+
+
+def flag_early_end(
+    table: Table, clock: Clock, instants: Ints, is_omitted: Bools, options: ReadOptions
+) -> None:
+    """A file that leaves out repeated values may have left out the last of its day too."""
+    if "end" in options or not clock.has_dates or not is_omitted.any():
+        return
+    first, end = clock.wall(np.array([instants[0], instants[-1] + usual_step(instants)])) % DAY
+    if end and not first:
+        warn(
+            f"{table.name} ends at {clock.labels(instants[-1:])[0]}, within a day; to hold its "
+            "last value to midnight, give that date as `end`"
+        )
 
 
 def flag_rival(table: Table, time: TimeColumns) -> None:

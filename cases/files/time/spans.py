@@ -23,6 +23,7 @@ from .columns import (
 )
 
 _BOUND = re.compile(r"from|to|until|start|end")
+_LAST_DAY = re.compile(r"date(?!time)|day|last|through")
 _DURATION = re.compile(r"duration.*|length|hours|days")
 
 
@@ -115,11 +116,23 @@ def _part(table: Table, rows: list[int], has_spans: bool) -> Part:
         if {"from", "to"} & set(names) or (has_spans and (begins or ends)):
             raise InputError(f"{table.place(0)}: a span has only one end; give both from and to")
         return Part(rows, [table])
+    if not ranges and len(begins) == len(ends) == 1 and not _LAST_DAY.search(names[ends[0]]):
+        table = _with_timestamps(table, begins[0], ends[0])
     flags = [c for c, name in enumerate(names) if REPEAT.search(name)]
     sides = [_side(table, own, dated, flags) for own in (begins, ends)]
     is_bare = any(table.columns[c][0].isdecimal() for c in ends if c not in dated)
     borrows = bool(dated) and set(dated).isdisjoint(ends)
     return Part(rows, sides, borrows, is_bare and bool(dated or ranges))
+
+
+def _with_timestamps(table: Table, begin: int, end: int) -> Table:
+    """A span ends at a Timestamp's midnight. One that begins there too shows that they are days."""
+    columns = list(table.columns)
+    spans = list(zip(columns[begin], columns[end], strict=True))
+    if any(getattr(last, "timestamp", "") for _, last in spans) and all(a != b for a, b in spans):
+        for c in (begin, end):
+            columns[c] = [getattr(cell, "timestamp", "") or cell for cell in columns[c]]
+    return replace(table, columns=columns)
 
 
 def _is_span_end(name: str) -> bool:

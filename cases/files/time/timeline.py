@@ -15,18 +15,19 @@ import pandas as pd
 from ....probability.common.arrays import Bools, Floats, Ints
 from ....probability.common.errors import InputError, refuse, warn
 from ....probability.common.limits import LARGEST_NUMBER, MAX_STEPS, require_room
-from ..tables.cells import is_missing, readings
+from ..tables.cells import is_missing
 from ..tables.headers import letters
 from ..tables.measures import currency_of, is_energy
 from ..tables.options import ReadOptions, listed, log
 from ..tables.sheets import pick_a_sheet
-from ..tables.stamps import DAY, HOUR, NO_DATE, parse_stamp
+from ..tables.stamps import DAY, HOUR
 from ..tables.table import Source, Table, read_table
-from .clock import Clock, ambiguous_order, resolve_clock
+from .clock import Clock, named_zone, resolve_clock
 from .columns import find_time_columns, unstack_hours
 from .dating import with_date
-from .doubts import flag_doubts, require_steady_offsets
-from .selection import select_series
+from .doubts import flag_doubts, flag_early_end, require_steady_offsets
+from .period import held_until, in_period, rows_in_period
+from .selection import select_series, series_columns
 from .timestamps import Convention, read_clocks, usual_step
 
 ABSENT = -1
@@ -45,6 +46,8 @@ class Timeline:
     rows: Ints
     notes: tuple[str, ...]
     convention: Convention
+    #: If gaps were interpolated, the values with each gap held instead.
+    held: Floats | None = None
 
     @property
     def times(self) -> pd.Index:
@@ -79,14 +82,13 @@ class Timeline:
             remedy = (
                 "give `fill_gaps=True` to interpolate or `hold_gaps=True` to repeat the last value"
                 if inside[step, series]
-                else "cut it off with `start` or `end`"
+                else f"cut it off with `{'end' if known[:step, series].any() else 'start'}`"
             )
             count = f" ({missing.any(axis=1).sum():,} step(s) in all)"
             if self.rows[step] == ABSENT:
-                before = self.rows[:step][self.rows[:step] != ABSENT][-1]
-                problem = (
-                    f"{self.table.place(before)}: a gap follows, with no row for {self.times[step]}"
-                )
+                before = self.rows[:step][self.rows[:step] != ABSENT]
+                place = self.table.place(before[-1]) if len(before) else self.table.name
+                problem = f"{place}: a gap follows, with no row for {self.times[step]}"
             else:
                 place = self.table.place(self.rows[step])
                 problem = f"{place}: {self.names[series]} is blank at {self.times[step]}"
@@ -96,7 +98,8 @@ class Timeline:
         note = (
             f"{missing.any(axis=1).sum():,} missing step(s) {'held' if holds else 'interpolated'}"
         )
-        return replace(self, values=values, notes=(*self.notes, note))
+        held = None if holds else np.where(missing, frame.ffill(), self.values)
+        return replace(self, values=values, held=held, notes=(*self.notes, note))
 
     def _resampled(self, step: int) -> Timeline:
         """Means over whole new steps, which begin at multiples of their length on the clock."""
@@ -112,11 +115,16 @@ class Timeline:
                 f"{self.table.name}: left out the {len(part) * self.step / 60:g} min from "
                 f"{self.clock.labels(part)[0]}, which do not fill a step of `resample`"
             )
+
+        def means(values: Floats) -> Floats:
+            return np.asarray(values[kept].reshape(count, size, -1).mean(axis=1))
+
         return replace(
             self,
             instants=self.instants[kept][::size],
             step=step,
-            values=self.values[kept].reshape(count, size, -1).mean(axis=1),
+            values=means(self.values),
+            held=None if self.held is None else means(self.held),
             rows=self.rows[kept][::size],
             notes=(*self.notes, "resampled"),
         )
@@ -124,13 +132,17 @@ class Timeline:
 
 def read_timeline(source: Source, fields: Sequence[str] | None, options: ReadOptions) -> Timeline:
     """``fields`` is what the series are, such as price, or None to take all that there are."""
-    table = unstack_hours(read_table(source, ["time", *(fields or ())], options))
-    time = find_time_columns(table, options.get("time_column"))
+    as_written = read_table(source, ["time", *(fields or ())], options)
+    table = unstack_hours(as_written)
     if (named := options.get("time_column")) and letters(named) not in map(letters, table.headers):
         warn(f"{table.name} has no column {named!r}, so `time_column` does not apply to it")
+    time = find_time_columns(table, named)
     if time.date and "date" in options:
         raise InputError(f"{table.name} has dates of its own; leave out `date`")
     table, time, date = with_date(table, time, options.get("date"))
+    if len(table) > len(as_written) and table.headers[-1].startswith("value") and fields:
+        # Beside hours that run across, other figures are the day's, such as its baseload price.
+        time = replace(time, used=time.used + series_columns(table, time)[:-1])
     table, columns, zones = select_series(table, time, fields, listed(options.get("column")))
     if not columns:
         raise InputError(f"{table.name} has no column of numbers; add one for each scenario")
@@ -143,10 +155,10 @@ def read_timeline(source: Source, fields: Sequence[str] | None, options: ReadOpt
     clock = resolve_clock(parsed, blank, options, first_cell)
     flag_doubts(table, time, parsed, clock, options)
 
-    rows, lengths = np.flatnonzero(clock.real), None
+    lengths = None
     if parsed.lead is None:
         clock, lengths = _reaching_back(clock, options)
-    rows = rows[_in_period(table.name, clock, clock.instants[rows], options)]
+    rows = rows_in_period(table.name, clock, options)
     require_steady_offsets(table, time, parsed, clock, rows)
     rows = rows[np.argsort(clock.instants[rows], kind="stable")]
     errors: dict[int, list[str]] = defaultdict(list)
@@ -174,6 +186,7 @@ def read_timeline(source: Source, fields: Sequence[str] | None, options: ReadOpt
         parsed.convention,
         marks_second={-1, 1} == set(np.unique(parsed.folds)),
         zone=clock.zone,
+        named_zone=named_zone(options.get("timezone")),
         rule=clock.rule if parsed.lead != 0 or parsed.counted is not None else None,
         date=date,
         series=(names[0] if len(names) == 1 else f"{len(names)} series")
@@ -183,7 +196,11 @@ def read_timeline(source: Source, fields: Sequence[str] | None, options: ReadOpt
     line = Timeline(
         table, names, clock, clock.instants[rows], HOUR, values[rows], rows, (), convention
     )
-    return _on_grid(_without_repeats(line, options.get("duplicates")), lengths, options)
+    line = _on_grid(_without_repeats(line, options.get("duplicates")), lengths, options)
+    if options.get("hold_gaps"):
+        line = _held_through(line, values, held_until(table, time, clock, options), options)
+        flag_early_end(line.table, clock, line.instants, line.rows == ABSENT, options)
+    return line
 
 
 def _reaching_back(clock: Clock, options: ReadOptions) -> tuple[Clock, Ints]:
@@ -193,39 +210,27 @@ def _reaching_back(clock: Clock, options: ReadOptions) -> tuple[Clock, Ints]:
     return replace(clock, instants=ends[row] - lengths), lengths
 
 
-def _in_period(name: str, clock: Clock, instants: Ints, options: ReadOptions) -> Bools:
-    kept = np.ones(len(instants), dtype=bool)
-    if "start" in options:
-        kept &= _bound(clock, instants, options["start"], "`start`", options) >= 0
-    if "end" in options:
-        kept &= _bound(clock, instants, options["end"], "`end`", options) <= 0
-    if not kept.any():
-        first, last = clock.labels(np.array([instants.min(), instants.max()]))
-        raise InputError(f"{name} runs from {first} to {last}; give `start` and `end` within that")
-    return kept
+def _held_through(line: Timeline, values: Floats, until: int, options: ReadOptions) -> Timeline:
+    """With the period's steps that lie before its first row or after its last, still unfilled.
 
-
-def _bound(clock: Clock, instants: Ints, given: object, flag: str, options: ReadOptions) -> Ints:
-    """How far each instant is past the bound. All of a bare date counts as being on it."""
-    text = str(given).strip()
-    if not clock.has_dates:
-        if (hours := readings(text).point) is None or math.isinf(hours):
-            raise InputError(f"{flag} is {text!r}; the file has no dates, so give an hour's number")
-        return instants - round(hours * HOUR)
-    if (stamp := parse_stamp(text)) is None:
-        raise InputError(
-            f"{flag} is {text!r}; give a date such as 2024-03-31, with or without a time"
-        )
-    days = {"dmy": stamp.day_first, "mdy": stamp.month_first}
-    possible = set(days.values()) - {NO_DATE}
-    if len(possible) > 1 and "date_order" not in options:
-        raise ambiguous_order(f"{flag} {text!r}")
-    day = possible.pop() if len(possible) == 1 else days[options["date_order"]]
-    if stamp.seconds is None:
-        return clock.wall(instants) // DAY - day
-    if stamp.offset is not None and clock.shows_zone:
-        return instants - (day * DAY + stamp.seconds - stamp.offset)
-    return clock.wall(instants) - (day * DAY + stamp.seconds)
+    ``values`` are those of all the table's rows, since one before the period may hold into it.
+    """
+    clock, step, first = line.clock, line.step, line.instants[0]
+    by_time = np.argsort(clock.instants, kind="stable")
+    earlier = by_time[clock.instants[by_time] < first]
+    since = clock.instants[earlier[-1]] if len(earlier) else first
+    before = np.arange(first - step, since, -step)[::-1]
+    after = np.arange(line.instants[-1] + step, until, step)
+    before, after = (part[in_period(clock, part, options)] for part in (before, after))
+    added = (len(before), len(after))
+    padded = np.pad(line.values, (added, (0, 0)), constant_values=np.nan)
+    padded[0] = pd.DataFrame(np.vstack([values[earlier], padded[:1]])).ffill().iloc[-1]
+    return replace(
+        line,
+        instants=np.concatenate([before, line.instants, after]),
+        values=padded,
+        rows=np.pad(line.rows, added, constant_values=ABSENT),
+    )
 
 
 def _without_repeats(line: Timeline, rule: str | None) -> Timeline:

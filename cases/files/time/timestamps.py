@@ -60,6 +60,8 @@ class Convention:
     zone: tzinfo | None = None
     rule: str | None = None
     date: str | None = None
+    #: The zone that the user named, even if the file's days all have 24 hours.
+    named_zone: tzinfo | None = None
     #: For reports: the series and its file, and the currency that its header names.
     series: str = ""
     currency: str = ""

@@ -1,0 +1,92 @@
+"""The part of a series that is asked for, and how far a held value reaches."""
+
+import math
+
+import numpy as np
+
+from ....probability.common.arrays import Bools, Ints
+from ....probability.common.errors import InputError
+from ..tables.cells import readings
+from ..tables.headers import keys
+from ..tables.options import ReadOptions
+from ..tables.stamps import DAY, HOUR, NO_DATE, parse_stamp, parse_time_of_day, split_range
+from ..tables.table import Table
+from .clock import Clock, ambiguous_order
+from .columns import ENDING, TimeColumns, is_utc_header
+
+
+def rows_in_period(name: str, clock: Clock, options: ReadOptions) -> Ints:
+    rows = np.flatnonzero(clock.real)
+    instants = clock.instants[rows]
+    if not (kept := in_period(clock, instants, options)).any():
+        first, last = clock.labels(np.array([instants.min(), instants.max()]))
+        raise InputError(f"{name} runs from {first} to {last}; keep `start` and `end` within that")
+    return rows[kept]
+
+
+def in_period(clock: Clock, instants: Ints, options: ReadOptions) -> Bools:
+    kept = np.ones(len(instants), dtype=bool)
+    if "start" in options:
+        kept &= _bound(clock, instants, options["start"], "`start`", options) >= 0
+    if "end" in options:
+        kept &= _bound(clock, instants, options["end"], "`end`", options) <= 0
+    return kept
+
+
+def held_until(table: Table, time: TimeColumns, clock: Clock, options: ReadOptions) -> int:
+    """The instant up to which the file's last value may be held.
+
+    That is the end that its row states, or else the period's, if that is at most a day later.
+    """
+    row = int(np.argmax(np.where(clock.real, clock.instants, clock.instants.min())))
+    last = int(clock.instants[row])
+    day_later = last + DAY + 2 * HOUR  # With room for a clock change.
+    if not in_period(clock, np.array([day_later]), options)[0]:
+        return day_later
+    return last + _stated_length(table, time, clock, row)
+
+
+def _stated_length(table: Table, time: TimeColumns, clock: Clock, row: int) -> int:
+    """The seconds from a row's beginning to the end that it gives; 0 if it gives none."""
+    begin = table.columns[time.read[-1]][row]
+    ends = [
+        table.columns[c][row]
+        for c in time.used
+        if c not in time.read and ENDING.search(keys(table.headers[c])[0])
+        if is_utc_header(table.headers[c]) == is_utc_header(table.headers[time.read[-1]])
+    ]
+    begin, *ends = split_range(begin) or (begin, *ends)
+    first, *lasts = map(_time_of_day, (begin, *ends))
+    if clock.lead or first is None:
+        return 0
+    return next(((last - first) % DAY for last in lasts if last is not None), 0)
+
+
+def _time_of_day(cell: str) -> int | None:
+    if stamp := parse_stamp(cell):
+        return stamp.seconds
+    parsed = parse_time_of_day(cell) if ":" in cell else None
+    return parsed[0] if parsed else None
+
+
+def _bound(clock: Clock, instants: Ints, given: object, flag: str, options: ReadOptions) -> Ints:
+    """How far each instant is past the bound. All of a bare date counts as being on it."""
+    text = str(given).strip()
+    if not clock.has_dates:
+        if (hours := readings(text).point) is None or math.isinf(hours):
+            raise InputError(f"{flag} is {text!r}; the file has no dates, so give an hour's number")
+        return instants - round(hours * HOUR)
+    if (stamp := parse_stamp(text)) is None:
+        raise InputError(
+            f"{flag} is {text!r}; give a date such as 2024-03-31, with or without a time"
+        )
+    days = {"dmy": stamp.day_first, "mdy": stamp.month_first}
+    possible = set(days.values()) - {NO_DATE}
+    if len(possible) > 1 and "date_order" not in options:
+        raise ambiguous_order(f"{flag} {text!r}")
+    day = possible.pop() if len(possible) == 1 else days[options["date_order"]]
+    if stamp.seconds is None:
+        return clock.wall(instants) // DAY - day
+    if stamp.offset is not None and clock.shows_zone:
+        return instants - (day * DAY + stamp.seconds - stamp.offset)
+    return clock.wall(instants) - (day * DAY + stamp.seconds)
