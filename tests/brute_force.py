@@ -6,6 +6,7 @@ reserves are searched in steps of 10 MW. It shares no code with either engine, o
 
 import itertools
 import math
+import operator
 from collections import defaultdict
 from functools import cache
 
@@ -15,8 +16,11 @@ from selfcommit.models import Condition
 from tests.random_problems import PRODUCTS
 
 
-def optimum(unit, prices, model, conditions=None):
-    """The best expected profit, less the adders; minus infinity if no plan is feasible."""
+def optimum(unit, prices, model, conditions=None, held=None):
+    """The best expected profit, less the adders; minus infinity if no plan is feasible.
+
+    ``held`` says of some steps whether the unit must be on in them.
+    """
     plant = Plant(unit, prices.steps, prices.step_hours, conditions)
 
     def outcomes(step, level):
@@ -48,19 +52,20 @@ def optimum(unit, prices, model, conditions=None):
             for kept in choices.values()
         )
 
-    legal = plant.legal_schedules()
+    held = (held or {}).items()
+    legal = [on for on in plant.legal_schedules() if all(on[t] == is_on for t, is_on in held)]
     plans = [tuple(legal)] if model == 2 and legal else [(on,) for on in legal]
     return max((value(0, 0, unit.initial_output, plan) for plan in plans), default=-math.inf)
 
 
 class Plant:
     def __init__(self, unit, steps, step_hours, conditions):
-        self.unit, self.steps, self.h = unit, steps, step_hours
+        self.unit, self.steps, self.h = unit, steps, float(step_hours)
         said = {row.step - 1: row for row in (conditions.rows if conditions else ())}
         self.rows = [said.get(step, Condition(1)) for step in range(steps)]
         self.notice = self.in_steps(max(unit.start_notice, len(unit.start_profile)))
         self.due = None if unit.start_due is None else self.in_steps(unit.start_due)
-        self.running = cache(self._running)
+        self.running, self.limits = cache(self._running), cache(self.limits)
 
     def in_steps(self, hours):
         return math.ceil(hours / self.h - 1e-9)
@@ -84,11 +89,13 @@ class Plant:
 
     def profile(self, on, step):
         """The mean MW over the step, from its value at each quarter-hour."""
+        if not (self.unit.start_profile or self.unit.stop_profile):
+            return 0
         starts = [t for t in range(step + 1, self.steps) if on[t]][:1]
         starts = [self.due] if self.due is not None and step < self.due else starts
         rising, falling = self.unit.start_profile[::-1], self.unit.stop_profile
         off_for, total = max(-self.hours_before(on, step), 0), 0
-        instants = np.arange(1 / 16, self.h, 1 / 8)
+        instants = np.arange(1 / 16, self.h, 1 / 8).tolist()
         for instant in instants:
             hours = [(falling, off_for + instant)]
             hours += [(rising, (start - step) * self.h - instant) for start in starts]
@@ -159,7 +166,7 @@ class Plant:
         sizes = [range(0, int(getattr(unit, product)) + 1, 10) for product in PRODUCTS]
         paid = [getattr(row, f"{product}_price") or 0 for product in PRODUCTS]
         reserves = max(
-            np.dot(paid, (up, down, spinning, non_spinning))
+            sum(map(operator.mul, paid, (up, down, spinning, non_spinning)))
             for up, down, spinning, non_spinning in itertools.product(*sizes)
             if output + up + spinning + non_spinning <= high and output - down >= low
         )

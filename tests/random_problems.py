@@ -49,14 +49,14 @@ def random_unit(rng, name="U", step_hours=1.0, ramps=False):
     )
 
 
-def random_prices(rng, steps, levels, step_hours=1.0):
+def random_prices(rng, steps, levels, step_hours=1.0, highest=75):
     chain = [
         Transition.onto(
             np.arange(levels), levels, rng.dirichlet([0.7] * levels, levels if t else 1)
         )
         for t in range(steps)
     ]
-    prices = np.sort(rng.uniform(-10, 75, (steps, levels)), axis=1)
+    prices = np.sort(rng.uniform(-10, highest, (steps, levels)), axis=1)
     return ChainPrices(prices, chain, step_hours)
 
 
@@ -76,11 +76,11 @@ def random_conditions(rng, steps):
     )
 
 
-def random_plant(rng, name="U", step_hours=1.0, ramps=False, steps=6):
-    """A unit with a random mix of what a data sheet may hold."""
+def random_plant(rng, name="U", step_hours=1.0, ramps=False, steps=6, share=0.35):
+    """A unit with a random mix of what a data sheet may hold, and about that ``share`` of it."""
     unit = random_unit(rng, name, step_hours, ramps)
 
-    def sometimes(chance=0.35):
+    def sometimes(chance=share):
         return rng.random() < chance
 
     def profile():

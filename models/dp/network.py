@@ -52,6 +52,8 @@ def network_of(scheduler: Scheduler) -> Network:
 
     slots = np.ones(unit.steps + 2, dtype=np.intp)
     np.maximum.at(slots, step + 1, slot)
+    # A slot that no run can enter still has links out of it, and so needs a node of its own.
+    np.maximum.at(slots, step, before)
     first_node = np.append(0, (slots * len(graph)).cumsum())
     tails = first_node[at] + source * slots[at] + (before[link] - 1).clip(min=0)
     heads = first_node[at + 1] + target * slots[at + 1] + (slot[link] - 1).clip(min=0)

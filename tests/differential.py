@@ -1,0 +1,84 @@
+"""The DP against brute force and the audit, on small problems that draw every feature together.
+
+The tests run the first few hundred seeds. For a longer search, give the first seed and a count:
+
+    python -m tests.differential 0 1000000
+"""
+
+import math
+import sys
+import warnings
+from collections import Counter
+from dataclasses import replace
+from unittest.mock import patch
+
+import numpy as np
+import pytest
+
+from selfcommit.models import Condition, Conditions, solve
+from selfcommit.models.dp import limits
+from selfcommit.models.dp.compiling import Kernel
+from selfcommit.probability import NoSolutionError
+from tests.brute_force import optimum
+from tests.random_problems import random_plant, random_plant_conditions, random_prices
+
+
+def draw(seed):
+    """A unit, prices, a model and conditions. Limits meet restrictions in most of them."""
+    rng = np.random.default_rng([seed, 21])
+    steps, step_hours = int(rng.integers(3, 7)), rng.choice([0.25, 0.5, 1, 1, 2])
+    model, ramps = int(rng.choice([0, 0, 0, 0, 1, 2])), rng.random() < 0.75
+    unit = random_plant(rng, "U", step_hours, ramps, steps, share=rng.choice([0.25, 0.6]))
+    if rng.random() < 0.5 and unit.start_due is None:
+        unit = replace(unit, max_starts=int(rng.integers(2)))
+    rows = list(random_plant_conditions(rng, steps, restricts=rng.choice([0.3, 1])).rows)
+    if rng.random() < 0.4:
+        # A step that no run can enter: it follows an outage, and a start cannot reach its minimum.
+        out = int(rng.integers(steps - 2))
+        unit = replace(unit, startup_limit=unit.p_min, min_up=min(unit.min_up, step_hours))
+        rows = [row for row in rows if row.step - 1 not in (out, out + 1)]
+        rows += [Condition(out + 1, available=0), Condition(out + 2, minimum=unit.p_min + 10)]
+    prices = random_prices(rng, steps, 2 if model else 1, step_hours, rng.choice([75, 150]))
+    return unit, prices, model, Conditions(rows)
+
+
+def check(seed):
+    """Whether the problem has a plan. `solve` audits it, and raises if it breaks a rule."""
+    unit, prices, model, conditions = draw(seed)
+    best = optimum(unit, prices, model, conditions)
+    explain = seed % 32 == 0
+    with (
+        patch.object(Kernel, "allowance", 1e15 * (seed % 7 == 0)),
+        # With no room to count everything, limits are searched as they are over a year.
+        patch.object(limits, "FEW_CELLS", limits.FEW_CELLS * (seed % 11 > 0)),
+    ):
+        if best == -math.inf:
+            with pytest.raises(NoSolutionError, match="has no feasible plan: in step"):
+                solve([unit], prices, model, conditions=conditions)
+            return False
+        (plan,) = solve([unit], prices, model, conditions=conditions, explain=explain).units
+    assert plan.expected_profit - plan.adders == pytest.approx(best, abs=1e-5)
+    if explain and not unit.must_run:
+        step = seed // 32 % prices.steps
+        off, on = (optimum(unit, prices, model, conditions, {step: x}) for x in (False, True))
+        advantage = on - off if math.isfinite(on + off) else math.nan
+        assert plan.on_advantage[step] == pytest.approx(advantage, abs=1e-5, nan_ok=True)
+    return True
+
+
+def main(first, count):
+    warnings.simplefilter("ignore")
+    Kernel.allowance, tally = 0, Counter()
+    for done, seed in enumerate(range(first, first + count), 1):
+        try:
+            tally["solved" if check(seed) else "infeasible"] += 1
+        except (Exception, pytest.fail.Exception) as error:
+            tally["failed"] += 1
+            print(f"seed {seed}: {error!r}", flush=True)
+        if done % 10_000 == 0 or done == count:
+            print(f"{done:,} cases: {dict(tally)}", flush=True)
+    return bool(tally["failed"])
+
+
+if __name__ == "__main__":
+    sys.exit(main(*map(int, sys.argv[1:])))
