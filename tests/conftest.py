@@ -1,6 +1,7 @@
 import gc
 import json
 import os
+import zlib
 from types import SimpleNamespace
 
 import pytest
@@ -10,7 +11,7 @@ from typer.testing import CliRunner
 from selfcommit.cases import example_fleet, system_a, system_b
 from selfcommit.cases.bench.timing import ONE_THREAD
 from selfcommit.cases.cli.app import app
-from selfcommit.models.dp.compiling import Kernel
+from selfcommit.models.dp.compiling import LOADING_PASSES, Kernel
 from selfcommit.probability import market_prices
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -18,8 +19,18 @@ settings.load_profile("seeded")
 gc.set_threshold(200_000)  # As on the command line.
 # Two workers already fill two cores. This reaches them, and the processes that tests start.
 os.environ.update(ONE_THREAD)
-# Otherwise the order of the tests would decide which of them ran the kernels as plain Python.
-Kernel.allowance = 1e15 if os.getenv("SELFCOMMIT_PLAIN_KERNELS") else 0
+Kernel.allowance = 0
+
+
+@pytest.fixture(autouse=True)
+def _kernels(request):
+    """One test in five begins as a small job does, with its kernels as plain Python.
+
+    Its name decides, so that the order of the tests does not.
+    """
+    is_small_job = zlib.crc32(request.node.nodeid.encode()) % 5 == 0
+    is_all_plain = os.getenv("SELFCOMMIT_PLAIN_KERNELS")
+    Kernel.allowance = 1e15 if is_all_plain else LOADING_PASSES * is_small_job
 
 
 @pytest.fixture(scope="session")

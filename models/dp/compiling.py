@@ -7,6 +7,7 @@ file, because numba's cache on disk does not notice a change in another one.
 from collections.abc import Callable, Collection, Iterator
 from functools import cache, partial
 from importlib import import_module
+from inspect import signature
 from types import FunctionType
 from typing import Any, Generic, ParamSpec, TypeVar
 
@@ -29,12 +30,13 @@ class Kernel(Generic[Arguments, Result]):
     def __init__(self, passes: Callable[..., float], plain: Callable[Arguments, Result]) -> None:
         self._passes, self.plain, self._compiled = passes, plain, None
 
-    def __call__(self, *arguments: Arguments.args, **_: Arguments.kwargs) -> Result:
+    def __call__(self, *given: Arguments.args, **named: Arguments.kwargs) -> Result:
+        arguments: Any = signature(self.plain).bind(*given, **named).args if named else given
         if Kernel.allowance > 0:
             Kernel.allowance -= self._passes(*arguments)
             if Kernel.allowance > 0:
                 with np.errstate(all="ignore"):  # As in compiled code.
-                    return self.plain(*arguments, **_)
+                    return self.plain(*given, **named)
         self._compiled = self._compiled or _compile(self.plain.__module__)[self.plain.__name__]
         return self._compiled(*arguments)  # type: ignore[no-any-return]
 

@@ -51,6 +51,13 @@ def test_kernels_give_the_same_bits_as_plain_python_and_compiled(seed, monkeypat
     np.testing.assert_equal(outcomes(*problem(seed)), compiled)
 
 
+@pytest.mark.parametrize("allowance", [0, 1e15])
+def test_a_kernel_takes_keywords_whether_or_not_it_is_compiled(allowance, monkeypatch):
+    monkeypatch.setattr(Kernel, "allowance", allowance)
+    best, _ = window_maxima(windows=np.array([[0, 2]]), values=np.array([[1.0], [3.0], [9.0]]))
+    assert best.tolist() == [[3.0]]
+
+
 @pytest.mark.parametrize(("jobs", "plain"), [(3, 3), (4, 0)])
 def test_the_first_of_many_jobs_shows_whether_to_compile(jobs, plain, monkeypatch):
     monkeypatch.setattr(Kernel, "allowance", 100)
