@@ -3,10 +3,11 @@
 ``__all__`` is public. The other names are the door through which `validation` comes in.
 """
 
-from .accounts.ledger import book, ledger_of, profit_of
+from .accounts.ledger import book, ledger_of, misstatement, profit_of
 from .accounts.moves import all_moves, moves_along
 from .accounts.orders import steps_until_start
 from .arguments import make_problem
+from .audit.gate import audited, is_too_large, require_rules
 from .audit.rules import Violation
 from .audit.verdict import audit_plan
 from .block import Block
@@ -15,6 +16,7 @@ from .offering import clear, offer, offered_steps
 from .offers.bidding import Bidder
 from .offers.result import Offers, UnitOffer
 from .offers.rules import MarketRules, day_ahead, require_offerable
+from .offers.tenths import notes_on_tenths
 from .operation.stepped import SteppedUnit, step_unit
 from .plan import Plan, UnitPlan, flag_hindsight, priced_plan
 from .plant.conditions import Condition, Conditions

@@ -19,11 +19,12 @@ from ..probability.process import PriceProcess
 from ..probability.scenarios import as_process, known_prices
 from .arguments import make_problem
 from .offers.appraisal import appraise
-from .offers.base import TESTING, Scenarios, is_listed, scenarios_of
+from .offers.base import TESTING, Note, Scenarios, is_listed, scenarios_of
 from .offers.bidding import Bidder
 from .offers.blocks import BlockBid
 from .offers.result import Offers, UnitOffer
 from .offers.rules import FORMS, MAX_OFFERED_STEPS, MarketRules, day_ahead, require_offerable
+from .offers.tenths import notes_on_tenths
 from .operation.outlook import Outlook, open_ended, steps_beyond
 from .plan import Plan, priced_plan
 from .plant.conditions import Conditions
@@ -31,7 +32,6 @@ from .plant.unit import Unit
 from .problem import Problem
 
 SHORTEST_DAY = 23
-_WARNED_OF = ("made convex", "whole tenth", "cannot reach")
 
 
 def offer(
@@ -114,16 +114,17 @@ def offer(
     bidder = Bidder(form, rules, seed)
     choosing, testing = (scenarios_of(today.prices, day, seed, flag) for flag in (False, True))
     work = partial(_offer_unit, whole, prices, ahead, bidder, choosing, testing)
-    units, notes = [], [_basis(today.prices)]
+    units, notes = [], [Note(_basis(today.prices))]
+    notes += [Note(text, is_warning=True) for text in notes_on_tenths(today)]
     for unit, remarks in run_tasks(work, today.fleet, executor):
         units.append(unit)
-        notes += [f"{unit.name}: {remark}" for remark in remarks]
+        notes += [remark._replace(text=f"{unit.name}: {remark.text}") for remark in remarks]
     if hours is None and has_dates(prices.times) and day * prices.step_hours < SHORTEST_DAY:
-        notes.append(f"only {day * prices.step_hours:g} h are offered, and not a whole day")
-    for note in notes[1:]:
-        if any(words in note for words in _WARNED_OF):
-            warn(note)
-    return Offers(form, today, tuple(units), tuple(notes))
+        notes.append(Note(f"only {day * prices.step_hours:g} h are offered, and not a whole day"))
+    for note in notes:
+        if note.is_warning:
+            warn(note.text)
+    return Offers(form, today, tuple(units), tuple(note.text for note in notes))
 
 
 def clear(offers: Offers, prices: PriceProcess | ArrayLike) -> Plan:
@@ -162,7 +163,7 @@ def clear(offers: Offers, prices: PriceProcess | ArrayLike) -> Plan:
         if isinstance(unit._bid, BlockBid) and (number := unit._bid.accepted(real[None])[0])
     ]
     plan = priced_plan(replace(offers.problem, prices=settled), on, output, "dp")
-    return replace(plan, notes=tuple(notes))
+    return replace(plan, notes=(*notes, *notes_on_tenths(offers.problem)))
 
 
 def _compare_times(given: PriceProcess, offered: PriceProcess) -> None:
@@ -204,7 +205,7 @@ def _offer_unit(
     choosing: Scenarios,
     testing: Scenarios,
     unit: Unit,
-) -> tuple[UnitOffer, list[str]]:
+) -> tuple[UnitOffer, list[Note]]:
     day = problem.prices.steps
     beyond = steps_beyond(unit, look_ahead, prices.step_hours)
     known, ruled = (

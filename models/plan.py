@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 
 from ..probability.common.arrays import Bools, Floats
-from ..probability.common.errors import InputError, require_choice, warn
+from ..probability.common.errors import InputError, refuse_faulty, require_choice, warn
 from ..probability.common.limits import require_count
 from ..probability.process import PriceProcess
-from .accounts.ledger import Accounts, book, ledger_of, profit_of
+from .accounts.ledger import Accounts, book, ledger_of, misstatement, profit_of
 from .accounts.moves import all_moves, moves_along
 from .accounts.orders import steps_until_start
 from .plant.carried import carry_state, with_hours_to_stop
@@ -276,10 +276,15 @@ class Plan:
     @cached_property
     def _accounts(self) -> list[Accounts]:
         lines, steps = ledger_of(self.problem.fleet), self.prices.steps
-        return [
+        books = [
             book(all_moves(self.problem, plan.unit, plan.policy), steps, plan.terms, lines)
             for plan in self.units
         ]
+        if self.engine == "dp":  # The audit of a large plan leaves its claims until now.
+            for plan, accounts in zip(self.units, books, strict=True):
+                if detail := misstatement(plan.expected_profit, accounts):
+                    refuse_faulty("the plan", [f"{plan.name}: profit: {detail}"])
+        return books
 
 
 def priced_plan(problem: Problem, on: Bools, output: Floats, engine: str) -> Plan:

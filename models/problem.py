@@ -30,6 +30,8 @@ class Problem:
     segments: int | None
     #: Whether the fleet has ramps that the caller did not drop, whether or not a block holds them.
     fleet_ramps: bool = False
+    #: Whether output is an auction's award, in whole tenths of a MW.
+    in_tenths: bool = False
 
     def as_solved(self, unit: Unit) -> Unit:
         """``unit`` with the ramps and the cost curve that this problem gives it."""
@@ -40,6 +42,11 @@ class Problem:
         if not self.conditions:
             return UnitConditions.silent(self.prices.steps)
         return self.conditions.for_unit(unit.name, self.prices.steps)
+
+    def without_adders(self) -> Problem:
+        """Perfect foresight keeps the limits, and needs nothing to steer it."""
+        units = (replace(unit, start_adder=None, run_hour_adder=None) for unit in self.fleet)
+        return replace(self, fleet=Fleet(units))
 
     def first_steps(self, steps: int) -> Problem:
         """The same problem over a shorter horizon, with no contract."""

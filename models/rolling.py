@@ -19,6 +19,7 @@ from ..probability.process import PriceProcess, Progress
 from ..probability.scenarios import known_prices
 from .accounts.orders import steps_until_start
 from .arguments import make_problem
+from .audit.gate import audited
 from .dp import foreseeing, method_for
 from .dp.pacing import Pacing
 from .operation.outlook import Outlook, Window, open_ended, steps_beyond
@@ -94,7 +95,7 @@ class Rolling:
         for schedules, outputs in zip(on, output, strict=True):
             spent = chain(*map(partial(_spent_limits, self.problem.prices), fleet, schedules))
             plan = priced_plan(self.problem, schedules, outputs, "dp")
-            plans.append(replace(plan, notes=tuple(spent)))
+            plans.append(audited(replace(plan, notes=tuple(spent)), "the stitched schedule"))
         return plans
 
     def _operate_unit(

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from ..probability.common.errors import InputError, require_choice
 from ..probability.process import PriceProcess
 from .arguments import make_problem
+from .audit.gate import audited
 from .block import Block
 from .dp import solve_by_dp
 from .plan import Plan, flag_hindsight
@@ -43,7 +44,7 @@ def solve(
     executor: Executor | None = None,
     explain: bool = False,
 ) -> Plan:
-    """The plan with the highest expected profit.
+    """The plan with the highest expected profit. It is audited before it is returned.
 
     Parameters
     ----------
@@ -54,7 +55,7 @@ def solve(
     model
         0 fixes commitment and output ahead, 1 lets output follow the price, and 2 lets both.
     engine
-        ``"dp"`` solves each unit alone. ``"milp"`` solves the fleet as one model, and audits it.
+        ``"dp"`` solves each unit alone. ``"milp"`` solves the fleet as one model.
     ramps
         False drops the fleet's ramp, start-up and shut-down limits.
     conditions
@@ -98,9 +99,8 @@ def solve(
             raise InputError(
                 "the solver, time limit, gap and log are the MILP's; use `engine='milp'`"
             )
-        return flag_hindsight(
-            solve_by_dp(problem, output_step, executor, values_limits=True, explain=explain)
-        )
+        plan = solve_by_dp(problem, output_step, executor, values_limits=True, explain=explain)
+        return audited(flag_hindsight(plan))
     if output_step is not None or executor is not None:
         raise InputError("an output step and workers are the DP's; use `engine='dp'`")
     unknown = [block for block in problem.blocks or () if not block._is_known_to_dp()]
@@ -123,12 +123,12 @@ def _with_the_dps_findings(plan: Plan, problem: Problem, explain: bool, dp_appli
         fleet = problem.fleet if explain else Fleet(problem.fleet.chosen(limited))
         # If the DP has no room for the states of a limit, the plan still stands.
         with nullcontext() if explain else suppress(InputError):
-            units = solve_by_dp(replace(problem, fleet=fleet), None, None, True, explain).units
+            by_dp = solve_by_dp(replace(problem, fleet=fleet), None, None, True, explain)
             found = {
                 unit.name: {
                     "opportunity_cost": unit.opportunity_cost,
                     "on_advantage": unit.on_advantage,
                 }
-                for unit in units
+                for unit in audited(by_dp, "the DP's plan").units
             }
     return replace(plan, units=tuple(replace(u, **found.get(u.name, {})) for u in plan.units))

@@ -59,7 +59,7 @@ def audit(plan: Plan) -> Audit:
     True
     """
     require_type("plan", plan, Plan, "audit_schedule takes a table of outputs")
-    profit, violations = audit_plan(plan)
+    profit, violations, _ = audit_plan(plan)
     return Audit(profit, tuple(violations))
 
 

@@ -13,21 +13,21 @@ from numpy.typing import ArrayLike
 from ..models import (
     Bidder,
     Conditions,
-    Fleet,
     MarketRules,
     Plan,
     Problem,
     Rolling,
     Strategy,
     Unit,
-    audit_plan,
+    audited,
     day_ahead,
     follow_model,
     make_problem,
+    notes_on_tenths,
     require_offerable,
     solve_by_dp,
 )
-from ..probability import InputError, NoSolutionError, PriceProcess, known_prices
+from ..probability import InputError, PriceProcess, known_prices
 from ..probability.common.calendar import steps_in
 from ..probability.common.errors import require_type, warn
 from ..probability.common.limits import MAX_STEPS, require_count
@@ -119,11 +119,10 @@ def backtest(
     if auction or day_ahead_prices is not None:
         require_offerable(int(np.diff(replay.joins).max()), ahead)
         offered = day_ahead(problem)
+        for note in notes_on_tenths(offered):
+            warn(note)
         problem = offered if auction else problem
-    unsteered = Fleet(
-        replace(unit, start_adder=None, run_hour_adder=None) for unit in problem.fleet
-    )
-    best = solve_by_dp(replace(problem, fleet=unsteered), output_step, executor)
+    best = solve_by_dp(problem.without_adders(), output_step, executor)
 
     # With ramps, Model 1's output reacts to each price in turn. Without them it is an offer curve.
     models = (0, 1, 2)[: 3 if not auction else 1 if problem.ramps else 2]
@@ -145,11 +144,8 @@ def backtest(
         rolling = replace(rolling, problem=awarding, history=replace(earlier, prices=whole))
         (award,) = rolling.operate([bids["three_part"]], executor)
         plans |= {"day_ahead_only": award, "two_settlement": _deviating(award, plans["model_2"])}
-    plans["perfect_foresight"] = best
+    plans["perfect_foresight"] = audited(best, "perfect foresight")
 
-    for name, plan in plans.items():
-        for violation in audit_plan(plan)[1]:
-            raise NoSolutionError(f"the stitched schedule of {name} failed the audit: {violation}")
     result = Backtest(plans, np.array(joins[:-1]), replay.score())
     for note in (note for note in plans[result._headline].notes if "ran out" in note):
         warn(f"under {result._headline.replace('_', ' ')}, {note}")

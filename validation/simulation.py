@@ -18,16 +18,21 @@ from ..models import (
     SteppedUnit,
     Unit,
     UnitPlan,
+    audited,
     flag_hindsight,
     hindsight,
+    is_too_large,
     make_problem,
+    misstatement,
     moves_along,
     profit_of,
+    require_rules,
     solve_by_dp,
     step_unit,
 )
-from ..probability import PricePaths, PriceProcess
+from ..probability import PricePaths, PriceProcess, known_prices
 from ..probability.common.arrays import Floats
+from ..probability.common.errors import refuse_faulty
 from ..probability.common.limits import MAX_PATHS, require_count
 from ..probability.common.workers import run_tasks, share_out
 from ..probability.process import Progress
@@ -105,6 +110,8 @@ def simulate(
         flag_hindsight(solve_by_dp(replace(problem, model=m), output_step, executor))
         for m in MODELS
     ]
+    # A large plan is checked on the paths that are simulated.
+    plans = [plan if is_too_large(plan) else audited(plan) for plan in plans]
     experiment = _Experiment(plans, seed, hindsight_paths, output_step)
 
     draw = experiment.paths_per_draw
@@ -170,7 +177,9 @@ class _Experiment:
         at_levels = prices._paths_through(sample.levels)
         has_bins = not np.array_equal(at_levels.prices, sample.prices)
         for model, units in enumerate(self.plans):
-            rows[model] = sum(_earned(self.problem, unit, sample) for unit in units)
+            rows[model] = sum(
+                _earned(self.problem, unit, sample, audit=not batch.start) for unit in units
+            )
             if has_bins:
                 planned = sum(_earned(self.problem, unit, sample, at_levels) for unit in units)
                 rows[len(self.plans) + model] = rows[model] - planned
@@ -178,8 +187,19 @@ class _Experiment:
             rows[-2, :count] = sum(
                 hindsight(unit, sample.prices[:count], self.output_step) for unit in self.stepped
             )
+        if not batch.start:
+            self._audit_hindsight(sample.prices[0], rows[-2, 0])
         rows[-1] = self.control[np.arange(prices.steps), sample.levels].sum(axis=1)
         return rows
+
+    def _audit_hindsight(self, path: Floats, claimed: float) -> None:
+        """Perfect foresight gives only profits, so one path is solved again for its schedules."""
+        prices = known_prices(path, step_hours=self.problem.prices.step_hours)
+        known = replace(self.problem.without_adders(), prices=prices, model=0)
+        plan = audited(solve_by_dp(known, self.output_step), "perfect foresight")
+        totals = {line: plan.by_step(line) for line in ("profit", "revenue")}
+        if not plan.bound and (detail := misstatement(claimed, totals)):
+            refuse_faulty("perfect foresight", [f"path 1: profit: {detail}"])
 
 
 def _run_batches(experiment: _Experiment, batches: Sequence[range]) -> Floats:
@@ -187,10 +207,16 @@ def _run_batches(experiment: _Experiment, batches: Sequence[range]) -> Floats:
 
 
 def _earned(
-    problem: Problem, plan: UnitPlan, sample: PricePaths, seen: PricePaths | None = None
+    problem: Problem,
+    plan: UnitPlan,
+    sample: PricePaths,
+    seen: PricePaths | None = None,
+    audit: bool = False,
 ) -> Floats:
     """At the prices of ``sample``, when the policy answers those ``seen`` in their place."""
     on, output = plan.policy.fixed or plan.policy.follow(seen or sample)
+    if audit:
+        require_rules(problem, plan.unit, on, output, "a simulated path")
     on = on if plan.schedule is None else plan.schedule
     return np.asarray(profit_of(moves_along(problem, plan.unit, on, output, sample.prices)).sum(-1))
 

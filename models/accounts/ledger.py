@@ -15,6 +15,8 @@ from .moves import Moves
 from .orders import HOURS_TOLERANCE
 
 Accounts = dict[str, Floats]
+MONEY_TOLERANCE = 0.005
+RELATIVE_TOLERANCE = 1e-8
 
 
 class Line(NamedTuple):
@@ -151,10 +153,19 @@ def book(
     for moves in all_moves:
         own = {row: line for row, line in enumerate(lines, 2) if line.concerns(moves.unit)}
         amounts = [moves.on, moves.output, *(line.amount(moves) for line in own.values())]
-        # Moves come a step at a time, or all at once with steps along their first axis.
+        # Moves are in the order of their steps, along the first axis.
         at = moves.step.ravel()
+        firsts = np.flatnonzero(np.diff(at, prepend=-1))
         weighted = np.array([amount * moves.probability for amount in amounts])
-        rows = np.array([0, 1, *own])[:, None]
-        totals[rows, at] = weighted.reshape(len(amounts), len(at), -1).sum(axis=2)
+        by_move = weighted.reshape(len(amounts), len(at), -1).sum(axis=2)
+        totals[np.array([0, 1, *own])[:, None], at[firsts]] = np.add.reduceat(by_move, firsts, 1)
     profit = np.array([line.sign for line in lines]) @ totals[2:] + sum((terms or {}).values())
     return dict(zip(names, totals, strict=True), **(terms or {}), profit=profit)
+
+
+def misstatement(claimed: float, accounts: Accounts) -> str | None:
+    """What is wrong with a claimed profit, if the accounts do not bear it out."""
+    booked, turnover = accounts["profit"].sum(), np.abs(accounts["revenue"]).sum()
+    if abs(claimed - booked) <= MONEY_TOLERANCE + RELATIVE_TOLERANCE * max(turnover, abs(booked)):
+        return None
+    return f"claimed {claimed:,.2f}, but it reprices at {booked:,.2f}"

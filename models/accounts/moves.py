@@ -17,6 +17,8 @@ from .orders import in_steps, needs_orders, steps_until_start
 
 # Moves this unlikely are not followed further.
 VANISHING = 1e-16
+# A walk's steps are gathered until they hold this many moves, and are then booked together.
+MOVES_AT_ONCE = 10_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,9 +64,12 @@ class Moves:
 
 def all_moves(problem: Problem, unit: Unit, policy: Policy) -> Iterator[Moves]:
     prices = problem.prices
-    if policy.fixed is not None:
+    if needs_walk(unit, policy):
+        yield from _gathered(_moves_of(problem, unit), _walk_chain(problem, unit, policy))
+    elif policy.fixed is not None:
         yield moves_along(problem, unit, *policy.fixed, prices.expected_price)
-    elif policy.schedule is not None and policy.outputs is not None and not unit.has_ramps:
+    else:
+        assert policy.schedule is not None
         # Nothing ties one step's output to the last, so only each step's distribution matters.
         # Model 2's is its chain's own, which for the paper's chain is not the process's.
         chances = chain_probabilities(problem.chain) if problem.model == 2 else prices.probabilities
@@ -78,8 +83,12 @@ def all_moves(problem: Problem, unit: Unit, policy: Policy) -> Iterator[Moves]:
             probability=chances,
             branch=np.arange(prices.levels.shape[1]),
         )
-    else:
-        yield from _walk_chain(problem, unit, policy)
+
+
+def needs_walk(unit: Unit, policy: Policy) -> bool:
+    """Whether its moves depend on earlier prices, and so must be found a step at a time."""
+    is_tabled = policy.schedule is not None and policy.outputs is not None and not unit.has_ramps
+    return policy.fixed is None and not is_tabled
 
 
 def moves_along(problem: Problem, unit: Unit, on: Bools, output: Floats, price: Floats) -> Moves:
@@ -133,13 +142,24 @@ def _initial_output(unit: Unit) -> float:
     return np.nan if unit.initial_output is None else unit.initial_output
 
 
-def _walk_chain(problem: Problem, unit: Unit, policy: Policy) -> Iterator[Moves]:
-    """Carry probability forward, merging histories that leave unit and policy in one state."""
+def _gathered(make: partial[Moves], steps: Iterator[list[Any]]) -> Iterator[Moves]:
+    for first in steps:
+        batch, size = [first], len(first[0])
+        while size < MOVES_AT_ONCE and (columns := next(steps, None)):
+            batch.append(columns)
+            size += len(columns[0])
+        yield make(*map(np.concatenate, zip(*batch, strict=True)))
+
+
+def _walk_chain(problem: Problem, unit: Unit, policy: Policy) -> Iterator[list[Any]]:
+    """Carry probability forward, merging histories that leave unit and policy in one state.
+
+    Each step gives the arrays of `Moves`, in their order there.
+    """
     prices, step_hours = problem.prices, problem.prices.step_hours
     profiles = len(unit.start_profile) + len(unit.stop_profile) + step_hours * unit._has_profiles
     longest_off = max(unit.min_down, unit.start_costs[-1].after, unit.start_notice, profiles)
     longest_off += step_hours
-    moves = _moves_of(problem, unit)
     state: Ints = np.zeros(1, dtype=np.intp)
     last_levels = state
     hours, last_output = np.array([float(unit.initial_hours)]), np.array([_initial_output(unit)])
@@ -170,10 +190,8 @@ def _walk_chain(problem: Problem, unit: Unit, policy: Policy) -> Iterator[Moves]
             planned = policy.steps_to_start(step, state[history], choice) * ~on
             due = steps_until_start(unit, step_hours, step, planned)
         output, state = policy.dispatch(step, state[history], choice, level, price)
-        at, counts = np.full(1, step), counts[:, history]
-        yield moves(
-            at, hours, last_output[history], on, output, price, probability, branch, due, *counts
-        )
+        at, last_output, counts = np.full(len(on), step), last_output[history], counts[:, history]
+        yield [at, hours, last_output, on, output, price, probability, branch, due, *counts]
 
         counts = np.array([due, counts[1] + (on & (hours < 0)), counts[2] + on])
         hours = np.where(on == (hours > 0), np.abs(hours), 0) + step_hours

@@ -44,9 +44,9 @@ class Violation:
         return f"{', '.join(place)}: {self.rule}: {self.detail}"
 
 
-def broken_rules(moves: Moves) -> Iterator[Violation]:
+def broken_rules(moves: Moves, in_tenths: bool) -> Iterator[Violation]:
     """One violation for each rule and step in which some move breaks it."""
-    for rule, broken, text, figure in _rules(moves):
+    for rule, broken, text, figure in _rules(moves, in_tenths):
         broken = broken & (moves.probability > UNLIKELY)
         if broken.any():
             broken, step, figure = np.broadcast_arrays(broken, moves.step, figure)
@@ -55,7 +55,7 @@ def broken_rules(moves: Moves) -> Iterator[Violation]:
                 yield Violation(moves.unit.name, int(at) + 1, rule, text.format(f"{value:g}"))
 
 
-def _rules(moves: Moves) -> Iterator[Rule]:
+def _rules(moves: Moves, in_tenths: bool) -> Iterator[Rule]:
     unit, conditions, step_hours = moves.unit, moves.conditions, moves.step_hours
     on, output, last, hours = moves.on, moves.output, moves.last_output, np.abs(moves.hours)
     was_on = moves.hours > 0
@@ -71,21 +71,33 @@ def _rules(moves: Moves) -> Iterator[Rule]:
     def above(figure: Floats, limit: Floats | float | None) -> Bools:
         return figure > (np.inf if limit is None else limit + tolerance)
 
+    def too_high(megawatts: Floats, limit: Floats | float | None) -> Bools:
+        return above(megawatts, _as_awarded(moves, limit) if in_tenths else limit)
+
     yield "output", ~np.isfinite(output), "is {}", output
     stray = output - profile_output(moves)
     text = "{} MW beyond its profiles' while off" if unit._has_profiles else "{} MW while off"
     yield "output", ~on & above(np.abs(stray), 0), text, stray
     yield "p_min", on & above(-output, -unit.p_min), f"{{}} MW is below {unit.p_min:g}", output
     yield "minimum", on & above(-output, -minimum), "{} MW is below the step's minimum", output
-    yield "p_max", above(output, unit.p_max), f"{{}} MW is above {unit.p_max:g}", output
+    yield "p_max", too_high(output, unit.p_max), f"{{}} MW is above {unit.p_max:g}", output
     yield "min_up", stops & (hours < unit.min_up - HOURS_TOLERANCE), "stops after {} h", hours
     yield "min_down", starts & (hours < unit.min_down - HOURS_TOLERANCE), "starts after {} h", hours
-    yield "available", (on & is_barred) | above(output, available), "runs at {} MW", output
+    yield "available", (on & is_barred) | too_high(output, available), "runs at {} MW", output
     yield "status", on & (status == 0), "runs at {} MW while forced off", output
     yield "status", ~on & (status == 1), "is off while forced on", output
     yield from starting_rules(moves)
     rise = (output - last) / step_hours
     yield "ramp_up", continues & above(rise, unit.ramp_up), "rises by {} MW/h", rise
     yield "ramp_down", continues & above(-rise, unit.ramp_down), "falls by {} MW/h", -rise
-    yield "startup_limit", starts & above(output, unit.startup_limit), "starts at {} MW", output
-    yield "shutdown_limit", stops & above(last, unit.shutdown_limit), "stops from {} MW", last
+    yield "startup_limit", starts & too_high(output, unit.startup_limit), "starts at {} MW", output
+    yield "shutdown_limit", stops & too_high(last, unit.shutdown_limit), "stops from {} MW", last
+
+
+def _as_awarded(moves: Moves, limit: Floats | float | None) -> Floats | None:
+    """An upper limit, or the next tenth of a MW if a minimum leaves no tenth below the limit."""
+    if limit is None:
+        return None
+    minimums = np.append(moves.conditions.minimum, moves.unit.p_min)
+    tenth, lowest_tenths = (np.ceil(10 * np.asarray(mw) - 1e-6) for mw in (limit, minimums))
+    return np.where(np.isin(tenth, lowest_tenths), tenth / 10, limit)

@@ -1,38 +1,49 @@
 """Whether a plan's claims survive the audit, and the views of a plan that blocks check."""
 
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from ...probability.common.arrays import Bools, Floats
 from ...probability.common.errors import InputError
 from ...probability.process import ChainPrices, PricePaths
-from ..accounts.ledger import book
+from ..accounts.ledger import (
+    MONEY_TOLERANCE,
+    RELATIVE_TOLERANCE,
+    Accounts,
+    book,
+    ledger_of,
+    misstatement,
+)
 from ..accounts.moves import Moves, all_moves
-from ..plan import Plan
+from ..plan import Plan, UnitPlan
 from ..plant.unit import Unit
 from ..policies.base import Policy
 from ..problem import Problem
 from .rules import UNLIKELY, Violation, broken_rules
 
-MONEY_TOLERANCE = 0.005
-RELATIVE_TOLERANCE = 1e-8
 SAMPLED_PATHS = 2_000
 
 
-def audit_plan(plan: Plan) -> tuple[float, list[Violation]]:
-    """The repriced profit; each broken rule, each claim that it belies, and the blocks' checks."""
-    profit, violations = 0.0, list[Violation]()
+class Verdict(NamedTuple):
+    """The repriced profit, all that is wrong, and each unit's accounts as the audit booked them."""
+
+    profit: float
+    violations: list[Violation]
+    accounts: list[Accounts]
+
+
+def audit_plan(plan: Plan) -> Verdict:
+    """Check every move against the rules, each claim against the accounts, and the blocks."""
+    violations, books = list[Violation](), list[Accounts]()
+    lines = ledger_of(plan.problem.fleet)
     for unit in plan.units:
-        moves = all_moves(plan.problem, unit.unit, unit.policy)
-        accounts = book(_checked(moves, violations), plan.prices.steps)
-        repriced, turnover = accounts["profit"].sum(), np.abs(accounts["revenue"]).sum()
-        repriced += sum(amounts.sum() for amounts in unit.terms.values())
-        tolerance = MONEY_TOLERANCE + RELATIVE_TOLERANCE * max(turnover, abs(repriced))
-        if not abs(unit.expected_profit - repriced) <= tolerance:
-            detail = f"claimed {unit.expected_profit:,.2f}, but it reprices at {repriced:,.2f}"
+        moves = _checked(plan.problem, unit, violations)
+        books.append(book(moves, plan.prices.steps, unit.terms, lines))
+        if detail := misstatement(unit.expected_profit, books[-1]):
             violations.append(Violation(unit.name, None, "profit", detail))
-        profit += float(repriced)
+    profit = float(sum(accounts["profit"].sum() for accounts in books))
     for block in plan.problem.blocks or ():
         violations += block.check(plan)
     for name, totals in _repriced_terms(plan).items():
@@ -42,7 +53,7 @@ def audit_plan(plan: Plan) -> tuple[float, list[Violation]]:
                 detail = f"booked at {booked:,.2f}, but it reprices at {due:,.2f}"
                 violations.append(Violation(unit.name, None, name, detail))
                 profit += float(due - booked)
-    return profit, violations
+    return Verdict(profit, violations, books)
 
 
 def _repriced_terms(plan: Plan) -> dict[str, Floats]:
@@ -60,9 +71,10 @@ def _repriced_terms(plan: Plan) -> dict[str, Floats]:
     return totals
 
 
-def _checked(all_moves: Iterator[Moves], violations: list[Violation]) -> Iterator[Moves]:
-    for moves in all_moves:
-        violations += sorted(broken_rules(moves), key=lambda found: found.step or 0)
+def _checked(problem: Problem, plan: UnitPlan, violations: list[Violation]) -> Iterator[Moves]:
+    for moves in all_moves(problem, plan.unit, plan.policy):
+        broken = broken_rules(moves, problem.in_tenths)
+        violations += sorted(broken, key=lambda found: found.step or 0)
         yield moves
 
 

@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from ...probability.common.arrays import Floats
-from ...probability.common.errors import InputError
+from ...probability.common.errors import InputError, refuse_faulty
+from ..accounts.ledger import MONEY_TOLERANCE, RELATIVE_TOLERANCE
 from ..operation.stepped import SteppedUnit
 from .compiling import foreseeing
 from .network import network_of
@@ -19,7 +20,17 @@ def on_advantage(method: Method, unit: SteppedUnit, best: Found) -> Floats:
     """By step, and NaN where the unit cannot be on, or cannot be off."""
     is_plain = method.model < 2 and not any(unit.limits_can_bind)
     off, on = _through_network(method, unit) if is_plain else _solved_again(method, unit, best)
+    _require_consistent(unit, np.maximum(off, on), best)
     return np.asarray(np.where(np.isfinite(on) & np.isfinite(off), on, np.nan) - off)
+
+
+def _require_consistent(unit: SteppedUnit, better: Floats, best: Found) -> None:
+    """No choice beats the audited plan, and where that is decided ahead, one choice matches it."""
+    decided = unit.steps if best.policy.schedule is not None else 1
+    error = max(better.max() - best.value - best.gap, best.value - better[:decided].min())
+    if error > MONEY_TOLERANCE + RELATIVE_TOLERANCE * abs(best.value):
+        detail = f"{unit.unit.name}: its better choices are up to {error:,.2f} from the plan"
+        refuse_faulty("the explanation", [detail])
 
 
 def _through_network(method: Method, unit: SteppedUnit) -> Floats:

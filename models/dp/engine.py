@@ -14,6 +14,7 @@ from ...probability.common.errors import InputError, NoSolutionError, some_of
 from ...probability.common.workers import run_tasks, share_out
 from ..accounts.ledger import adders_of, book
 from ..accounts.moves import all_moves
+from ..audit.gate import audited
 from ..operation.feasibility import require_feasible
 from ..operation.stepped import SteppedUnit, step_unit, steps_within
 from ..plan import Plan, UnitPlan
@@ -139,7 +140,12 @@ def _opportunity_costs(
         found = solver(tighter)
         if not found.is_feasible:
             return None
-        return plan.expected_profit - found.value - _adders(problem, unit, found.policy)
+        starts, hours = (None if x == math.inf else x for x in tighter * (1, unit.step_hours))
+        held = unit.unit._with(max_starts=starts, max_run_hours=hours)
+        other = UnitPlan(held, found.value + _adders(problem, unit, found.policy), found.policy)
+        alone = replace(problem, fleet=Fleet([held]), blocks=None)
+        audited(Plan(alone, "dp", (other,)), "the plan behind an opportunity cost")
+        return plan.expected_profit - other.expected_profit
 
     fewer_steps = steps_within((unit.unit.max_run_hours or 0) - 1, unit.step_hours)
     return {

@@ -9,7 +9,7 @@ import pyomo.environ as pyo
 from pyomo.core.expr import identify_variables
 
 from ...probability.common.arrays import Floats
-from ...probability.common.errors import NoSolutionError, warn
+from ...probability.common.errors import refuse_faulty, warn
 from ..accounts.ledger import adders_of
 from ..audit.verdict import audit_plan
 from ..plan import Plan, UnitPlan, flag_hindsight
@@ -87,12 +87,11 @@ class Reading:
         # Only eq. 3 at its optimum presses every cost variable down to the true cost.
         if is_edited or plan.cvar is not None or not is_exact:
             plan = _repriced(plan)
-        violations = audit_plan(plan)[1]
+        violations = audit_plan(plan).violations
         is_enforced = any(block.enforces_ramps for block in self._blocks.values())
         breaches = [] if is_enforced else [v for v in violations if v.rule in RAMP_FIELDS]
-        if failures := [v for v in violations if is_enforced or v.rule not in RAMP_FIELDS]:
-            listed = "\n".join(map(str, failures[:20]))
-            raise NoSolutionError(f"the MILP's solution failed the audit:\n{listed}")
+        failures = [v for v in violations if is_enforced or v.rule not in RAMP_FIELDS]
+        refuse_faulty("the MILP's solution", failures)
 
         notes = []
         if breaches:

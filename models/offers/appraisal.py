@@ -3,32 +3,28 @@
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from ...probability.common.arrays import Floats
 from ..plant.costs import StartTier
-from .base import Bid, Scenarios
+from .base import Bid, Note, Scenarios
 from .blocks import BlockBid
 from .result import BlockOffer, CurvePoint, UnitOffer
-from .rules import tenths_above, tenths_below
-from .three_part import ThreePartBid
+from .three_part import MADE_CONVEX, ThreePartBid
 
 
-def appraise(bid: Bid, scenarios: Scenarios) -> tuple[UnitOffer, list[str]]:
+def appraise(bid: Bid, scenarios: Scenarios) -> tuple[UnitOffer, list[Note]]:
     """The offer as a user sees it, and the notes on it."""
     (prices, weights), (_, unit, day) = scenarios, bid.window
-    awarded = bid.award(prices)
+    awarded = bid.audited(bid.award(prices))
     on, output = awarded.on[:, :day], awarded.output[:, :day]
     profit = float(weights @ bid.profits(awarded, prices))
-    offer, notes = (
-        UnitOffer(unit.unit.name, profit, weights @ on, weights @ output, _bid=bid),
-        bid.notes,
-    )
-    if tenths_above(unit.p_min) > tenths_below(
-        min(unit.startup_limit, unit.shutdown_limit, unit.unit.p_max)
-    ):
-        notes = [*notes, "its limits let it start or stop at no whole tenth of a MW; round them"]
+    chance_on, notes = _chance(weights @ on), bid.notes
+    offer = UnitOffer(unit.unit.name, profit, chance_on, weights @ output, _bid=bid)
 
     if isinstance(bid, BlockBid):
-        chances = np.bincount(bid.accepted(prices), weights, len(bid.limit_prices) + 1)[1:]
+        bid.audited(bid.schedules)  # With the blocks that no scenario takes.
+        chances = _chance(np.bincount(bid.accepted(prices), weights, len(bid.limit_prices) + 1)[1:])
         blocks = map(BlockOffer, bid.megawatts, bid.limit_prices.tolist(), chances.tolist())
         return replace(offer, base=bid.base, blocks=tuple(blocks)), notes
 
@@ -36,14 +32,12 @@ def appraise(bid: Bid, scenarios: Scenarios) -> tuple[UnitOffer, list[str]]:
     if bid.changes:
         lost = float(weights @ bid.profits(bid.at_true_costs(prices), prices)) - profit
         changes = " and ".join(sorted(bid.changes, reverse=True))
-        notes = [
-            *notes,
-            f"its curve is {changes}, which is expected to cost {lost:z,.2f} in the day",
-        ]
+        text = f"its curve is {changes}, which is expected to cost {lost:z,.2f} in the day"
+        notes = [*notes, Note(text, is_warning=MADE_CONVEX in bid.changes)]
     curves = []
     for step, curve in enumerate(bid.curves):
         lefts = np.append(bid.unit.minimum[step], curve[:, 0])[:-1]
-        taken = weights @ (on[:, step, None] & (output[:, step, None] > lefts + 1e-6))
+        taken = _chance(weights @ (on[:, step, None] & (output[:, step, None] > lefts + 1e-6)))
         curves.append(tuple(map(CurvePoint._make, np.column_stack([curve, taken]).tolist())))
     tiers = zip(unit.unit.start_costs, bid.start_costs.tolist(), strict=True)
     return replace(
@@ -53,3 +47,8 @@ def appraise(bid: Bid, scenarios: Scenarios) -> tuple[UnitOffer, list[str]]:
         minimum_cost=bid.minimum_costs,
         curve=tuple(curves),
     ), notes
+
+
+def _chance(summed_weights: ArrayLike) -> Floats:
+    """Without the noise of the sum, as in 0.30000000000000004."""
+    return np.asarray(summed_weights, dtype=float).round(12)

@@ -12,11 +12,12 @@ from ...probability.process import PriceProcess
 from ...probability.scenarios import ScenarioPrices
 from ..accounts.ledger import profit_of
 from ..accounts.moves import moves_along
+from ..audit.gate import require_rules
 from ..dp import solve_paths
 from ..operation.outlook import Window
 from ..operation.stepped import SteppedUnit
 from ..policies.base import steps_to_next_on
-from .rules import tenths
+from .tenths import tenths
 
 CHOOSING, TESTING = 220, 1000
 # A few of the paths are scaled far up, and given little weight. A unit that is seldom in the money
@@ -46,20 +47,31 @@ class Scenarios(NamedTuple):
     weights: Floats
 
 
+class Note(NamedTuple):
+    """What a reader should know of an offer."""
+
+    text: str
+    is_warning: bool = False
+
+
 class Bid(ABC):
     """One unit's offer for the day that ``window`` commits."""
 
     def __init__(self, window: Window) -> None:
         self.window = window
-        #: What a reader should know of the offer.
-        self.notes: list[str] = []
+        self.notes: list[Note] = []
 
     @abstractmethod
     def award(self, prices: Floats) -> Schedules:
         """What the auction accepts at each path of the day's prices."""
 
+    def audited(self, schedules: Schedules) -> Schedules:
+        problem, unit, _ = self.window
+        require_rules(problem, unit.unit, schedules.on, schedules.output, "an award")
+        return schedules
+
     def play(self, real: Floats) -> tuple[Bools, Floats, int]:
-        _, (on,), (output,) = self.award(real[None])
+        _, (on,), (output,) = self.audited(self.award(real[None]))
         return on[: len(real)], output[: len(real)], int(steps_to_next_on(on)[len(real) - 1])
 
     def profits(self, schedules: Schedules, prices: Floats) -> Floats:

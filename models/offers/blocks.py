@@ -15,16 +15,9 @@ from ...probability.common.arrays import Floats, Ints
 from ..dp.values import IMPOSSIBLE
 from ..operation.outlook import Window
 from ..operation.stepped import SteppedUnit
-from .base import Bid, Scenarios, Schedules, best_schedules
-from .rules import (
-    SLACK,
-    MarketRules,
-    as_offered,
-    from_initial_output,
-    tenths,
-    tenths_below,
-    with_bounds,
-)
+from .base import Bid, Note, Scenarios, Schedules, best_schedules
+from .rules import SLACK, MarketRules
+from .tenths import as_offered, from_initial_output, tenths, tenths_below, with_bounds
 
 # A charge for each MWh, so high that a schedule makes the least energy that it can.
 PROHIBITIVE = 1e6
@@ -58,12 +51,13 @@ class BlockBid(Bid):
         is_sound &= (megawatts <= rules.max_block_mw + SLACK).all(axis=1)
         if (self.base + rules.max_block_mw + SLACK < unit.p_max[:day]).any():
             unreached = "p_min" if rules.max_block_mw < unit.p_min else "p_max"
-            self.notes.append(
+            text = (
                 f"a block of {rules.max_block_mw:g} MW cannot reach its {unreached}; "
                 "raise `max_block_mw` if the auction allows"
             )
+            self.notes.append(Note(text, is_warning=True))
         if (is_sound & (limits > cap)).any():
-            self.notes.append("blocks that would cost more than the price cap are left out")
+            self.notes.append(Note("blocks that would cost more than the price cap are left out"))
         allowed = np.flatnonzero(is_sound & (limits <= cap))
 
         self.megawatts, self.limit_prices = megawatts[allowed], limits[allowed]

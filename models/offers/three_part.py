@@ -12,10 +12,12 @@ from ..dp.values import IMPOSSIBLE
 from ..operation.outlook import Window
 from ..operation.stepped import SteppedUnit
 from .base import Bid, Schedules, best_schedules
-from .rules import MarketRules, as_offered, from_initial_output, tenths
+from .rules import MarketRules
+from .tenths import as_offered, from_initial_output, tenths
 
 #: Rows of MW and a price a MWh. Each offers from the MW before it, or the minimum, up to its own.
 Curve = Floats
+MADE_CONVEX = "made convex"
 
 
 class ThreePartBid(Bid):
@@ -84,7 +86,7 @@ class ThreePartBid(Bid):
             [outputs, fuel_scale * reward.hourly_fuel(outputs) + energy_cost * outputs]
         )
         while len(points) > 2 and (depths := _depths(points)).min() < 1e-6:
-            self.changes |= {"made convex"} if depths.min() < -1e-6 else set()
+            self.changes |= {MADE_CONVEX} if depths.min() < -1e-6 else set()
             points = np.delete(points, 1 + depths.argmin(), axis=0)
         if len(points) > most + 1 or (is_curved and reward.pieces[0, 4] * fuel_scale > 0):
             self.changes.add(f"cut to {most} point(s)")

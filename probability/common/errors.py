@@ -3,10 +3,12 @@
 import re
 import warnings
 from collections.abc import Collection, Iterable
+from itertools import islice
 from types import UnionType
 from typing import get_args
 
 MAX_ERRORS_LISTED = 100
+MAX_VIOLATIONS_LISTED = 20
 _ROW = re.compile(r"(?:, sheet [^,]*)?, row (\d+)(?:, unit [^:]*)?:")
 _FIGURE = re.compile(r"-?\b\d[\d.,]*")
 
@@ -41,6 +43,13 @@ def refuse(errors: Iterable[str]) -> None:
         listed[MAX_ERRORS_LISTED:] = [f"... and {len(listed) - MAX_ERRORS_LISTED} more"]
     if listed:
         raise InputError("\n".join(listed))
+
+
+def refuse_faulty(subject: str, violations: Iterable[object]) -> None:
+    """Withhold an answer in which the audit found any ``violations``."""
+    if listed := list(map(str, islice(violations, MAX_VIOLATIONS_LISTED))):
+        heading = f"{subject} failed the audit, so there is no answer to trust:"
+        raise NoSolutionError("\n".join([heading, *listed]))
 
 
 def _others(errors: list[str]) -> str:
