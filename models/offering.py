@@ -99,7 +99,7 @@ def offer(
     conditions = Conditions() if conditions is None else conditions
     require_type("rules", rules, MarketRules, "give MarketRules(max_blocks=24) or the like")
     require_type("conditions", conditions, Conditions, "read_conditions makes one from a table")
-    prices = as_process(prices)
+    prices = as_process(prices)._with_gaps_held()
     day, ahead = (
         offered_steps(prices, hours),
         steps_in(look_ahead, prices.step_hours, "`look_ahead`"),

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from .chain import Chain, chain_probabilities, draw_from_chain
 from .common.arrays import Floats, Ints, Labels
 from .common.calendar import hour_labels
-from .common.errors import InputError
+from .common.errors import InputError, warn
 from .common.limits import MAX_PATHS, MAX_STEPS, MAX_TABLE_CELLS, require_count, require_room
 
 if TYPE_CHECKING:
@@ -59,6 +59,8 @@ class PriceProcess(ABC):
     _convention: Any = None
     #: The steps that a user's own forecast covers, if these prices are centred on one.
     _own_steps: int | None = None
+    #: If these prices rest on gaps that were interpolated, the same with those gaps held.
+    _held: PriceProcess | None = None
 
     def __init__(
         self,
@@ -187,7 +189,19 @@ class PriceProcess(ABC):
         require_count("steps", steps, MAX_STEPS)
         part = self._part(slice(skipped, skipped + steps))
         part._convention = self._convention
+        if self._held is not None:
+            part._held = self._held.window(skipped, steps)
         return part
+
+    def _with_gaps_held(self) -> PriceProcess:
+        """What offers and backtests plan on, since an interpolated gap tells of later prices."""
+        if self._held is None:
+            return self
+        warn(
+            "offers and backtests may not see later prices, so for them each gap holds the price "
+            "before it, and is not interpolated"
+        )
+        return self._held
 
     def _part(self, kept: slice) -> PriceProcess:
         first, *later = self.chain[kept]

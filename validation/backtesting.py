@@ -33,7 +33,7 @@ from ..probability.common.errors import require_type, warn
 from ..probability.common.limits import MAX_STEPS, require_count
 from ..probability.history.forecast import BORROWED, MIN_DAYS, known_series
 from ..probability.process import Progress
-from .forecasting import WARM_UP_DAYS, Replay, midnights
+from .forecasting import WARM_UP_DAYS, Replay, midnights, past_forecast
 from .results.backtest import Backtest
 
 
@@ -100,7 +100,7 @@ def backtest(
     Backtest
         Each strategy's schedule and profit.
     """
-    past = known_series(history, "the history of a backtest")
+    past = known_series(history, "the history of a backtest")._with_gaps_held()
     require_count("`seed`", seed, 2**63, minimum=0)
     require_type("rules", rules := rules or MarketRules(), MarketRules, "give MarketRules()")
     if day_ahead_prices is not None and (auction or forecast is not None):
@@ -108,12 +108,11 @@ def backtest(
             "with two settlements the day-ahead price is the forecast, and the history is real "
             "time's; leave out `auction` and any other forecast"
         )
-    if (
-        day_ahead_prices is not None
-        and len(known_series(day_ahead_prices, "day_ahead_prices").times) != past.steps
-    ):
-        raise InputError("day_ahead_prices must have a price for each step of the history")
-    replay = _replay(past, forecast if day_ahead_prices is None else day_ahead_prices)
+    if day_ahead_prices is not None:
+        forecast = past_forecast(past, day_ahead_prices, "day_ahead_prices", 0)
+        if len(forecast) != past.steps:
+            raise InputError("day_ahead_prices must have a price for each step of the history")
+    replay = _replay(past, forecast)
     problem, earlier = _problems(fleet, past, replay.joins[0], ramps, conditions)
     ahead = steps_in(look_ahead, past.step_hours, "`look_ahead`")
     if auction or day_ahead_prices is not None:
@@ -158,7 +157,7 @@ def _replay(past: PriceProcess, forecast: PriceProcess | ArrayLike | None) -> Re
         warn(f"the history's last day has only {last_hours:g} h, and is scored as it stands")
     if forecast is None:
         return Replay(past, joins)
-    replay = Replay(past, joins, own := known_series(forecast, "`forecast`").expected_price)
+    replay = Replay(past, joins, own := past_forecast(past, forecast, "`forecast`", joins[0]))
     if (len(own) - past.steps + joins[0]) * past.step_hours < 24 * MIN_DAYS:
         warn(f"until it has a week behind it, {BORROWED}")
     return replay

@@ -13,6 +13,7 @@ from ..probability import InputError, PriceProcess, known_prices
 from ..probability.common.arrays import Floats
 from ..probability.common.calendar import days_and_slots, steps_in
 from ..probability.history.forecast import FITTED_DAYS, MIN_DAYS, Forecaster, known_series
+from ..probability.history.matching import forecast_of
 
 WARM_UP_DAYS = 28
 BAND = (0.05, 0.95)
@@ -62,13 +63,20 @@ def score_forecast(
     ForecastScore
         The error of the expected price, and how often the 90% band held.
     """
-    past = known_series(history, "a price history")
+    past = known_series(history, "a price history")._with_gaps_held()
     is_long = past.steps * past.step_hours > 24 * (WARM_UP_DAYS + MIN_DAYS)
     days = midnights(past, WARM_UP_DAYS if is_long else MIN_DAYS)[-FITTED_DAYS - 1 :]
-    own = None if forecast is None else known_series(forecast, "`forecast`").expected_price
+    own = None if forecast is None else past_forecast(past, forecast, "`forecast`")
     return Replay(
         past, [day for day in days if own is None or day >= past.steps - len(own)], own
     ).score()
+
+
+def past_forecast(
+    past: PriceProcess, forecast: PriceProcess | ArrayLike, name: str, first: int | None = None
+) -> Floats:
+    """The user's forecast of the history's last steps, from step ``first`` or earlier."""
+    return forecast_of(past, known_series(forecast, name)._with_gaps_held(), first)
 
 
 def midnights(past: PriceProcess, warm_up_days: int) -> list[int]:
@@ -141,10 +149,11 @@ class Replay:
         )
 
     def _forecaster(self, now: int) -> Forecaster:
-        past = self.history.window(0, now)
+        # The later steps are the history's own, so they follow only the changes that it does.
+        past, zone = self.history.window(0, now), getattr(self.history._convention, "zone", None)
         if self.own is None:
-            return Forecaster(past)
+            return Forecaster(past, zone=zone)
         begins, midnight = self.history.steps - len(self.own), self.joins[self.joins.index(now) + 1]
         earlier, today, _ = np.split(self.own, [now - begins, midnight - begins])
         has_a_week = len(earlier) * past.step_hours >= 24 * MIN_DAYS
-        return Forecaster(past, today, earlier if has_a_week else None)
+        return Forecaster(past, today, earlier if has_a_week else None, zone)

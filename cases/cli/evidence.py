@@ -104,8 +104,9 @@ def backtest(
             "--forecast-column"
         )
     units = files.read_fleet(fleet, **reads)
-    history, own, _ = history_to_replay(
-        price_history, day_ahead_column or forecast_column, forecast, reads
+    flag = "--day-ahead-column" if day_ahead_column else "--forecast-column"
+    history, own = history_to_replay(
+        price_history, flag, day_ahead_column or forecast_column, forecast, reads
     )
     arguments = inputs.rule_arguments(rules, history, reads)
     arguments |= inputs.given(

@@ -11,6 +11,7 @@ import typer
 from typer.core import TyperCommand
 
 from .console import guarded
+from .flags import without_given
 
 MARKET = "The paper's market model"
 _OF_A_MARKET = ("load", "celsius", "shortage_price", "marginal_unit", "method", "chain")
@@ -37,10 +38,17 @@ def add_command(app: typer.Typer, command: Callable[..., None], example: str) ->
 
     @functools.wraps(command)
     def call(**flags: Any) -> None:
+        from ...probability import InputError
+
+        given = dict(flags)
         for name, group in groups.items():
             flags[name] = group(**{field: flags.pop(field) for field in group.__annotations__})
         with guarded():
-            command(**flags)
+            try:
+                command(**flags)
+            except InputError as error:
+                lines = (without_given(line, given) for line in str(error).splitlines())
+                raise InputError("\n".join(lines)) from None
 
     class Grouped(TyperCommand):
         def format_options(self, ctx: Any, formatter: Any) -> None:

@@ -68,8 +68,9 @@ def _calendar(prices: "PriceProcess") -> "PriceProcess":
 
     from ...probability import known_prices
     from ...probability.common.calendar import following, has_dates
+    from ...probability.history.zones import zone_ahead
 
-    step_hours, zone = prices.step_hours, getattr(prices._convention, "zone", None)
+    step_hours, zone = prices.step_hours, zone_ahead(prices)
     later = following(prices.times, step_hours, round(24 * CALENDAR_DAYS / step_hours), zone)
     later = later if has_dates(prices.times) else later + prices.times[-1]
     times = pd.Index(prices.times).append(pd.Index(later))

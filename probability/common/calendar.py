@@ -13,6 +13,12 @@ from .errors import InputError, require_type
 
 SATURDAY = 5
 PERIODS = ("day", "week", "month")
+# One zone for each set of dates and local hours at which clocks change.
+ZONES = (
+    "Europe/Berlin", "America/New_York", "Europe/London", "Europe/Helsinki",
+    "Australia/Sydney", "Pacific/Auckland",
+)  # fmt: skip
+US_ZONES = ("America/Chicago", "America/Denver", "America/Los_Angeles", "America/Halifax")
 
 
 def steps_in(hours: float, step_hours: float, what: str) -> int:

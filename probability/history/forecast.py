@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from datetime import tzinfo
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,8 +16,10 @@ from ..process import PriceProcess
 from ..scenarios import as_process
 from .days import Days
 from .errors import ErrorChain
+from .matching import forecast_after, forecast_of
 from .process import Fit, HistoryPrices
 from .regression import LAGS, Regression, centre_and_spread
+from .zones import flag_unseen_clock_change, zone_ahead
 
 MIN_DAYS = 7
 FITTED_DAYS = 365
@@ -52,7 +55,8 @@ def history_prices(
     hours
         The length of the horizon. By default it is that of ``forecast``, or else 24.
     forecast
-        Your own price for each step after the history, in place of the fitted forecast.
+        Your own price for each step after the history, in place of the fitted forecast. If it and
+        the history have times, those match it to its steps, as they do ``past_forecast``.
     past_forecast
         What you forecast for the last steps of the history, over seven days or more. Its errors
         give the uncertainty. Without it, ``forecast`` borrows the fitted forecast's errors.
@@ -68,10 +72,10 @@ def history_prices(
     array([20., 50.])
     """
     past = known_series(history, "a price history")
-    own, earlier = (
-        None if series is None else known_series(series, name).expected_price
-        for series, name in ((forecast, "`forecast`"), (past_forecast, "past_forecast"))
-    )
+    own = None if forecast is None else forecast_after(past, known_series(forecast, "`forecast`"))
+    earlier = None
+    if past_forecast is not None:
+        earlier = forecast_of(past, known_series(past_forecast, "past_forecast"))
     if own is None and earlier is not None:
         raise InputError("past_forecast needs a forecast for the steps after the history too")
     default = steps_in(24, past.step_hours, "a day") if own is None else len(own)
@@ -82,8 +86,16 @@ def history_prices(
             f"`hours` is {hours:g}, but the forecast covers {len(own) * past.step_hours:g} h; "
             "give no more than that"
         )
-    fitted = Forecaster(past, own, earlier).over(steps)
-    fitted._own_steps = None if own is None else len(own)
+
+    def fitted_to(series: PriceProcess) -> HistoryPrices:
+        prices = Forecaster(series, own, earlier, zone_ahead(past)).over(steps)
+        prices._own_steps = None if own is None else len(own)
+        return prices
+
+    fitted = fitted_to(past)
+    if past._held is not None:
+        fitted._held = fitted_to(past._held)
+    flag_unseen_clock_change(past, fitted.times)
     if own is not None and earlier is None:
         warn(BORROWED)
     if own is None and steps * past.step_hours > TRUSTED_HOURS:
@@ -109,11 +121,13 @@ class Forecaster:
     past: PriceProcess
     own: Floats | None = None
     earlier: Floats | None = None
+    #: The zone whose clock changes the later steps follow, if the labels of ``past`` have none.
+    zone: tzinfo | None = None
 
     def over(self, steps: int) -> HistoryPrices:
         """Past the end of the user's forecast, its last day repeats."""
-        past, zone = self.past, getattr(self.past._convention, "zone", None)
-        times = following(past.times, past.step_hours, steps, zone)
+        past = self.past
+        times = following(past.times, past.step_hours, steps, self.zone)
         days = Days(past.times, times, past.step_hours, FITTED_DAYS)
         _require_a_week("the price history", past.steps, days.slots)
         table = days.table(past.expected_price)

@@ -132,3 +132,30 @@ def test_a_timestamp_at_midnight_keeps_its_zone():
     assert hours_out(span, "Europe/Berlin") == list(range(25, 49))
     with pytest.raises(InputError, match="`timezone`"):
         hours_out(span)
+
+
+@pytest.mark.parametrize(
+    ("text", "flags", "remedy"),
+    [
+        (
+            "time,price\n2025-02-03 00:00,1\n2025-02-03 00:00,2",
+            ["--timezone", "UTC"],
+            "remove one, or give --duplicates first, last or mean",
+        ),
+        (
+            "hour,price\n1,5\n2,6\n3,",
+            ["--fill-gaps", "--from", "1"],
+            "add what is missing, or cut it off with --to",
+        ),
+        ("hour,price\n1,5\n2,6\n3,", ["--fill-gaps", "--to", "3"], "add what is missing"),
+        ("a,b\n1,5\n2,6", ["--time-column", "when"], "add one"),
+        (
+            "hour,node,DA,RT\n1,A,5,6\n1,B,7,8",
+            ["--column", "A"],
+            "pick one with another --column",
+        ),
+    ],
+)
+def test_a_refusal_does_not_suggest_what_was_given(cli, write, text, flags, remedy):
+    refusal = cli("prices", "--prices", write("p.csv", text), *flags, code=2).err
+    assert refusal.strip().rpartition("; ")[2] == remedy

@@ -4,16 +4,20 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from ....probability import InputError, PriceProcess
-from ....probability.common.arrays import Floats, Labels
-from ....probability.common.calendar import following, has_dates, steps_to_midnight
-from ..tables.headers import letters
+from ....probability.common.arrays import Floats
+from ....probability.common.calendar import following, steps_to_midnight
+from ....probability.common.errors import some_of
+from ....probability.history.matching import matched
+from ....probability.history.zones import zone_ahead
+from ..tables.headers import keys, letters
 from ..tables.options import ReadOptions, listed
 from ..tables.stamps import HOUR
-from ..tables.table import Source
-from ..time.timeline import Timeline, read_timeline
+from ..tables.table import Source, Table, read_table
+from ..time.columns import find_time_columns
+from ..time.selection import series_columns
+from ..time.timeline import Timeline, timeline_of
 from .series import prices_of, read_prices
 
 
@@ -26,90 +30,85 @@ class Beside(NamedTuple):
 
 
 def read_beside(
-    source: Source, name: str, options: ReadOptions, hours: float | None = None
+    source: Source, argument: str, name: str, options: ReadOptions, hours: float | None = None
 ) -> Beside:
-    """The history ends at its last price. If ``end`` cuts it, ``hours`` or the next day follow."""
-    ignored = listed(options.get("ignore_column"))
-    if letters(name) in map(letters, listed(options.get("column"))):
-        raise InputError(
-            f"{name} is named both by `column` and as the forecast or day-ahead price; let "
-            "`column` name the price that came about"
-        )
-    line = read_timeline(source, ["price"], options | {"ignore_column": [*ignored, name]})
-    header = max((h for h in line.table.headers if line.names[0].endswith(h)), key=len)
-    line = _trimmed(line, 0).complete(options)
+    """The history ends at its last price. If ``end`` cuts it, ``hours`` or the next day follow.
+
+    ``name`` is the second series' column, and ``argument`` is how the user gave it.
+    """
+    table = read_table(source, ["time", "price"], options)
+    column = _column_named(table, argument, name, options)
+    others = table.with_columns(c for c in range(len(table.headers)) if c != column)
+    line = _trimmed(timeline_of(others, ["price"], options), 0).complete(options)
     line.announce()
     history = prices_of(line)
 
+    header = max((h for h in others.headers if line.names[0].endswith(h)), key=len)
     zones = [
         token for token in listed(options.get("column")) if letters(token) not in letters(header)
     ]
-    own = options | {"column": [*zones, name], "ignore_column": [*ignored, header]}
-    until = np.inf
+    own = options | {"column": [*zones, table.headers[column]]}
+    until, steps = np.inf, None
     if own.pop("end", None) is not None:
-        day = following(
-            history.times, history.step_hours, round(48 / history.step_hours), line.clock.zone
-        )
-        length = hours or steps_to_midnight(day, history.step_hours) * history.step_hours
-        until = line.instants[-1] + line.step + length * HOUR
-    try:
-        other = _trimmed(read_timeline(source, ["price"], own), None, until).complete(own)
-    except InputError as error:
-        if f"has no series {name!r}" not in str(error):
-            raise
-        choices = str(error).partition("give `column` one of ")[2]
-        remedy = f"name one of {choices}" if choices else "add a column"
-        raise InputError(
-            f"{line.table.name} has no series {name!r} beside {header}; {remedy} for the forecast "
-            "or day-ahead price"
-        ) from None
+        step_hours = history.step_hours
+        day = following(history.times, step_hours, round(48 / step_hours), zone_ahead(history))
+        steps = round(hours / step_hours) if hours else steps_to_midnight(day, step_hours)
+        # With an hour more, in case the clocks go forward.
+        until = line.clock.wall(line.instants[-1:])[0] + (steps + 1) * line.step + HOUR
+    other = _trimmed(timeline_of(table, ["price"], own), None, until).complete(own)
     other.announce()
-    if not other.instants[0] <= line.instants[-1] + line.step <= other.instants[-1] + other.step:
+    forecast = prices_of(other)
+    past, later = matched(history, forecast._with_gaps_held())[0], matched(history, forecast)[1]
+    if not len(past) and not len(later):
         raise InputError(
-            f"{line.table.name}: {name} runs from {other.times[0]} to {other.times[-1]}, but the "
+            f"{table.name}: {name} runs from {other.times[0]} to {other.times[-1]}, but the "
             f"prices end at {line.times[-1]}; fill it in up to there, or give `end`"
         )
-    is_past, values = other.instants <= line.instants[-1], other.values[:, 0]
-    return Beside(history, values[is_past], values[~is_past])
+    return Beside(history, past, later[:steps])
 
 
-def read_forecast(source: Source, history: PriceProcess, options: ReadOptions) -> PriceProcess:
+def read_forecast(source: Source, options: ReadOptions) -> PriceProcess:
     """A file of its own. The history's ``column`` applies to it only if it has several series."""
     shared = options.copy()
     for name in ("start", "end", "date"):
         shared.pop(name, None)  # type: ignore[misc]
     try:
-        forecast = read_prices(source, **shared)
+        return read_prices(source, **shared)
     except InputError as error:
         if shared.pop("column", None) is None or "has no series" not in str(error):
             raise
-        forecast = read_prices(source, **shared)
-    if forecast.steps > 1 and forecast.step_hours != history.step_hours:
-        raise InputError(
-            f"{source}: the forecast has steps of {forecast.step_hours:g} h, and the history of "
-            f"{history.step_hours:g} h; give `resample`"
-        )
-    return forecast
+        return read_prices(source, **shared)
 
 
-def from_time(forecast: PriceProcess, times: Labels, source: Source) -> Floats:
-    """The forecast from the first of ``times`` on. Without dates it is taken to begin there."""
-    if not (has_dates(forecast.times) and has_dates(times)):
-        return forecast.expected_price
-    own, wanted = pd.DatetimeIndex(forecast.times), pd.Timestamp(times[0])
-    if (own.tz is None) != (wanted.tz is None):
-        own, wanted = own.tz_localize(None), wanted.tz_localize(None)
-    if wanted not in own:
-        raise InputError(
-            f"{source}: the forecast runs from {own[0]} to {own[-1]}, but is needed from {wanted}"
-            "; give one that begins there"
+def _column_named(table: Table, argument: str, name: str, options: ReadOptions) -> int:
+    """By its header, or else by a part of that."""
+    figures = series_columns(table, find_time_columns(table, options.get("time_column")))
+
+    def fitting(token: str) -> list[int]:
+        spelt = {c: (letters(table.headers[c]), *keys(table.headers[c])) for c in figures}
+        return (
+            [c for c in figures if token == table.headers[c]]
+            or [c for c in figures if letters(token) in spelt[c]]
+            or [c for c in figures if letters(token) in spelt[c][0]]
         )
-    return forecast.expected_price[int((own == wanted).argmax()) :]
+
+    if len(found := fitting(name)) != 1:
+        problem = "fits several columns" if found else "is no column of numbers"
+        choices = some_of((table.headers[c] for c in found or figures), 25)
+        remedy = f"choose from {choices}" if len(figures) > 1 else "add one beside the prices"
+        raise InputError(f"{argument} {name!r} {problem} in {table.name}; {remedy}")
+    if found in map(fitting, listed(options.get("column"))):
+        raise InputError(
+            f"{table.headers[found[0]]} is named both by `column` and by {argument}; let "
+            "`column` name the price that came about"
+        )
+    return found[0]
 
 
 def _trimmed(line: Timeline, first: int | None, until: float = np.inf) -> Timeline:
     """Without the blank rows at its end, nor those at its beginning unless ``first`` is given."""
-    filled = np.flatnonzero(~np.isnan(line.values[:, 0]) & (line.instants < until))
+    is_wanted = line.clock.wall(line.instants) < until
+    filled = np.flatnonzero(~np.isnan(line.values[:, 0]) & is_wanted)
     if not len(filled):
         raise InputError(f"{line.table.name}: {line.names[0]} is blank throughout; fill it in")
     kept = slice(filled[0] if first is None else first, filled[-1] + 1)

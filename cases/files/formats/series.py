@@ -38,7 +38,10 @@ def read_prices(source: Source, **options: Unpack[ReadOptions]) -> PriceProcess:
 
 
 def prices_of(line: Timeline) -> PriceProcess:
-    return _labelled(known_prices(line.values[:, 0], **_steps(line)), line)
+    prices = _labelled(known_prices(line.values[:, 0], **_steps(line)), line)
+    if line.held is not None:
+        prices._held = _labelled(known_prices(line.held[:, 0], **_steps(line)), line)
+    return prices
 
 
 def read_scenarios(

@@ -16,17 +16,11 @@ import numpy as np
 import pandas as pd
 
 from ....probability.common.arrays import Bools, Ints
+from ....probability.common.calendar import US_ZONES, ZONES
 from ....probability.common.errors import InputError
 from ..tables.options import ReadOptions
 from ..tables.stamps import DAY, HOUR
 from .timestamps import ParsedTimestamps, usual_step
-
-# One zone for each set of dates and local hours at which clocks change.
-ZONES = (
-    "Europe/Berlin", "America/New_York", "Europe/London", "Europe/Helsinki",
-    "Australia/Sydney", "Pacific/Auckland",
-)  # fmt: skip
-_US_ZONES = ("America/Chicago", "America/Denver", "America/Los_Angeles", "America/Halifax")
 
 
 @dataclass(frozen=True, eq=False)
@@ -205,7 +199,7 @@ def _zone_with(instants: Ints, offsets: Ints) -> tzinfo:
 
 
 def _zone_names() -> Iterator[str]:
-    yield from (*ZONES, *_US_ZONES)
+    yield from (*ZONES, *US_ZONES)
     yield from sorted(zoneinfo.available_timezones())
 
 

@@ -72,7 +72,7 @@ def select_series(
                 for c in _splitting(table, time, labels)
                 for value in sorted(set(table.columns[c]))
             ]
-            remedy = f"give `column` one of {_list(choices)}"
+            remedy = f"change `column` to one of {_list(choices)}"
             if not choices:
                 remedy = "add a column of hours or times, and a header for each column"
             raise InputError(f"{table.name} has no series {token!r}; {remedy}")

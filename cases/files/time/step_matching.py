@@ -18,13 +18,14 @@ import pandas as pd
 
 from ....probability import InputError, PriceProcess
 from ....probability.common.arrays import Bools, Ints
+from ....probability.common.calendar import ZONES
 from ....probability.common.errors import warn
 from ..tables.cells import DateCell
 from ..tables.headers import keys
 from ..tables.options import ReadOptions
 from ..tables.stamps import DAY, HOUR
 from ..tables.table import Table
-from .clock import ZONES, ambiguous_order, instants_of, localise, named_zone, seconds_of
+from .clock import ambiguous_order, instants_of, localise, named_zone, seconds_of
 from .columns import find_time_columns
 from .dating import with_date
 from .spans import Part, split_by_form
@@ -138,7 +139,9 @@ class Steps:
         elif not self.has_dates:
             message = "has dates, but the prices have only hours; give it an hour column, or `date`"
         elif parsed.offsets is not None and not self.is_absolute:
-            message = "has UTC offsets, but the prices have none; give their `timezone`"
+            message = (
+                "has UTC offsets, but the prices have none; drop the offsets, or give `timezone`"
+            )
         elif parsed.counted is not None and parsed.is_unsure:
             message = f"could mean either end by {header}; rename it hour ending or hour beginning"
         else:

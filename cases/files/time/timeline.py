@@ -132,7 +132,10 @@ class Timeline:
 
 def read_timeline(source: Source, fields: Sequence[str] | None, options: ReadOptions) -> Timeline:
     """``fields`` is what the series are, such as price, or None to take all that there are."""
-    as_written = read_table(source, ["time", *(fields or ())], options)
+    return timeline_of(read_table(source, ["time", *(fields or ())], options), fields, options)
+
+
+def timeline_of(as_written: Table, fields: Sequence[str] | None, options: ReadOptions) -> Timeline:
     table = unstack_hours(as_written)
     if (named := options.get("time_column")) and letters(named) not in map(letters, table.headers):
         warn(f"{table.name} has no column {named!r}, so `time_column` does not apply to it")

@@ -322,7 +322,7 @@ def _elapsed(table: Table, column: int) -> ParsedTimestamps:
         if re.search("period|interval", header.lower()) and hours.max() in PERIOD_LENGTHS:
             raise InputError(
                 f"{table.name}: {header} may count hours or parts of one day; "
-                "call it hour, or add a date column or `date`"
+                "call it hour, or add a date column, or give `date`"
             )
         minutes = hours * 60  # Five minutes may be written 0.083.
         minutes = np.where(np.abs(minutes - minutes.round()) < 0.04, minutes.round(), minutes)
