@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from ...probability.common.arrays import Floats
 from ...probability.common.errors import some_of
 from ..operation.outlook import Window
+from ..operation.start_stop import POWER_SLACK
 from ..operation.stepped import SteppedUnit, step_unit
 from ..problem import Problem
 from .rules import SLACK
@@ -38,19 +39,15 @@ def in_tenths(unit: SteppedUnit) -> SteppedUnit:
         minimums = low[unit.may_be_on & (unit.minimum <= limit + SLACK)]
         return float(minimums.max(initial=tenths_below(limit)))
 
-    last, initial_output = rounded(unit.shutdown_limit), unit.initial_output
-    if initial_output <= unit.shutdown_limit:
-        initial_output = min(initial_output, last)  # It can still stop at once.
     p_max, pieces = max(unit.unit.p_max, float(high.max())), unit.reward.pieces.copy()
     pieces[-1, 1] = p_max
     return replace(
         with_bounds(replace(unit, reward=replace(unit.reward, pieces=pieces)), low, high),
         unit=unit.unit._with(p_max=p_max),
-        initial_output=initial_output,
         ramp_up=float(tenths_below(unit.ramp_up)),
         ramp_down=float(tenths_below(unit.ramp_down)),
         startup_limit=rounded(unit.startup_limit),
-        shutdown_limit=last,
+        shutdown_limit=rounded(unit.shutdown_limit),
     )
 
 
@@ -87,11 +84,15 @@ def as_offered(window: Window) -> list[SteppedUnit]:
 
 
 def from_initial_output(unit: SteppedUnit, window: Window) -> SteppedUnit:
-    """The first step's ramps as bounds in whole tenths, since the initial output may not be one."""
+    """All that the initial output rules out, as limits on step 1, since it may be no tenth."""
     true, low, high = window.unit, unit.minimum.copy(), unit.p_max.copy()
     low[0] = np.fmax(low[0], tenths_above(true.initial_output - true.ramp_down))
     high[0] = np.fmin(high[0], tenths_below(true.initial_output + true.ramp_up))
-    return with_bounds(unit, low, high)
+    may_be_off = unit.may_be_off.copy()
+    # Yesterday's award may have ended at a shut-down limit that was rounded up.
+    last = max(true.shutdown_limit, unit.shutdown_limit)
+    may_be_off[0] &= not true.initial_output > last + POWER_SLACK
+    return with_bounds(replace(unit, initial_output=np.nan, may_be_off=may_be_off), low, high)
 
 
 def with_bounds(unit: SteppedUnit, low: Floats, high: Floats) -> SteppedUnit:

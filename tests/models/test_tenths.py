@@ -60,6 +60,13 @@ def test_a_unit_at_its_shutdown_limit_can_stop_at_once(form):
     assert clear(offer([unit], [0.0, 0.0], form), [0, 0]).expected_profit == 0
 
 
+def test_the_base_falls_from_an_initial_output_that_is_no_whole_tenth():
+    unit = plain_unit(p_max=200, initial_hours=2, min_up=5, initial_output=100.04, ramp_down=25.07)
+    offers = offer([unit], [30.0] * 3)
+    assert [block.limit_price for block in offers["U"].blocks] == [20]
+    assert clear(offers, [5, 5, 5]).by_step("output").tolist() == [[75, 50, 50]]
+
+
 @pytest.mark.parametrize("p_max", [180.25, 300])
 def test_a_backtest_scores_such_a_unit_as_it_does_one_with_round_limits(p_max):
     def shares(p_min, p_max):
