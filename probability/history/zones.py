@@ -41,7 +41,7 @@ def flag_unseen_clock_change(history: PriceProcess, later: Labels) -> None:
         offsets = local.tz_localize(None) - local.tz_convert(None)
         # Prices from anywhere may be stamped in UTC, but another offset narrows the choice.
         if offsets.nunique() > 1 and (fixed in (None, timedelta(0)) or fixed in offsets):
-            day = local[np.argmax(offsets != offsets[0])]
+            day = local[offsets != offsets[0]][0]
             warn(
                 f"the clocks change on {day:%Y-%m-%d} in zones such as {name}, but the price "
                 "history does not show its zone, so that day is given 24 hours and later steps "

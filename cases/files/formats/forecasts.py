@@ -30,14 +30,14 @@ class Beside(NamedTuple):
 
 
 def read_beside(
-    source: Source, argument: str, name: str, options: ReadOptions, hours: float | None = None
+    source: Source, flag: str, name: str, options: ReadOptions, hours: float | None = None
 ) -> Beside:
     """The history ends at its last price. If ``end`` cuts it, ``hours`` or the next day follow.
 
-    ``name`` is the second series' column, and ``argument`` is how the user gave it.
+    ``name`` is the second series' column, and ``flag`` is the flag that gave it.
     """
     table = read_table(source, ["time", "price"], options)
-    column = _column_named(table, argument, name, options)
+    column = _column_named(table, flag, name, options)
     others = table.with_columns(c for c in range(len(table.headers)) if c != column)
     line = _trimmed(timeline_of(others, ["price"], options), 0).complete(options)
     line.announce()
@@ -80,7 +80,7 @@ def read_forecast(source: Source, options: ReadOptions) -> PriceProcess:
         return read_prices(source, **shared)
 
 
-def _column_named(table: Table, argument: str, name: str, options: ReadOptions) -> int:
+def _column_named(table: Table, flag: str, name: str, options: ReadOptions) -> int:
     """By its header, or else by a part of that."""
     figures = series_columns(table, find_time_columns(table, options.get("time_column")))
 
@@ -96,10 +96,10 @@ def _column_named(table: Table, argument: str, name: str, options: ReadOptions) 
         problem = "fits several columns" if found else "is no column of numbers"
         choices = some_of((table.headers[c] for c in found or figures), 25)
         remedy = f"choose from {choices}" if len(figures) > 1 else "add one beside the prices"
-        raise InputError(f"{argument} {name!r} {problem} in {table.name}; {remedy}")
+        raise InputError(f"{flag} {name!r} {problem} in {table.name}; {remedy}")
     if found in map(fitting, listed(options.get("column"))):
         raise InputError(
-            f"{table.headers[found[0]]} is named both by `column` and by {argument}; let "
+            f"{table.headers[found[0]]} is named both by `column` and by {flag}; let "
             "`column` name the price that came about"
         )
     return found[0]

@@ -82,7 +82,7 @@ class Timeline:
             remedy = (
                 "give `fill_gaps=True` to interpolate or `hold_gaps=True` to repeat the last value"
                 if inside[step, series]
-                else f"cut it off with `{'end' if known[:step, series].any() else 'start'}`"
+                else "cut it off with " + ("`end`" if known[:step, series].any() else "`start`")
             )
             count = f" ({missing.any(axis=1).sum():,} step(s) in all)"
             if self.rows[step] == ABSENT:
