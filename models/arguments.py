@@ -12,6 +12,7 @@ from ..probability.scenarios import as_process
 from .block import Block
 from .plant.conditions import Conditions
 from .plant.contract import Contract
+from .plant.currencies import flag_currencies
 from .plant.fleet import Fleet
 from .plant.unit import Unit
 from .problem import MODELS, Problem
@@ -38,6 +39,7 @@ def make_problem(
     require_room("units × steps × price levels", cells, MAX_TABLE_CELLS, "split the fleet")
     conditions = Conditions() if conditions is None else conditions
     require_type("conditions", conditions, Conditions, "read_conditions makes one from a table")
+    _flag_currencies(fleet, prices, conditions)
     if conditions:
         conditions = conditions._for_fleet(fleet, prices.steps)
     refuse(_missing_fuel_prices(fleet, conditions, prices.steps))
@@ -50,6 +52,11 @@ def make_problem(
     fleet_ramps = ramps and fleet.has_ramps
     ramps = (chosen is None or _ramps_given(chosen, ramps, fleet)) and fleet_ramps
     return Problem(fleet, prices, model, ramps, chosen, conditions, contract, segments, fleet_ramps)
+
+
+def _flag_currencies(fleet: Fleet, prices: PriceProcess, conditions: Conditions) -> None:
+    power = ("the power prices", getattr(prices._convention, "currency", ""))
+    flag_currencies([power, *(("the fleet", u.currency) for u in fleet), *conditions._currencies()])
 
 
 def _missing_fuel_prices(fleet: Fleet, conditions: Conditions, steps: int) -> Iterator[str]:

@@ -64,9 +64,11 @@ def rule_arguments(
 def _conditions(
     rules: Rules, prices: PriceProcess, options: dict[str, Any], calendar: PriceProcess
 ) -> Iterator[Conditions]:
-    for kind in ("fuel", "carbon"):
-        if getattr(rules, f"{kind}_prices") is None:
-            refuse_unused(given(**vars(rules)), [f"{kind}_column"], f"without --{kind}-prices")
+    used, dates = given(**vars(rules)), given(gas_day=rules.gas_day, fuel_dates=rules.fuel_dates)
+    if rules.fuel_prices is None:
+        refuse_unused(used, ["fuel_column", *dates], "without --fuel-prices")
+    if rules.carbon_prices is None:
+        refuse_unused(used, ["carbon_column"], "without --carbon-prices")
     if rules.conditions is not None:
         yield files.read_conditions(rules.conditions, calendar, **options)
     shared = {name: value for name, value in options.items() if name != "column"}
@@ -75,7 +77,7 @@ def _conditions(
         fuels, _fuel_columns(rules.fuel_column or [], fuels), strict=True
     ):
         with _column_called("fuel_column"):
-            yield files.read_fuel_prices(file, prices, fuel, column=column, **shared)
+            yield files.read_fuel_prices(file, prices, fuel, column=column, **dates, **shared)
     if rules.carbon_prices is not None:
         with _column_called("carbon_column"):
             yield files.read_carbon_prices(
@@ -87,12 +89,20 @@ def _conditions(
 
 def _fuel_columns(names: list[str], fuels: list[tuple[str | None, Path]]) -> list[list[str]]:
     """For each file: the names given for its fuel, or its turn among the bare ones, or all."""
-    prefixes = [f"{fuel}=" for fuel, _ in fuels]
-    bare = [name for name in names if not name.startswith(tuple(prefixes))]
+    keys = [(fuel or "").casefold() for fuel, _ in fuels]
+    own: dict[str, list[str]] = {key: [] for key in keys if key}
+    bare: list[str] = []
+    for name in names:
+        fuel, sign, column = name.partition("=")
+        if sign and fuel.casefold() in own:
+            own[fuel.casefold()].append(column)
+        else:
+            bare.append(name)
+    if all(map(own.get, keys)):
+        return [own[key] + bare for key in keys]
     return [
-        [name.removeprefix(prefix) for name in names if name.startswith(prefix)]
-        or (bare[at : at + 1] if len(bare) == len(fuels) else bare)
-        for at, prefix in enumerate(prefixes)
+        own.get(key) or (bare[at : at + 1] if len(bare) == len(fuels) else bare)
+        for at, key in enumerate(keys)
     ]
 
 

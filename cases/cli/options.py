@@ -202,14 +202,25 @@ class Rules:
         ),
     ] = None
     fuel_column: Annotated[
-        list[str] | None, Option(metavar="[FUEL=]NAME", help="Read this series of the fuel prices.")
+        list[str] | None,
+        Option(
+            metavar="[FUEL=]NAME", help="Read this series of the fuel prices. It may be repeated."
+        ),
+    ] = None
+    gas_day: Annotated[
+        str | None,
+        Option(metavar="HH:MM", help="A date in a fuel file begins then. The default is midnight."),
+    ] = None
+    fuel_dates: Annotated[
+        Literal["delivery", "trade"] | None,
+        Option(help="A trade date's fuel price holds from the next day. The default is delivery."),
     ] = None
     carbon_prices: Annotated[
         Path | None, Option(help="Read carbon prices, each held until the next.")
     ] = None
-    carbon_column: Annotated[str | None, Option(help="Read this series of the carbon prices.")] = (
-        None
-    )
+    carbon_column: Annotated[
+        list[str] | None, Option(help="Read this series of the carbon prices. It may be repeated.")
+    ] = None
     reserve_prices: Annotated[
         Path | None, Option(help="Read reserve prices, with a column for each product.")
     ] = None

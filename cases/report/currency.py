@@ -12,7 +12,8 @@ _CURRENCY = ContextVar("currency", default="")
 @contextmanager
 def in_currency(prices: PriceProcess, given: str | None) -> Iterator[None]:
     """The one that is ``given``, or else the one that the prices' header names."""
-    token = _CURRENCY.set(given or getattr(prices._convention, "currency", ""))
+    named = getattr(prices._convention, "currency", "")
+    token = _CURRENCY.set(given or ("$" if named == "USD" else named))
     try:
         yield
     finally:

@@ -50,7 +50,8 @@ class Outlook:
     ) -> Planned:
         """Plan that window for ``unit`` as it then stands. ``attempt`` gives None if it cannot.
 
-        Unless it ``foresees_quotes``, fuel, carbon and reserve prices are held after the window.
+        Unless it ``foresees_quotes``, fuel and carbon prices are held from the window's beginning,
+        and reserve prices from its end.
         """
         first, steps = self._joins[number], self._joins[number + 1] - self._joins[number]
         # If too little of a limit is left to keep some back, the plan looks at all that needs it.

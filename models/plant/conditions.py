@@ -5,7 +5,7 @@ from __future__ import annotations
 import warnings
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import KW_ONLY, dataclass, field, replace
+from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -16,7 +16,8 @@ from ...probability.common.errors import refuse, require_type
 from ...probability.common.limits import MAX_STEPS, require_count
 from .costs import number_errors
 from .fleet import Fleet
-from .series import Series, assign_fuels, check_series
+from .fuel_prices import assign_fuels, in_fleet_units
+from .series import Series, check_series
 from .unit_checks import RESERVES
 
 RESERVE_PRICES = tuple(f"{product}_price" for product in RESERVES)
@@ -212,7 +213,7 @@ class Conditions:
             Those steps' conditions, renumbered from 1.
         """
         kept = slice(skipped, skipped + steps)
-        return Conditions._of(replace(one, values=one.values[kept]) for one in self._series)
+        return Conditions._of(one.taken(kept) for one in self._series)
 
     def only(self, name: str) -> Conditions:
         """The conditions that concern one unit.
@@ -243,17 +244,18 @@ class Conditions:
 
     def _for_fleet(self, fleet: Fleet, steps: int) -> Conditions:
         """These conditions, checked, with each fuel's prices given to the units that burn it."""
-        series = assign_fuels(self._series, fleet)
+        series = assign_fuels(self._series, fleet, announces=True)
         check_series(series, fleet, steps)
-        return Conditions._of(series)
+        return Conditions._of(in_fleet_units(series, fleet))
 
     def _assigned(self, fleet: Fleet) -> Conditions:
         """The same without the checks, for conditions of which a part has passed them."""
         with warnings.catch_warnings(action="ignore"):
-            return Conditions._of(assign_fuels(self._series, fleet))
+            series = assign_fuels(self._series, fleet, announces=False)
+            return Conditions._of(in_fleet_units(series, fleet))
 
     def _quoted_for(self, steps: int) -> Conditions:
-        """With market prices known for the first ``steps`` only, and held from there on."""
+        """With only the market prices that are known when the first ``steps`` are planned."""
         return Conditions._of(series.held_after(steps) for series in self._series)
 
     def _held_from(self, known: int, steps: int) -> Conditions:
@@ -268,10 +270,10 @@ class Conditions:
 
     def _sources(self) -> dict[tuple[str, str], Floats]:
         """For each quantity and the file that gives it, the values in force."""
-        named = (
-            (one, one.source.partition(", row")[0].partition(", sheet")[0]) for one in self._series
-        )
-        return {(one.quantity, file): one.values[one.steps] for one, file in named}
+        return {(one.quantity, one.file): one.values[one.steps] for one in self._series}
+
+    def _currencies(self) -> list[tuple[str, str]]:
+        return [(one.file, one.currency) for one in self._series]
 
     def _rules_alone(self) -> Conditions:
         return Conditions._of(one for one in self._series if not one.quantity.endswith("_price"))

@@ -46,8 +46,15 @@ class Series:
     is_quoted: bool = False
     #: The fuel that quoted prices are for, if they name one.
     fuel: str | None = None
-    #: The MWh of heat that one of them is for, if their header says.
-    heat: float | None = None
+    #: What their header says: the unit of fuel with any heating value, and the currency.
+    fuel_unit: str = ""
+    currency: str = ""
+    #: For fuel and carbon, the quote in force as each step begins. ``values`` is the step's mean.
+    opening: Floats | None = None
+
+    @property
+    def file(self) -> str:
+        return self.source.partition(", row")[0].partition(", sheet")[0]
 
     @property
     def steps(self) -> Ints:
@@ -57,67 +64,32 @@ class Series:
     def precedence(self) -> tuple[bool, bool]:
         return not self.is_quoted, self.unit is not None
 
+    def taken(self, steps: slice | Ints) -> Series:
+        opening = None if self.opening is None else self.opening[steps]
+        return replace(self, values=self.values[steps], opening=opening)
+
+    def scaled(self, factor: float) -> Series:
+        opening = None if self.opening is None else self.opening * factor
+        return replace(self, values=self.values * factor, opening=opening)
+
     def held_after(self, steps: int) -> Series:
+        """As known when a day of ``steps`` is planned. Reserves clear for the whole day at once."""
+        if self.opening is not None:
+            return replace(self, values=np.full(len(self.values), self.opening[0]), opening=None)
         if not self.is_quoted:
             return self
-        return replace(self, values=self.values[np.arange(len(self.values)).clip(max=steps - 1)])
+        return self.taken(np.arange(len(self.values)).clip(max=steps - 1))
 
     def reaches(self, steps: int) -> bool:
         return self.quantity.endswith("_price") and bool(self.steps[-1] + 1 >= steps)
 
     def held_to(self, steps: int) -> Series:
-        return replace(self, values=self.values[np.arange(steps).clip(max=self.steps[-1])])
+        return self.taken(np.arange(steps).clip(max=self.steps[-1]))
 
     def held_before(self) -> Series:
         if not self.is_quoted:
             return self
-        return replace(self, values=self.values[np.arange(len(self.values)).clip(self.steps[0])])
-
-
-def assign_fuels(series: Sequence[Series], fleet: Fleet) -> list[Series]:
-    """Replace each fuel's quoted prices by a series for every unit that they apply to."""
-    assigned: list[Series] = []
-    quotes: dict[str | None, Series] = {}
-    for one in series:
-        if one.quantity != "fuel_price" or not one.is_quoted or one.unit is not None:
-            assigned.append(one)
-        elif (earlier := quotes.setdefault(one.fuel and one.fuel.casefold(), one)) is not one:
-            raise InputError(
-                f"{earlier.source} and {one.source} both price {one.fuel or 'any fuel'}; keep one, "
-                "or name each file's fuel, as in `fuel='gas'`"
-            )
-    burners: dict[str | None, list[Unit]] = defaultdict(list)
-    passed_over = []
-    for unit in fleet if quotes else ():
-        if (fuel := unit.fuel and unit.fuel.casefold()) in quotes:
-            burners[fuel].append(unit)
-        elif None in quotes and unit.fuel_price is None:
-            burners[None].append(unit)
-        elif None in quotes or fuel is None:
-            passed_over.append(unit)
-
-    fuels = some_of(dict.fromkeys(unit.fuel for unit in fleet if unit.fuel)) or "none"
-    for fuel, quote in quotes.items():
-        if not burners[fuel]:
-            raise InputError(
-                f"{quote.source}: no unit takes these prices for {quote.fuel or 'an unnamed fuel'}"
-                f", since the fleet's fuel column names {fuels}; correct that column, or name the "
-                "fuel as in `fuel='gas'`"
-            )
-        priced = _units_to_scale(quote, burners[fuel])
-        if names := some_of(unit.name for unit in priced if _is_implausible(unit, quote.heat)):
-            warn(
-                f"{quote.source}: by their header, these prices are not for the unit of fuel that "
-                f"the heat rate or efficiency of {names} seems to count; they are not converted"
-            )
-        assigned += [replace(quote, unit=unit.name) for unit in priced]
-    if passed_over:
-        warn(
-            f"no file of fuel prices applies to {some_of(unit.name for unit in passed_over)}, "
-            "whose costs stay as stated; say which fuel each file is for, as in `fuel='gas'`, "
-            "with a name from the fleet's fuel column"
-        )
-    return assigned
+        return self.taken(np.arange(len(self.values)).clip(self.steps[0]))
 
 
 def check_series(series: Sequence[Series], fleet: Fleet, steps: int) -> None:
@@ -125,7 +97,7 @@ def check_series(series: Sequence[Series], fleet: Fleet, steps: int) -> None:
     refuse(dict.fromkeys(_input_errors(series, {unit.name: unit for unit in fleet}, steps)))
     for one in series:
         if one.quantity == "fuel_price" and one.unit is None:
-            _units_to_scale(one, fleet.units)
+            units_to_scale(one, fleet.units)
     priced = {one.quantity for one in series if np.nansum(one.values)}
     if "carbon_price" in priced and not any(_feels(unit, "carbon_price") for unit in fleet):
         warn("carbon prices have no effect, since no unit has an emission_rate or fuel_emissions")
@@ -152,7 +124,7 @@ def _input_errors(series: Iterable[Series], units: dict[str, Unit], steps: int) 
             )
         if one.unit is not None and one.unit not in units:
             yield f"{one.source}: unit {one.unit!r} is not in the fleet ({some_of(units)})"
-        elif one.quantity == "fuel_price" and one.unit and not _burns_fuel(units[one.unit]):
+        elif one.quantity == "fuel_price" and one.unit and not burns_fuel(units[one.unit]):
             yield f"{one.source}: {one.unit} has no fuel_price to scale; {_GIVE_A_FUEL_PRICE}"
         elif one.quantity == "minimum" and one.unit and (one.values > units[one.unit].p_max).any():
             yield (
@@ -161,14 +133,7 @@ def _input_errors(series: Iterable[Series], units: dict[str, Unit], steps: int) 
             )
 
 
-def _is_implausible(unit: Unit, heat: float | None) -> bool:
-    """Whether, with fuel in that unit, the plant's efficiency would be outside 15% to 100%."""
-    if heat is None or unit.cost is not None or not unit.p_max:
-        return False
-    return not 1 <= heat * float(unit._curve(unit.p_max)) / unit.p_max <= 1 / 0.15
-
-
-def _burns_fuel(unit: Unit) -> bool:
+def burns_fuel(unit: Unit) -> bool:
     return unit.fuel_price is not None or unit._priced_by_fuel is not None
 
 
@@ -176,9 +141,9 @@ def _feels(unit: Unit, quantity: str) -> bool:
     return any(getattr(unit, name) for name in _PRICES[quantity][0])
 
 
-def _units_to_scale(series: Series, units: Sequence[Unit]) -> list[Unit]:
+def units_to_scale(series: Series, units: Sequence[Unit]) -> list[Unit]:
     """Those of ``units`` that a fuel price must apply to. Any whose fuel it names is one."""
-    scaled = [unit for unit in units if _burns_fuel(unit) or series.fuel]
+    scaled = [unit for unit in units if burns_fuel(unit) or series.fuel]
     if not scaled:
         raise InputError(
             f"{series.source}: no unit has a fuel_price to scale; {_GIVE_A_FUEL_PRICE}"

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 
 from ...probability.common.errors import refuse, warn
 from .costs import Cost, PiecewiseCost, QuadraticCost, StartTier
+from .fuel_units import split_fuel_unit
 from .unit_checks import HEAT_FIELDS, RAMP_FIELDS, RESERVES, unit_errors
 
 UPWARD_RESERVES = tuple(product for product in RESERVES if product != "regulation_down")
@@ -91,12 +92,17 @@ class Unit:
         A name such as ``"gas"``, which says whose prices apply.
     fuel_price
         The fuel price in steps that have no other. ``cost`` is stated at this price.
+    fuel_unit
+        What fuel is counted in, such as ``"MMBtu"`` or ``"GJ LHV"``. A file of fuel prices whose
+        header names another unit is converted to this one. An efficiency implies MWh.
     variable_cost
         A further cost a MWh, which does not scale with the fuel price.
     emission_rate
         Tonnes emitted a MWh.
     fuel_emissions
         Further tonnes emitted for each unit of fuel, in running and starting alike.
+    currency
+        The currency of the costs, such as ``"€"``. It is used only to warn of prices in another.
     source
         Where the unit was read from. It is used only in messages.
 
@@ -140,9 +146,11 @@ class Unit:
     must_run: bool = False
     fuel: str | None = None
     fuel_price: float | None = None
+    fuel_unit: str | None = None
     variable_cost: float = 0.0
     emission_rate: float = 0.0
     fuel_emissions: float = 0.0
+    currency: str = field(default="", compare=False, repr=False)
     source: str = field(default="", compare=False, repr=False)
 
     def __post_init__(self) -> None:
@@ -212,6 +220,12 @@ class Unit:
     def _curve_price(self) -> float:
         """NaN for a cost that does not scale with the fuel price."""
         return 1.0 if self.cost is None else self.fuel_price or math.nan
+
+    @property
+    def _fuel_measure(self) -> tuple[str, str]:
+        """The unit of fuel and its heating value, each empty if it is not known."""
+        unit, heating_value = split_fuel_unit(self.fuel_unit or "")
+        return unit or ("" if self.efficiency is None else "MWh"), heating_value
 
     @property
     def _start_fuels(self) -> list[float]:

@@ -6,6 +6,7 @@ from typing import Any
 
 from ...probability.common.limits import LARGEST_NUMBER
 from .costs import ROUNDING, PiecewiseCost, QuadraticCost, StartTier, number_errors
+from .fuel_units import fuel_unit_errors
 
 HEAT_FIELDS = ("heat_rate", "efficiency", "heat_rate_curve")
 RAMP_FIELDS = ("ramp_up", "ramp_down", "startup_limit", "shutdown_limit")
@@ -40,6 +41,7 @@ def unit_errors(unit: Any) -> Iterator[str]:
         yield "initial_hours is 0; give the hours on so far, or minus the hours off"
     yield from _start_cost_errors(unit)
     yield from _fuel_errors(unit, unusable)
+    yield from fuel_unit_errors(unit.fuel_unit, unit.efficiency is not None)
     if not unusable & {"p_min", "p_max"}:
         yield from _range_errors(unit, unusable)
     if not unusable and unit.start_due is not None:

@@ -86,7 +86,7 @@ def test_headers_and_units(columns, fields):
         ),
         (
             {"efficiency": 0.5, "Gas Price ($/GJ)": 9, "start_fuel": 7},
-            "taken in gj",
+            "taken in GJ",
             "start_fuel",
             7,
         ),
@@ -94,6 +94,8 @@ def test_headers_and_units(columns, fields):
         ({"Efficiency (%)": 0.5}, "at most 1%", "efficiency", 0.005),
         ({"Heat Rate (Btu/kWh)": 8}, "far from usual", "heat_rate", 0.008),
         ({"Heat Rate (MMBtu/MWh)": 8000}, "far from usual", "heat_rate", 8000),
+        ({"heat_rate": 8, "Gas Price (p/therm)": 80}, "far from usual as therm", "fuel_price", 0.8),
+        ({"heat_rate": 8, "CO2 rate (tons/MWh)": 0.4}, "write tonne, or", "emission_rate", 0.4),
         ({"heat_rate": 8, "Max Starts per Year": 9}, "the whole run", "max_starts", 9),
         ({"heat_rate": 8, "max_run_hrs_": 5}, r"is it max_run_hours\?", "max_run_hours", None),
         ({"heat_rate": "n/k", "no_load_cost": 0, "linear_cost": 20}, "and win", "heat_rate", None),
@@ -114,7 +116,7 @@ def test_whatever_is_guessed_or_left_out_is_said(columns, warning, field, value)
         ({"Reg Up (MW/min)": 2}, "cannot be converted"),
         ({"max_run_hours": "50%"}, "cannot be converted"),
         ({"Start Fuel (MMBtu)": 5, "CO2 Content (lb/MWh)": 1170}, "of fuel or of output"),
-        ({"Start Fuel (MMBtu)": 5, "Fuel Price ($/ton)": 60}, "in mmbtu, but .* in ton"),
+        ({"Start Fuel (MMBtu)": 5, "Fuel Price ($/ton)": 60}, "in MMBtu, but .* in t;"),
         ({"heat_rate": 9000, "Gas Price (EUR/MWh)": 30}, "heat_rate has no unit"),
         ({"linear_cost": 20}, "no no_load_cost column; add it, or a cost_curve column"),
         ({"heat_rate": -8}, "heat_rate is -8"),
@@ -132,9 +134,9 @@ def test_whatever_is_guessed_or_left_out_is_said(columns, warning, field, value)
         ({"start_due": 1, "max_starts": 0}, "start_due .* max_starts is 0"),
         ({"start_fuel": 5, "hot_start_fuel": 6}, "start_fuel and hot_start_fuel"),
         ({"start_fuel": 5, "cold_start_fuel": 6}, "cold_after is blank"),
-        ({"Start Fuel ($)": 5}, "start_fuel as fuel for one start"),
-        ({"Start Fuel (t)": 5, "Fuel Price ($/GJ)": 2}, "counts fuel in t, but .* in gj"),
-        ({"Gas Price (p/therm)": 80}, "cents or pence"),
+        ({"Start Fuel ($)": 5}, "start_fuel in a unit such as MMBtu"),
+        ({"Start Fuel (t)": 5, "Fuel Price ($/GJ)": 2}, "counts fuel in t, but .* in GJ"),
+        ({"fuel_unit": "bushel"}, "fuel_unit is 'bushel'; give one of MMBtu"),
         (
             {"heat_rate": None, "no_load_cost": 0, "linear_cost": 20, "fuel_emissions": 0.05},
             "fuel_emissions needs the fuel",
@@ -153,15 +155,6 @@ def test_each_row_counts_fuel_in_the_unit_of_its_own_heat_rate_or_efficiency():
     summary = solve(read_fleet(pd.DataFrame([by_rate, by_efficiency])), [60, 60]).summary()
     for column in ("fuel_cost", "start_fuel_cost", "emissions"):
         assert summary[column][1] == pytest.approx(summary[column][0])
-
-
-@pytest.mark.parametrize(
-    ("heat", "per"), [({"efficiency": 0.5}, "MMBtu"), ({"heat_rate": 8}, "MWh")]
-)
-def test_a_fuel_file_in_another_unit_is_flagged(heat, per):
-    gas = read_fuel_prices(pd.DataFrame({"hour": [1], f"Gas ($/{per})": [3]}), [30])
-    with pytest.warns(SelfCommitWarning, match="not for the unit of fuel"):
-        solve([read_unit(heat)], [30], conditions=gas)
 
 
 def test_a_reserve_price_by_the_month_is_converted():

@@ -199,3 +199,32 @@ def test_henry_hub_as_published(cli, write, name):
     prices, gas = public_file(ISO_NE_2016), public_file(f"fuel/{name}")
     result = cli("solve", fleet, "--prices", prices, *july, "--fuel-prices", gas).json
     assert result["expected_profit"] == pytest.approx(3_321_925, abs=0.05)
+
+
+def test_each_file_names_its_units_and_a_mistyped_fuel_is_flagged(caplog):
+    fleet, gas = [burner("A", fuel="gas"), burner("B", fuel="gsa")], GAS.assign(gas=2)
+    caplog.set_level("INFO", "selfcommit")
+    with pytest.warns(SelfCommitWarning, match=r"no file of fuel prices applies to B \(gsa\)"):
+        solve(fleet, PRICES, conditions=read_fuel_prices(gas, PRICES, "gas"))
+    assert "The fuel prices in the DataFrame apply to A (gas)." in caplog.messages
+    fleet[1] = plain_unit(name="B", fuel="gsa", cost=None, heat_rate=9)
+    both = read_fuel_prices(gas, PRICES, "gas") | read_fuel_prices(GAS, PRICES)
+    with pytest.warns(SelfCommitWarning, match="'gsa' takes the prices .* not those for gas"):
+        solve(fleet, PRICES, conditions=both)
+
+
+@pytest.mark.parametrize(
+    "names", [["EU", "Settle"], ["Gas=EU", "gas=Settle"], ["gas=EU", "Settle"]]
+)
+def test_the_column_flags_may_be_repeated_and_the_date_flags_apply(cli, write, tmp_path, names):
+    PRICES.to_csv(tmp_path / "p.csv")
+    fleet = write("f.csv", f"{HEADER},emission_rate\nA,100,100,1,1,1,0,10,gas,1,1")
+    rows = ["2025-01-29,EU,2,9", "2025-01-29,UK,7,9", "2025-01-31,EU,3,9", "2025-01-31,UK,7,9"]
+    quotes = write("q.csv", "\n".join(["Date,Country,Settle,Mean Price", *rows]))
+    command = ["solve", fleet, "--prices", tmp_path / "p.csv", "--json", "--gas-day", "06:00"]
+    assert "--gas-day has no meaning without --fuel-prices" in cli(*command, code=2).err
+    command += ["--fuel-prices", f"gas={quotes}", "--fuel-dates", "trade"]
+    command += [word for name in names for word in ("--fuel-column", name)]
+    command += ["--carbon-prices", quotes, "--carbon-column", "EU", "--carbon-column", "Settle"]
+    result = cli(*command).json
+    assert (result["fuel_cost"], result["carbon_cost"]) == (1000 * (30 * 2 + 66 * 3), 9600 * 3)

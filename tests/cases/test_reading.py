@@ -8,7 +8,6 @@ import pytest
 from selfcommit.cases import read_fleet, read_load, read_load_history, read_prices, read_scenarios
 from selfcommit.cases.examples import made_up_load_history
 from selfcommit.cases.files.tables import decoding, workbooks
-from selfcommit.cases.files.tables.measures import unit_factor
 from selfcommit.probability import InputError
 from tests.support import DATA
 
@@ -243,35 +242,6 @@ def test_fleet_columns_misspelt_unknown_and_in_other_units(write):
 def test_a_scenario_with_no_prices_is_not_dropped_silently(write):
     with pytest.warns(match="left out 'high'"):
         read_scenarios(write("s.csv", "hour,low,high\n1,5,\n2,6,\n"))
-
-
-@pytest.mark.parametrize(
-    ("header", "field", "factor"),
-    [
-        ("price_kwh", "price", 1000),
-        ("Price per kWh", "price", 1000),
-        ("price_ct_kwh", "price", 10),
-        ("Price cents per kWh", "price", 10),
-        ("Price (c€/kWh)", "price", 10),
-        ("Price snt/kWh", "price", 10),
-        ("Price (15 min, day-ahead)", "price", 1),
-        ("LBMP ($/MWHr)", "price", 1),
-        ("p_min", "p_min", 1),
-        ("ramp_up (MW/5 min)", "ramp_up", 12),
-        ("ramp_up_mw_per_min", "ramp_up", 60),
-        ("ramp (%/min)", "ramp_up", 0.6),
-        ("available (%)", "available", None),
-        ("start ($000)", "hot_start_cost", 1000),
-        ("start (€/MW)", "hot_start_cost", None),
-        ("cost ($/MMBtu)", "linear_cost", None),
-        ("heat rate (Btu/kWh)", "linear_cost", 1e-3),
-        ("mttf (years)", "mttf", 8760),
-        ("CO2 [kg/MWh]", "emission_rate", 1e-3),
-        ("Pmax [kW]", "p_max", 1e-3),
-    ],
-)
-def test_units_are_converted_or_refused(header, field, factor):
-    assert unit_factor(header, field) == (None if factor is None else pytest.approx(factor))
 
 
 def test_a_load_in_mwh_is_an_average_power(write):

@@ -18,6 +18,7 @@ from ....probability.common.errors import refuse, warn
 from ....probability.common.limits import LARGEST_NUMBER
 from ....probability.scenarios import as_process
 from ..tables.headers import means
+from ..tables.measures import currency_of, flag_tons, heating_value, is_money, measure
 from ..tables.options import ReadOptions, log
 from ..tables.records import match_columns, unescaped
 from ..tables.stamps import DAY, HOUR
@@ -73,7 +74,10 @@ def read_conditions(
     extents = chosen_order(table, taken[0], readings, options, fit)
     extents = _within_horizon(table, taken[0], extents, steps)
     conditions = Conditions._of(
-        _painted(table, quantity, column, own, steps, str(name) or None)
+        as_headed(
+            _painted(table, quantity, column, own, steps, str(name) or None),
+            table.headers[places[quantity]],
+        )
         for name, own in extents.groupby(np.array(units)[extents["row"]], sort=False)
         for quantity, column in values.items()
     )
@@ -93,11 +97,20 @@ def read_values(table: Table, column: int, quantity: str, errors: dict[int, list
             errors[row].append(f"status is {cells[row]!r}; give on or off, or leave it blank")
         return np.array([_STATUS.get(cell, np.nan) for cell in cells])
     values = table.numbers(column, quantity, errors)
+    flag_tons(table.name, table.headers[column])
     lowest = FIGURES[quantity]
     is_too_low = values < (-LARGEST_NUMBER if lowest is None else lowest)
     for row in np.flatnonzero(is_too_low | (values > LARGEST_NUMBER)).tolist():
         errors[row] += number_errors(quantity, float(values[row]), lowest)
     return values
+
+
+def as_headed(series: Series, header: str) -> Series:
+    """With the currency and the unit of fuel that its header names."""
+    if series.quantity == "fuel_price":
+        fuel_unit = f"{measure(header, 'fuel_price').fuel_unit} {heating_value(header)}"
+        series = replace(series, fuel_unit=fuel_unit.strip())
+    return replace(series, currency=currency_of(header)) if is_money(series.quantity) else series
 
 
 def _named_values(table: Table) -> Table:

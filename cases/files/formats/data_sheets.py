@@ -5,28 +5,31 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
 
+from ....models.plant.currencies import flag_currencies
+from ....models.plant.fuel_units import FUEL_UNITS, fuel_ratio, is_implausible, split_fuel_unit
 from ....models.plant.unit_checks import HEAT_FIELDS, LIMIT_FIELDS, PROFILE_FIELDS
 from ....probability.common.errors import InputError, some_of, warn
 from ..tables.cells import is_missing
 from ..tables.headers import means, unit_of
 from ..tables.measures import (
-    FUEL_UNITS,
-    SHAREABLE,
-    fuel_unit,
-    is_in_small_change,
+    currency_of,
+    flag_tons,
+    heating_value,
+    is_money,
     is_per_fuel,
     is_share,
-    unit_factor,
+    measure,
 )
 from ..tables.options import log
+from ..tables.quantities import LISTED, SHAREABLE
 from ..tables.records import Record
 from ..tables.table import Table
 from .fleet_columns import TIER_FUELS
 
 _COUNT_FUEL = (*HEAT_FIELDS, "start_fuel", *TIER_FUELS, "fuel_emissions")
-_CONVERTED = ("heat_rate_curve", *PROFILE_FIELDS)
 # No plant burns this many MMBtu or GJ for a MWh, and none so few Btu or kJ for a kWh.
 _PER_KWH = 1000
+_LIKE_MMBTU = ("", "MMBtu", "Dth", "GJ")
 
 
 def without_unused_heat_rates(table: Table) -> Table:
@@ -67,39 +70,45 @@ class Conversions:
         self._headers = {name: table.headers[column] for name, column in places.items()}
         self._doubts: dict[str, list[str]] = defaultdict(list)
         self._told: set[str] = set()
+        fuelled = {n: self._headers[n] for n in ("fuel_price", *_COUNT_FUEL) if n in self._headers}
         self._fuel_units = {
-            name: fuel_unit(self._headers[name], name)[0]
-            for name in ("fuel_price", *_COUNT_FUEL)
-            if name in self._headers
+            name: "MWh" if name == "efficiency" else measure(header, name).fuel_unit
+            for name, header in fuelled.items()
         }
-        price = self._headers.get("fuel_price", "")
-        if len(self._fuel_units) > 1 and is_in_small_change(price):
-            raise InputError(
-                f"{self._table}: {price!r} is in cents or pence, and costs are in whole currency; "
-                "convert it, and any file of fuel prices"
-            )
+        self._heating_values = {name: heating_value(header) for name, header in fuelled.items()}
+        self._currencies = {h: currency_of(h) for n, h in self._headers.items() if is_money(n)}
 
     def applied(self, record: Record) -> Record:
-        converted, for_fuel = dict(record), self._fuel_factors(record)
+        converted = dict(record)
+        own_unit, own_heating_value = _fuel_unit_in(record)
+        target, for_fuel = self._fuel_factors(record, own_unit)
         for name in (name for name in self._headers if record.get(name) is not None):
-            header, is_listed = self._headers[name], isinstance(record[name], list)
+            header, is_listed = self._headers[name], name in (*LISTED, *PROFILE_FIELDS)
             # A column of single figures has had its header's factor already.
-            factor = (unit_factor(header, name) or 1.0) if is_listed and name in _CONVERTED else 1.0
-            factor *= self._guessed_factor(name, record, factor)
+            factor = (measure(header, name).factor or 1.0) if is_listed else 1.0
+            factor *= self._guessed_factor(name, record, own_unit)
             factor *= 1.0 if name == "efficiency" else for_fuel.get(name, 1.0)
             if name in SHAREABLE and is_share(header):
                 factor *= record["p_max"]
             if factor != 1 and is_listed:
-                converted[name] = [(*rest, _tidy(last * factor)) for *rest, last in record[name]]
+                converted[name] = [_scaled(entry, factor) for entry in record[name]]
             elif factor != 1:
                 converted[name] = _tidy(record[name] * factor)
+        self._check_heat_rate(converted, target)
         # An efficiency counts fuel in MWh, so for any other unit it becomes a heat rate.
         is_sound = 0 < converted.get("efficiency", 0) <= 1 and "heat_rate" not in record
         if is_sound and "efficiency" in for_fuel:
             converted["heat_rate"] = for_fuel["efficiency"] / converted.pop("efficiency")
+        counted = own_unit if "efficiency" in converted else target
+        basis = self._heating_value(record, own_heating_value)
+        converted["fuel_unit"] = f"{counted} {basis}".strip() or None
+        converted["currency"] = max(self._currencies.values(), key=len, default="")
         return converted
 
     def flag_doubts(self) -> None:
+        flag_currencies((f"{h!r} in {self._table}", one) for h, one in self._currencies.items())
+        for header in self._headers.values():
+            flag_tons(self._table, header)
         for message in sorted(self._told):
             log.info(f"{self._table}: {message}.")
         for doubt, names in self._doubts.items():
@@ -110,7 +119,7 @@ class Conversions:
                     f"{self._table}: {self._headers[name]} limits the whole run, however long it is"
                 )
 
-    def _guessed_factor(self, name: str, record: Record, factor: float) -> float:
+    def _guessed_factor(self, name: str, record: Record, own_unit: str) -> float:
         header, doubts, unit = self._headers[name], self._doubts, record["name"]
         if name == "efficiency" and 1 < record[name] <= 100 and not is_share(header):
             doubts[f"{header} is above 1, and so is taken as per cent"].append(unit)
@@ -121,43 +130,82 @@ class Conversions:
             )
         if name.startswith("heat_rate"):
             rate = max(r for _, r in record[name]) if name == "heat_rate_curve" else record[name]
-            if rate > _PER_KWH and not unit_of(header).count("/"):
-                if self._fuel_units.get("fuel_price") not in (None, "mmbtu", "dth", "gj"):
+            if rate > _PER_KWH and not measure(header, name).form and own_unit in _LIKE_MMBTU:
+                if self._fuel_units.get("fuel_price", "") not in _LIKE_MMBTU:
                     raise InputError(f"{header} has no unit; add Btu/kWh or kJ/kWh to its header")
                 doubts[f"{header} is taken as Btu/kWh or kJ/kWh, and divided by 1,000"].append(unit)
                 return 1e-3
-            if "/" in unit_of(header) and not 0.1 < rate * factor < 2 * _PER_KWH:
-                doubts[f"{header} is far from usual for its unit; check the header"].append(unit)
         return 1.0
 
-    def _fuel_factors(self, record: Record) -> dict[str, float]:
-        """Into the unit of the row's fuel price, or else of its first column that names one."""
-        units = {
+    def _check_heat_rate(self, converted: Record, fuel_unit: str) -> None:
+        for name in ("heat_rate", "heat_rate_curve"):
+            if given := converted.get(name):
+                rate = given if name == "heat_rate" else given[-1][1]
+                if fuel_unit and is_implausible(rate, fuel_unit):
+                    self._doubts[
+                        f"{self._headers[name]} is far from usual as {fuel_unit} a MWh; check the "
+                        "unit in its header"
+                    ].append(converted["name"])
+
+    def _fuel_factors(self, record: Record, own_unit: str) -> tuple[str, dict[str, float]]:
+        """The row's unit of fuel, which is the first one named, and each column's factor."""
+        units = {"fuel_unit": own_unit} | {
             n: unit for n, unit in self._fuel_units.items() if n in record or n == "fuel_price"
         }
         named, factors = {name: unit for name, unit in units.items() if unit}, {}
+        first, target = next(iter(named.items()), ("", ""))
         for name, unit in named.items():
-            (first, target), header = next(iter(named.items())), self._headers[name]
-            own, other = FUEL_UNITS[unit], FUEL_UNITS[target]
+            header = self._headers[name]
             if unit == target or {name, first} <= {*HEAT_FIELDS}:
                 continue
-            if own is None or other is None:
+            if (ratio := fuel_ratio(unit, target)) is None:
                 raise InputError(
                     f"{header!r} counts fuel in {unit}, but {self._headers[first]!r} in {target}; "
-                    "give both in one unit"
+                    "give both in heat, both in mass or both in volume"
                 )
             if name == "fuel_emissions" and not is_per_fuel(header) and "efficiency" not in record:
                 raise InputError(
                     f"{header!r} may be for a MWh of fuel or of output; write MWh_th for fuel, or "
                     "call it emission_rate"
                 )
-            factors[name] = other / own if name == "fuel_emissions" else own / other
+            factors[name] = 1 / ratio if name in ("fuel_price", "fuel_emissions") else ratio
             self._told.add(f"the fuel in {header!r} is converted to {target}")
             for bare in (n for n in _COUNT_FUEL if n in units and n not in named):
                 self._doubts[f"{self._headers[bare]} has no unit, and is taken in {target}"] += [
                     record["name"]
                 ]
-        return factors
+        return target, factors
+
+    def _heating_value(self, record: Record, own: str) -> str:
+        """That of the fuel which the row burns, or else of its price."""
+        named = {"fuel_unit": own} | {
+            name: self._heating_values[name]
+            for name in (*_COUNT_FUEL, "fuel_price")
+            if name in record and name in self._heating_values
+        }
+        headers = {value: self._headers[name] for name, value in named.items() if value}
+        if len(headers) > 1:
+            self._doubts[
+                f"{headers['LHV']!r} is on the LHV and {headers['HHV']!r} is on the HHV, which is "
+                "not converted; give both on one heating value"
+            ].append(record["name"])
+        return next(iter(headers), "")
+
+
+def _fuel_unit_in(record: Record) -> tuple[str, str]:
+    """The unit and the heating value in a row's fuel_unit, which may be spelt as in a header."""
+    if not (text := record.get("fuel_unit")):
+        return "", ""
+    found, basis = measure(f"({text})", "start_fuel"), heating_value(text)
+    if found.factor != 1 or not (found.fuel_unit or split_fuel_unit(text.upper()) == ("", basis)):
+        raise InputError(f"fuel_unit is {text!r}; give one of {', '.join(FUEL_UNITS)}")
+    return found.fuel_unit, basis
+
+
+def _scaled(entry: tuple[float, ...], factor: float) -> tuple[float, ...]:
+    """A header's unit is that of an entry's second figure, or of its only one."""
+    at = min(1, len(entry) - 1)
+    return (*entry[:at], _tidy(entry[at] * factor), *entry[at + 1 :])
 
 
 def _tidy(figure: float) -> float:

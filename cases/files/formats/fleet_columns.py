@@ -19,8 +19,8 @@ BASIC = (
     *("fuel", "fuel_price", "variable_cost", "emission_rate"),
 )
 DATA_SHEET = (
-    *("heat_rate", "efficiency", "start_fuel", "fuel_emissions", "start_notice", "start_due"),
-    *(*LIMIT_FIELDS, *ADDER_FIELDS, *RESERVES),
+    *("heat_rate", "efficiency", "start_fuel", "fuel_emissions", "fuel_unit"),
+    *("start_notice", "start_due", *LIMIT_FIELDS, *ADDER_FIELDS, *RESERVES),
 )
 DIRECT = ("initial_hours", *BASIC, *DATA_SHEET)
 #: The columns that a header need not mean, however near it lies to one of them.
@@ -29,4 +29,7 @@ OPTIONAL = (
     *("initial_hours", *POLYNOMIAL, "cost_curve", *TIERS, "start_tiers", *BASIC, "must_run"),
     *LOOSE[:-1],
 )
-TEXT = ("name", "fuel", "cost_curve", "heat_rate_curve", "start_tiers", "must_run", *PROFILE_FIELDS)
+TEXT = (
+    *("name", "fuel", "fuel_unit", "must_run"),
+    *("cost_curve", "heat_rate_curve", "start_tiers", *PROFILE_FIELDS),
+)

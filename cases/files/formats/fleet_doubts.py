@@ -8,7 +8,8 @@ from ....models import Fleet, Unit
 from ....models.plant.unit import UPWARD_RESERVES
 from ....probability.common.errors import some_of, warn
 from ..tables.cells import is_number
-from ..tables.measures import RAMP_RATES, is_power, is_share
+from ..tables.measures import is_power, is_share
+from ..tables.quantities import RAMP_RATES
 from .fleet_columns import TIER_FUELS, TIERS
 
 #: Each field's header in the table.

@@ -18,6 +18,7 @@ _TRUTH = {
     **dict.fromkeys(("1", "1.0", "true", "yes", "y", "wahr", "vrai"), True),
     **dict.fromkeys(("0", "0.0", "false", "no", "n", "falsch", "faux", ""), False),
 }
+_FIELDS = (*REQUIRED, *DIRECT, "currency")
 # The columns that hold lists: how an entry is written, its number of figures, and an example.
 _LISTS = {
     "cost_curve": ("MW:cost pairs", (2,), "60:1600 250:5100"),
@@ -41,8 +42,8 @@ def unit_from_record(record: Record, place: str, conversions: Conversions) -> Un
     stand_in = {"cost": QuadraticCost(0, 0), "fuel_emissions": 0.0}
     for name in (name for name in _LISTS if name in record):
         record = record | checked(_listed, {name: None}, name)
-    record = checked(conversions.applied, record)
-    fields = {n: record[n] for n in (*REQUIRED, *DIRECT) if n in record and n not in HEAT_FIELDS}
+    record = checked(conversions.applied, record | {"fuel_unit": None})
+    fields = {n: record[n] for n in _FIELDS if n in record and n not in HEAT_FIELDS}
     fields |= {name: [mw for (mw,) in record.get(name) or ()] for name in PROFILE_FIELDS}
     for name in ("ramp_up", "ramp_down"):
         fields.setdefault(name, record.get("ramp_rate"))

@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from dataclasses import replace
-from typing import Unpack
+from typing import Literal, Unpack
 
 import numpy as np
 import pandas as pd
@@ -18,7 +18,6 @@ from ....probability.common.errors import refuse, warn
 from ....probability.scenarios import as_process
 from ..tables.cells import is_missing
 from ..tables.headers import keys, letters
-from ..tables.measures import FUEL_UNITS, fuel_unit
 from ..tables.options import ReadOptions, listed, log
 from ..tables.stamps import DAY
 from ..tables.table import Source, Table, read_table
@@ -26,7 +25,8 @@ from ..time.columns import ENDING, find_time_columns
 from ..time.doubts import flag_rival
 from ..time.selection import LISTS_FUELS, select_series, series_columns
 from ..time.step_matching import Steps, chosen_order
-from .conditions import read_values
+from .conditions import as_headed, read_values
+from .fuel_dates import FuelDates
 
 # A long weekend passes with no warning, and so does half as long again as a file's usual gap.
 LONG_WEEKEND = 5 * DAY
@@ -36,6 +36,9 @@ def read_fuel_prices(
     source: Source,
     prices: PriceProcess | ArrayLike,
     fuel: str | None = None,
+    *,
+    gas_day: str | None = None,
+    fuel_dates: Literal["delivery", "trade"] | None = None,
     **options: Unpack[ReadOptions],
 ) -> Conditions:
     """Read a table of dates, months or times with a fuel price.
@@ -43,12 +46,17 @@ def read_fuel_prices(
     Parameters
     ----------
     source
-        A path, a DataFrame or a Series. Its prices must be in the unit of the fleet's
-        ``fuel_price``.
+        A path, a DataFrame or a Series. Its prices are converted to each unit's ``fuel_unit`` if
+        their header names another.
     prices
         The power prices, whose steps the table is matched to.
     fuel
         The prices are for the units with this ``fuel``, or by default for those with none.
+    gas_day
+        The time at which a date in the table begins, such as ``"06:00"``. The default is midnight.
+    fuel_dates
+        By default a date is the day of ``"delivery"``. The price of a ``"trade"`` date holds from
+        the next day.
     **options
         How to read the file, where it does not say itself. ``docs/files.md`` lists the options.
 
@@ -65,7 +73,8 @@ def read_fuel_prices(
     >>> [row.fuel_price for row in read_fuel_prices(gas, power).rows]
     [4.1, 3.6]
     """
-    return _read(source, as_process(prices), "fuel_price", fuel, options)
+    dates = FuelDates.of(gas_day, fuel_dates)
+    return _read(source, as_process(prices), "fuel_price", options, fuel, dates)
 
 
 def read_carbon_prices(
@@ -87,23 +96,27 @@ def read_carbon_prices(
     Conditions
         A carbon price for every step, each held until the next.
     """
-    return _read(source, as_process(prices), "carbon_price", None, options)
+    return _read(source, as_process(prices), "carbon_price", options)
 
 
 def _read(
-    source: Source, prices: PriceProcess, quantity: str, fuel: str | None, options: ReadOptions
+    source: Source,
+    prices: PriceProcess,
+    quantity: str,
+    options: ReadOptions,
+    fuel: str | None = None,
+    dates: FuelDates | None = None,
 ) -> Conditions:
     steps = Steps.of(prices, options)
     table, column, time = _select(
         read_table(source, ("time", "price"), options), quantity, fuel, options
     )
-    values, count, place = held_prices(table, column, time, quantity, steps, options, {})
+    series, count = held_prices(table, column, time, quantity, steps, options, {}, dates)
     log.info(
         f"Read {table.headers[column]} from {table.name} as the {fuel or quantity[:-6]} price: "
-        f"{count:,} value(s) in force, mean {np.nanmean(values):.4f}."
+        f"{count:,} value(s) in force, mean {np.nanmean(series.values):.4f}."
     )
-    heat = FUEL_UNITS.get(fuel_unit(table.headers[column], "fuel_price")[0] or "")
-    return Conditions._of([Series(quantity, values, place, is_quoted=True, fuel=fuel, heat=heat)])
+    return Conditions._of([replace(series, fuel=fuel)])
 
 
 def held_prices(
@@ -114,10 +127,10 @@ def held_prices(
     steps: Steps,
     options: ReadOptions,
     located: dict[tuple[int, ...], dict[str, pd.DataFrame]],
-) -> tuple[Floats, int, str]:
-    """The price in each step, the number of rows that they come from, and the first one's place."""
-    # Fuel and carbon trade on working days alone. Reserves have a price all the time, and one that
-    # changes within a step is averaged over it.
+    dates: FuelDates | None = None,
+) -> tuple[Series, int]:
+    """The mean price in each step, and the number of rows that those come from."""
+    # Fuel and carbon trade on working days alone. Reserves have a price all the time.
     prices, is_reserve = steps.prices, quantity in RESERVE_PRICES
     rows = [row for row, cell in enumerate(table.columns[column]) if not is_missing(cell)]
     if not rows:
@@ -140,13 +153,16 @@ def held_prices(
             extents["begin"].min() <= steps.instants[0] and not _stale(extents, steps, grace).any()
         )
 
-    extents = chosen_order(table, time[0], located[filled], options, covers)
+    readings = located[filled]
+    if dates is not None:
+        readings = dates.applied(table, time[0], readings, steps)
+    extents = chosen_order(table, time[0], readings, options, covers)
     extents = extents.sort_values("begin", kind="stable")
 
     # Rows that no step takes its price from may hold anything.
     begins = np.unique(extents["begin"].to_numpy())
     held = begins.searchsorted(steps.instants, side="right") - 1
-    inner = begins[(begins > steps.instants[0]) & (begins < steps.end) & is_reserve]
+    inner = begins[(begins > steps.instants[0]) & (begins < steps.end)]
     needed = extents[extents["begin"].isin(np.append(begins[held[held >= 0]], inner))]
     if not len(needed):
         raise InputError(
@@ -157,14 +173,20 @@ def held_prices(
         f"{table.place(r)}: {message}" for r in np.unique(needed["row"]) for message in errors[r]
     )
     by_begin = _one_value_each(table, values, needed, options.get("duplicates"))
-    by_step = np.where(held >= 0, by_begin.reindex(begins[held]), np.nan)
-    if not np.isin(inner, steps.instants).all() and held[0] >= 0:
-        edges = np.union1d(inner, steps.instants)
-        in_force = by_begin.reindex(begins[begins.searchsorted(edges, side="right") - 1]).to_numpy()
-        paid = in_force * np.diff(edges, append=steps.end)
-        by_step = np.add.reduceat(paid, edges.searchsorted(steps.instants)) / steps.length
+    edges = np.union1d(inner, steps.instants)
+    latest = begins.searchsorted(edges, side="right") - 1
+    in_force = np.where(latest >= 0, by_begin.reindex(begins[latest]), np.nan)
+    shares = np.diff(edges, append=steps.end).clip(max=steps.length) / steps.length
+    firsts = edges.searchsorted(steps.instants)
     _flag_doubts(table, time[0], extents, steps, grace)
-    return by_step, len(by_begin), table.place(needed["row"].iloc[0])
+    series = Series(
+        quantity,
+        np.add.reduceat(in_force * shares, firsts),
+        table.place(needed["row"].iloc[0]),
+        is_quoted=True,
+        opening=None if is_reserve else in_force[firsts],
+    )
+    return as_headed(series, table.headers[column]), len(by_begin)
 
 
 def _select(

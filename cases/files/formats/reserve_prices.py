@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ....models import Conditions
-from ....models.plant.series import Series
 from ....models.plant.unit_checks import RESERVES
 from ....probability import InputError, PriceProcess
 from ....probability.common.errors import some_of, warn
@@ -56,11 +55,10 @@ def read_reserve_prices(
     when, series = [*time.read, *filter(None, [time.repeat])], []
     held = partial(held_prices, table, time=when, steps=steps, options=options, located={})
     for product, column in _product_columns(table, time).items():
-        values, _, place = held(column, quantity=f"{product}_price")
-        series.append(Series(f"{product}_price", values, place, is_quoted=True))
+        series.append(held(column, quantity=f"{product}_price")[0])
         log.info(
             f"Read {table.headers[column]} from {table.name} as the {product} price: "
-            f"mean {np.nanmean(values):.4f}."
+            f"mean {np.nanmean(series[-1].values):.4f}."
         )
     return Conditions._of(series)
 

@@ -6,6 +6,8 @@ import unicodedata
 from collections.abc import Iterable
 from functools import lru_cache
 
+from .notation import BRACKETS, PER, notation
+
 SYNONYMS = {
     "name": "unit, unit name, unit id, generator, gen, plant, id",
     "unit": "name, unit name, generator, plant",
@@ -75,15 +77,6 @@ TIME_WORDS = re.compile(
     r"time|date|datum|zeit|hour|stunde|heure|hora|period|interval|mtu|^(he|hb|hr|day|ds|step|t|year|month)$"
 )
 
-_BRACKETS = re.compile(r"[(\[{（]([^)\]}）]*)[)\]}）]")
-_UNIT_WORD = (
-    r"(?:[kmg]wh?r?|[ck]?[$€£]|eur|usd|gbp|ct|cents?|per|%|pct|percent(?:age)?|p\.?u\.?"
-    r"|°?[cf]|deg[cf]|h|hrs?|hours|days|weeks|years|(?:mm)?btu|[kg]j)"
-)
-_TRAILING_UNIT = re.compile(
-    rf"[ _]((?:{_UNIT_WORD}[ _/]+)*{_UNIT_WORD}(?:[ _/]+\d* ?min)?|\S{{1,5}}/\S*[wW]h)$"
-)
-
 
 def letters(text: str) -> str:
     """``text`` with no case, accents, spaces or punctuation."""
@@ -92,9 +85,10 @@ def letters(text: str) -> str:
 
 @lru_cache(maxsize=4096)
 def keys(header: str) -> tuple[str, ...]:
-    """The header without its brackets, and also without a unit at its end."""
-    bare = _BRACKETS.sub("", header[:200]).strip().lower()
-    return letters(bare), letters(_TRAILING_UNIT.sub("", bare))
+    """The header without its brackets, and also without any unit outside them."""
+    bare, found = letters(BRACKETS.sub("", header[:200])), notation(header)
+    is_named_apart = found.name and (found.unbracketed or found.heating_value)
+    return bare, letters("".join(found.name)) if is_named_apart else bare
 
 
 def means(header: str, name: str) -> bool:
@@ -111,14 +105,18 @@ def is_about_time(header: str) -> bool:
 
 def misspelling_of(header: str, names: Iterable[str]) -> str | None:
     spelt = {letters(name): name for name in names}
-    close = difflib.get_close_matches(keys(header)[-1], spelt, n=1, cutoff=0.75)
-    return spelt[close[0]] if close else None
+    for key in reversed(keys(header)):
+        if close := difflib.get_close_matches(key, spelt, n=1, cutoff=0.75):
+            return spelt[close[0]]
+    return None
 
 
 def unit_of(header: str) -> str:
-    trailing = _TRAILING_UNIT.search(header[:200].strip().lower())
-    unit = " ".join(_BRACKETS.findall(header.lower())) or (trailing[1] if trailing else "")
-    return re.sub(r"(^|[_ ])per[_ ]|_", "/", unit).replace("ø", "o").replace("ö", "o")
+    """What a header has in brackets, or else its unit, spelt as in "eur/mwh"."""
+    _, unbracketed, bracketed, _ = notation(header)
+    separator = "/" if set(unbracketed).isdisjoint(PER) else " "
+    written = " ".join(map(" ".join, bracketed)) or separator.join(unbracketed)
+    return re.sub(r"[ /]*(/|\bper\b)[ /]*", "/", written)
 
 
 @lru_cache(maxsize=256)

@@ -1,63 +1,40 @@
 """From the unit that a header names to ours: MW, MWh, hours, tonnes and whole currency."""
 
-import re
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+from functools import lru_cache
+from itertools import chain
+from typing import NamedTuple
 
-from .headers import unit_of
+from ....models.plant.fuel_units import FUEL_UNITS
+from ....probability.common.errors import warn
+from .notation import PER, Words, is_plainly_unit, is_year, notation, words_of
+from .quantities import LISTED, QUANTITIES
+from .unit_words import ELECTRIC, QUALIFIERS, THERMAL, WORDS, Word
 
 POUNDS_A_TONNE = 2204.62262
-_POWER = {"w": 1e-6, "kw": 1e-3, "mw": 1.0, "gw": 1e3}
-_ENERGY = {f"{word}{ending}": size for word, size in _POWER.items() for ending in ("h", "hr")}
-_TIME = {
-    word: hours
-    for words, hours in {
-        "s sec secs seconds": 1 / 3600,
-        "min mins minute minutes": 1 / 60,
-        "h hr hrs hour hours": 1.0,
-        "d day days": 24.0,
-        "wk week weeks": 168.0,
-        "month months": 730.0,
-        "y yr year years": 8760.0,
-    }.items()
-    for word in words.split()
-}
-_MULTIPLES = {
-    **dict.fromkeys(("c", "ct", "cent", "cents", "snt", "p", "pence", "ore", "¢"), 1e-2),
-    **dict.fromkeys(("k", "keur", "kusd", "000", "thousand", "thousands"), 1e3),
-    **dict.fromkeys(("m", "mn", "million", "millions"), 1e6),
-    **{"btu": 1e-6, "g": 1e-6, "kg": 1e-3, "lb": 1 / POUNDS_A_TONNE, "lbs": 1 / POUNDS_A_TONNE},
-}
-_FUELS = {"mmbtu", "gj", "therm", "mcf", "bbl", "mwhth"}
 
-#: The MWh of heat in each unit that fuel is counted in. It is None for a weight or a volume.
-FUEL_UNITS = {
-    **{"mmbtu": 0.29307107, "dth": 0.29307107, "therm": 0.029307107, "gj": 1 / 3.6},
-    **{"gcal": 1.163, "mwh": 1.0, "kwh": 1e-3},
-    **dict.fromkeys(("t", "ton", "mcf", "ccf", "bbl", "gal", "m", "nm", "sm")),
-}
-# Other words for fuel: the unit that each is counted in, and how many of those it is.
-_FUEL_WORDS = {
-    **{unit: (unit, 1.0) for unit in FUEL_UNITS},
-    **{"btu": ("mmbtu", 1e-6), "kj": ("gj", 1e-6), "mj": ("gj", 1e-3), "kcal": ("gcal", 1e-6)},
-    **{"mwhth": ("mwh", 1.0), "therms": ("therm", 1.0), "tonne": ("t", 1.0), "tj": ("gj", 1e3)},
-}
-_MONEY = re.compile(r"[$€£]|\b(eur|usd|gbp)\b")
 
-_SHARES = {"%": 0.01, "pct": 0.01, "percent": 0.01, "percentage": 0.01, "pu": 1.0}
+class Measure(NamedTuple):
+    """What a header says of its column. Each text is empty where it says nothing."""
 
-#: The fields that may be given as a share of the unit's capacity.
-SHAREABLE = (
-    *("p_min", "ramp_up", "ramp_down", "ramp_rate", "startup_limit", "shutdown_limit"),
-    *("initial_output", "start_profile", "stop_profile"),
-    *("regulation_up", "regulation_down", "spinning", "non_spinning"),
-)
-RAMP_RATES = SHAREABLE[1:4]
-_IN_MW = {*SHAREABLE, "p_max", "capacity", "available", "minimum", "load"} - {*RAMP_RATES}
-_IN_HOURS = {"min_up", "min_down", "initial_hours", "warm_after", "cold_after", "mttf", "mttr"}
-_IN_HOURS |= {"start_notice", "start_due"}
-# A share would be misread in the first of these, and a rate in the rest.
-_AMOUNTS = {"max_starts", "max_run_hours", "start_notice", "start_due", "start_fuel", "heat_rate"}
-_AMOUNTS |= {*SHAREABLE[-4:]}
-_PER_MWH = {"price", "linear_cost", "marginal_cost", "variable_cost", "emission_rate"}
+    #: What to multiply the column by. None if its unit cannot be turned into ours.
+    factor: float | None = 1.0
+    #: The one of `FUEL_UNITS` that the column then counts fuel in.
+    fuel_unit: str = ""
+    #: The kinds of its unit, such as "mass/energy".
+    form: str = ""
+    #: Whether its energy is plainly a fuel's heat, and not output.
+    is_thermal: bool = False
+    unknown: Words = ()
+
+
+class _Term(NamedTuple):
+    """A unit, which is above the line if ``side`` is 1 and below it if -1."""
+
+    word: Word
+    side: int
 
 
 def unit_factor(header: str, field: str) -> float | None:
@@ -70,97 +47,202 @@ def unit_factor(header: str, field: str) -> float | None:
     >>> unit_factor("Price [ct/kWh]", "price"), unit_factor("Ramp (MW/15min)", "ramp_up")
     (10.0, 4.0)
     """
-    unit = unit_of(header)
-    words = _words(unit)
-    below = set(_words(unit.partition("/")[2]))
-
-    def size(table: dict[str, float]) -> float:
-        return next((table[word] for word in words if word in table), 1.0)
-
-    if is_share(header) and field in _IN_MW and field not in SHAREABLE:
-        return None
-    if field in _AMOUNTS and (is_share(header) if field not in SHAREABLE else below & _TIME.keys()):
-        return None
-    if field in _IN_MW:
-        return size(_POWER | _ENERGY | _SHARES)
-    if field in _IN_HOURS:
-        return None if {"steps", "periods", "intervals"} & set(words) else size(_TIME)
-    if field in RAMP_RATES:
-        count = next((int(word) for word in below if word.isdecimal()), 1)
-        return (
-            size(_POWER | _SHARES) / (count * size(_TIME))
-            if count and "step" not in below
-            else None
-        )
-    if field in ("max_starts", "max_run_hours"):
-        # A limit covers the whole run, which cannot stand for one on each day, week or month.
-        period = below or (set(words) - {"h", "hr", "hrs", "hour", "hours"}) & _TIME.keys()
-        return None if any(_TIME.get(word, 8760) < 8760 for word in period) else 1.0
-    if field.startswith("heat_rate"):
-        energy = next((_ENERGY[word] for word in below if word in _ENERGY), None if below else 1.0)
-        return energy and fuel_unit(header, field)[1] / energy
-    if field.endswith("start_fuel"):
-        return None if "mw" in words or _MONEY.search(unit) else fuel_unit(header, field)[1]
-    if field == "fuel_emissions":
-        above = set(_words(unit.partition("/")[0])) & _MULTIPLES.keys()
-        fuel, amount = fuel_unit(header, field)
-        return None if below and not fuel else _MULTIPLES.get(min(above, default=""), 1.0) / amount
-    if field == "efficiency":
-        return size(_SHARES)
-    if field.endswith(("_up_price", "_down_price", "spinning_price")):
-        return None if "%" in words else size(_MULTIPLES) / size(_ENERGY | _POWER) / size(_TIME)
-    if field in _PER_MWH:
-        is_of_fuel = below & _FUELS or "th" in words
-        return None if is_of_fuel or "%" in words else size(_MULTIPLES) / size(_ENERGY | _POWER)
-    if field == "quadratic_cost":
-        return size(_MULTIPLES) / size(_ENERGY | _POWER) ** 2
-    if field.endswith("_cost"):
-        per_hour = size(_TIME) if field == "no_load_cost" else 1.0
-        return None if set(words) & (_POWER | _ENERGY).keys() else size(_MULTIPLES) / per_hour
-    return 1.0
+    return measure(header, field).factor
 
 
-def fuel_unit(header: str, field: str) -> tuple[str | None, float]:
-    """The unit in which a column counts fuel, if it says; and how many of those its own word is."""
-    if field == "efficiency":
-        return "mwh", 1.0
-    above, _, below = unit_of(header).partition("/")
-    words = _words(below if field in ("fuel_price", "fuel_emissions") else above)
-    return next((_FUEL_WORDS[word] for word in words if word in _FUEL_WORDS), (None, 1.0))
+@lru_cache(maxsize=4096)
+def measure(header: str, field: str) -> Measure:
+    _, unbracketed, bracketed, _ = notation(header)
+    if field in LISTED:
+        return _of_list(bracketed, LISTED[field])
+    if field not in QUANTITIES:
+        return Measure()
+    found = _measure(unbracketed, bracketed, field)
+    if found.factor is None and not found.unknown and len(bracketed) == 1:
+        # Columns may share a list of units, as in (EUR/MWh, EUR/t). One alone must fit.
+        listed = [tuple(part.split()) for part in " ".join(bracketed[0]).split(",")]
+        each = {_measure(unbracketed, (words,), field) for words in listed}
+        fitting = [one for one in each if one.factor is not None]
+        if len(fitting) == 1 and all("/" in words[1:] for words in listed):
+            return fitting[0]
+    return found
+
+
+def heating_value(header: str) -> str:
+    return notation(header).heating_value
 
 
 def is_per_fuel(header: str) -> bool:
-    return fuel_unit(header, "fuel_emissions")[0] not in (None, "mwh", "kwh") or bool(
-        {"th", "mwhth"} & set(_words(unit_of(header)))
-    )
+    """Whether emissions are plainly for a unit of fuel, and not for a MWh of output."""
+    found = measure(header, "fuel_emissions")
+    return found.is_thermal or found.form.endswith(("/mass", "/volume"))
 
 
 def currency_of(header: str) -> str:
-    found = re.search(
-        r"[$€£¥]|(?<![a-z])(eur|usd|gbp|aud|cad|chf|[dns][ko]k|sek|pln|jpy)(?![a-z])",
-        header.lower(),
-    )
-    return {"eur": "€", "usd": "$", "gbp": "£"}.get(found[0], found[0].upper()) if found else ""
+    """A code such as CAD, or a sign. It is empty if the header names none."""
+    name, unbracketed, bracketed, _ = notation(header)
+    words = [*unbracketed, *chain(*bracketed), *filter(is_plainly_unit, name)]
+    named = [WORDS[word].name for word in words if word in WORDS and WORDS[word].kind == "money"]
+    return max(named, key=len, default="")
 
 
-def is_in_small_change(header: str) -> bool:
-    """Whether a price is in cents, pence or the like."""
-    return any(_MULTIPLES.get(word) == 0.01 for word in _words(unit_of(header).partition("/")[0]))
+def is_money(field: str) -> bool:
+    quantity = QUANTITIES.get(LISTED[field][1] if field in LISTED else field)
+    return quantity is not None and quantity.is_money
+
+
+def flag_tons(place: str, header: str) -> None:
+    if {"ton", "tons"} & set(words_of(header)) and currency_of(header) in ("", "$", "USD"):
+        warn(f"{place}: a ton in {header!r} is taken as 1,000 kg; write tonne, or short ton")
 
 
 def is_share(header: str) -> bool:
-    return not _SHARES.keys().isdisjoint(_words(unit_of(header)))
+    return "share" in measure(header, "p_min").form
 
 
 def is_power(header: str) -> bool:
-    return not (_POWER | _ENERGY).keys().isdisjoint(_words(unit_of(header)))
+    form = measure(header, "p_min").form
+    return "power" in form or "energy" in form
 
 
 def is_energy(header: str) -> bool:
     """Whether a load is in MWh a step, and not MW."""
-    return "/" not in unit_of(header) and not _ENERGY.keys().isdisjoint(_words(unit_of(header)))
+    return measure(header, "load").form == "energy"
 
 
-def _words(unit: str) -> list[str]:
-    unit = re.sub(r"\b([kmg]|mm) (wh?|btu)\b", r"\1\2", unit)
-    return re.findall(r"[a-z]+|\d+|[%¢]", re.sub(r"p\.u\b|^/unit", "pu", unit))
+def unconvertible(header: str, field: str) -> str:
+    found, example = measure(header, field), _example(field)
+    if found.unknown:
+        return (
+            f"the unit of {header!r} cannot be converted, since {found.unknown[0]!r} is unknown or "
+            f"has several meanings; write it as in ({example}), with any remark in other brackets"
+        )
+    if field.startswith("max_") and found.form.endswith("/time"):
+        return (
+            f"{header!r} is a limit for each period, but {field} covers the whole run; give that "
+            f"total, or leave it out with `ignore_column={header!r}`"
+        )
+    return f"the unit of {header!r} cannot be converted; give {field} in a unit such as {example}"
+
+
+def _example(field: str) -> str:
+    return ":".join(QUANTITIES[one].example for one in LISTED.get(field, [field]))
+
+
+def _of_list(bracketed: tuple[Words, ...], fields: tuple[str, ...]) -> Measure:
+    """Only an entry's second figure is converted, so the others must be in our units."""
+    units: list[list[Words]] = [[] for _ in fields]
+    for words in bracketed:
+        parts = " ".join(words).split(":", len(fields) - 1)
+        for place, part in enumerate(parts, start=len(parts) == 1):
+            units[place].append(tuple(part.split()))
+    found = [_measure((), tuple(own), field) for own, field in zip(units, fields, strict=True)]
+    second = found.pop(1)
+    if unfit := [one for one in found if one.factor != 1 or one.fuel_unit]:
+        return Measure(None, unknown=unfit[0].unknown)
+    return second
+
+
+def _measure(unbracketed: Words, bracketed: tuple[Words, ...], field: str) -> Measure:
+    quantity = QUANTITIES[field]
+    parts = [words for words in dict.fromkeys(bracketed) if _has_unit(words, field)]
+    unknown: list[str] = []
+    terms = [term for words in parts for term in _terms(words, field, unknown)]
+    if _has_unit(unbracketed, field):
+        # Brackets overrule the name, as in "initial_hours (min)".
+        kinds = {term.word.kind for term in terms}
+        terms = [t for t in _terms(unbracketed, field, unknown) if t.word.kind not in kinds] + terms
+        parts.append(unbracketed)
+
+    money = [term for term in terms if term.word.kind in ("money", "scale")]
+    units = [term for term in terms if term not in money]
+    if all(term.side > 0 for term in units):
+        # The line may go unwritten, as in price_eur_mwh or ramp_mw_min.
+        above = 0 if quantity.is_money else 1
+        units[above:] = [term._replace(side=-1) for term in units[above:]]
+    form = _form(units)
+    fuel = next((t.word.name for t in units if t.side == quantity.fuel_side and t.word.name), "")
+    said = set(chain(*parts)) | ({"thermal"} & set(chain(*bracketed)))
+    is_thermal = not said.isdisjoint(THERMAL) or any(
+        term.word.kind == "energy" and term.word.name not in ("MWh", "kWh") for term in units
+    )
+
+    size = math.prod((term.word.size**term.side for term in money + units), start=Fraction(1))
+    if fuel:
+        size /= Fraction(FUEL_UNITS[fuel].size) ** quantity.fuel_side
+    is_sound = (
+        not unknown
+        and form in ("", *quantity.forms.split(", "))
+        and all(quantity.is_money and term.side > 0 for term in money)
+        and not (is_thermal and _is_of_output(field, form))
+        and not (said & ELECTRIC and fuel and field != "heat_rate")
+        and not (field.startswith("max_") and _has_short_period(units))
+    )
+    if field.startswith("max_"):
+        size = math.prod((term.word.size for term in units if term.side > 0), start=Fraction(1))
+    factor = float(size) if is_sound else None
+    return Measure(factor, fuel, form, is_thermal, tuple(unknown))
+
+
+def _has_unit(words: Words, field: str) -> bool:
+    """Whether these words are a unit of ``field``, and not a label such as "day ahead"."""
+    if any(map(is_plainly_unit, words)) or (len(words) > 1 and words[0] in PER):
+        return True
+    kinds = {WORDS[word].kind for word in words if word in WORDS}
+    if QUANTITIES[field].is_timed and kinds & {"time", "period", "unclear"}:
+        return True
+    # Zones and scenarios go by letters.
+    is_letter = len(words) == 1 and len(words[0]) == 1 and words != ("p",)
+    if is_letter and field.endswith(("price", "load")):
+        return False
+    is_all_known = all(word in WORDS or word in QUALIFIERS or word in PER for word in words)
+    return is_all_known and bool(kinds & {"money", "scale", "mass", "energy", "volume", "power"})
+
+
+def _terms(words: Words, field: str, unknown: list[str]) -> Iterator[_Term]:
+    """Each unit, with any multiple that stands before it. Other words go in ``unknown``."""
+    is_timed, side, count = QUANTITIES[field].is_timed, 1, Fraction(1)
+    words = ("", *words, "")
+    for at in range(1, len(words) - 1):
+        before, text, after = words[at - 1 : at + 2]
+        if text in ("pound", "pounds") and side > 0 and QUANTITIES[field].is_money:
+            text = "gbp"
+        word, following = WORDS.get(text), WORDS[after].kind if after in WORDS else ""
+        if text in PER or text in (",", ";", ":"):
+            side = -1 if text in PER else 1
+        elif (
+            text.isdecimal() and int(text) and following and (before in PER or following == "time")
+        ):
+            count *= int(text)
+        elif word is None or word.kind == "unclear":
+            unknown += [text] * (text not in QUALIFIERS and not is_year(text))
+        elif word.kind == "scale" and following in ("energy", "mass", "volume", "power"):
+            count *= word.size
+        elif word.kind == "period":
+            # A series may be called daily, but a daily cost is one for each day.
+            if field not in ("price", "fuel_price", "carbon_price", "load"):
+                yield _Term(Word("time", word.size), -1)
+        else:
+            # In "EUR/MWh, 15 min" that is the length of a step.
+            is_step = word.kind == "time" and before.isdecimal() and words[at - 2] not in PER
+            if is_timed or not is_step:
+                yield _Term(word._replace(size=word.size * count), side)
+            count = Fraction(1)
+
+
+def _form(units: list[_Term]) -> str:
+    above, below = (
+        " ".join(sorted(term.word.kind for term in units if term.side == side)) for side in (1, -1)
+    )
+    return f"{above}/{below}" if below else above
+
+
+def _is_of_output(field: str, form: str) -> bool:
+    """Whether the MW or MWh in a unit of that form must be the plant's output."""
+    is_of_fuel = QUANTITIES[field].fuel_side != 0 or field == "efficiency"
+    return not is_of_fuel and ("energy" in form or "power" in form)
+
+
+def _has_short_period(units: list[_Term]) -> bool:
+    """A limit covers the whole run, which cannot stand for one on each day, week or month."""
+    return any(term.side < 0 and term.word.size < WORDS["year"].size for term in units)

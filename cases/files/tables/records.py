@@ -11,8 +11,8 @@ from typing import Any, TypeVar
 
 from ....probability.common.errors import InputError, refuse, some_of, warn
 from .headers import is_trade_name, keys, letters, means, misspelling_of
-from .measures import is_share, unit_factor
-from .table import Table, unconvertible
+from .measures import is_share, unconvertible, unit_factor
+from .table import Table
 
 Built = TypeVar("Built")
 Record = dict[str, Any]

@@ -22,7 +22,7 @@ from .decoding import decode, file_and_sheet, read_bytes
 from .grids import Grid, frame_grid, parquet_frame, text_grid
 from .headers import letters
 from .layout import Layout, find_layout, headless_layout, tidy, with_units
-from .measures import unit_factor
+from .measures import unconvertible, unit_factor
 from .options import ReadOptions, check_options, listed, log
 from .sheets import named_sheets, sheets_to_join
 
@@ -212,21 +212,6 @@ def _assemble(name: str, parts: list[tuple[Grid, Layout]], options: ReadOptions)
         parts[0][0].separator,
         options.get("decimal"),
         {grid.sheet: layout.title for grid, layout in parts},
-    )
-
-
-def unconvertible(header: str, field: str) -> str:
-    if field.startswith("max_") and "%" not in header:
-        return (
-            f"{header!r} is a limit for each period, but {field} covers the whole run; give that "
-            f"total, or leave it out with `ignore_column={header!r}`"
-        )
-    if field.endswith("_fuel") or field.startswith("heat_rate"):
-        each = "one start" if field.endswith("_fuel") else "each MWh"
-        return f"the unit of {header!r} cannot be converted; give {field} as fuel for {each}"
-    return (
-        f"the unit of {header!r} cannot be converted; give {field} in MW, MWh, hours and whole "
-        "amounts"
     )
 
 

@@ -1,0 +1,87 @@
+"""When the price for a date in a fuel file comes into force: gas days and trade dates."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ....probability.common.arrays import Bools, Ints
+from ....probability.common.errors import InputError, require_choice, warn
+from ..tables.headers import letters
+from ..tables.stamps import DAY, HOUR
+from ..tables.table import Table
+from ..time.clock import localise
+from ..time.step_matching import Steps
+
+_GAS_DAY = re.compile("gas(flow|delivery)?(day|date|tag|dag)|gazi[eè]r|giornogas|diadegas")
+_TRADED = re.compile("trad(e|ing)|transaction|deal|handel|negociation|auction|assess|publi")
+_DELIVERED = re.compile("deliver|flow|liefer|livraison")
+
+
+@dataclass(frozen=True)
+class FuelDates:
+    """``gas_day`` is in seconds past midnight. Each field is None unless the user has said."""
+
+    gas_day: int | None
+    kind: str | None
+
+    @classmethod
+    def of(cls, gas_day: object, kind: str | None) -> FuelDates:
+        if kind is not None:
+            require_choice("`fuel_dates`", kind, ("delivery", "trade"))
+        if gas_day is None:
+            return cls(None, kind)
+        time = re.fullmatch(r"([01]?\d|2[0-3])(?::?([0-5]\d)(?::00)?)?", str(gas_day).strip())
+        if time is None:
+            raise InputError(f"`gas_day` is {gas_day!r}; give a time of day, such as 06:00")
+        return cls(int(time[1]) * HOUR + int(time[2] or 0) * 60, kind)
+
+    def applied(
+        self, table: Table, column: int, readings: dict[str, pd.DataFrame], steps: Steps
+    ) -> dict[str, pd.DataFrame]:
+        """The rows' extents, by each order of day and month, moved to when their prices hold."""
+        header, first = table.headers[column], next(iter(readings.values()))
+        is_dated = steps.has_dates and _is_date(first).any()
+        if self.gas_day and not is_dated:
+            warn(f"{table.name} has times and no bare dates, so `gas_day` does not apply to it")
+        elif self.gas_day is None and is_dated and _GAS_DAY.search(letters(header)):
+            warn(
+                f"{table.name}: each {header} is taken to begin at midnight; if the gas day begins "
+                "later, give its time as in `gas_day='06:00'`"
+            )
+        is_traded = self._is_traded(table, header, steps)
+        if not is_traded and not (self.gas_day and is_dated):
+            return readings
+        return {order: self._moved(one, is_traded, steps) for order, one in readings.items()}
+
+    def _is_traded(self, table: Table, header: str, steps: Steps) -> bool:
+        if self.kind is None and _TRADED.search(letters(header)):
+            warn(
+                f"{table.name}: each price is taken to be for delivery on its {header}; if it is "
+                "for the next day, give `fuel_dates='trade'`, and if not, `fuel_dates='delivery'`"
+            )
+        if self.kind == "trade" and (_DELIVERED.search(letters(header)) or not steps.has_dates):
+            warn(f"{table.name}: {header} holds no trade dates, so `fuel_dates` does not apply")
+            return False
+        return self.kind == "trade"
+
+    def _moved(self, extents: pd.DataFrame, is_traded: bool, steps: Steps) -> pd.DataFrame:
+        wall = extents["wall"].to_numpy()
+        moved = (wall // DAY + is_traded) * DAY + (self.gas_day or 0)
+        # Gas days go by the clock, so one across a clock change has 23 or 25 hours.
+        delay = (_instants(moved, steps) - _instants(wall, steps)) * (_is_date(extents) | is_traded)
+        return extents.assign(begin=extents["begin"] + delay, end=extents["end"] + delay)
+
+
+def _is_date(extents: pd.DataFrame) -> Bools:
+    """Times that are all midnight are dates too, as pandas and databases write them."""
+    is_midnight = extents["wall"].to_numpy() % DAY == 0
+    return np.asarray(is_midnight & (~extents["is_label"].to_numpy() | is_midnight.all()))
+
+
+def _instants(wall: Ints, steps: Steps) -> Ints:
+    zone = steps.convention.zone
+    return wall if zone is None else localise(wall, np.zeros_like(wall), zone)[0]

@@ -1,0 +1,152 @@
+"""Every word that a header's unit may hold, in lower case and with no accents."""
+
+from fractions import Fraction
+from typing import NamedTuple
+
+from ....models.plant.fuel_units import FUEL_UNITS
+
+
+class Word(NamedTuple):
+    """``size`` is in MW, MWh, hours, tonnes, cubic metres or whole money.
+
+    ``name`` is the currency, or the one of `FUEL_UNITS` that fuel in this unit is counted in.
+    """
+
+    kind: str
+    size: Fraction = Fraction(1)
+    name: str = ""
+
+
+def _sized(kind: str, sizes: dict[str, str]) -> dict[str, Word]:
+    return {
+        word: Word(kind, Fraction(size)) for words, size in sizes.items() for word in words.split()
+    }
+
+
+def _fuel(name: str, words: str, count: str = "1") -> dict[str, Word]:
+    kind, size = FUEL_UNITS[name]
+    return dict.fromkeys(words.split(), Word(kind, Fraction(size) * Fraction(count), name))
+
+
+_CODES = (
+    "aud bgn brl cad chf clp cny czk dkk eur gbp hkd huf inr jpy krw mxn myr nok nzd php pln ron "
+    "sek sgd thb try twd uah usd zar"
+)
+_CURRENCIES = {code: code.upper() for code in _CODES.split()} | {
+    word: name
+    for words, name in {
+        "€ eur euro euros": "€",
+        "$ dollar dollars": "$",
+        "£ gbp sterling": "£",
+        "¥ 円 yen 元 yuan rmb": "¥",
+        "₹ rs rupee rupees": "INR",
+        "₩": "KRW",
+        "zł": "PLN",
+        "kc": "CZK",
+        "kr kronor kroner": "kr",
+        "currency": "",
+    }.items()
+    for word in words.split()
+}
+_MONEY = {
+    **{word: Word("money", name=name) for word, name in _CURRENCIES.items()},
+    **{
+        prefix + code: Word("money", Fraction(size), _CURRENCIES[code])
+        for code in ("eur", "usd", "gbp", "chf", "dkk", "nok", "sek", "pln")
+        for prefix, size in {"c": "0.01", "k": "1e3", "t": "1e3", "m": "1e6"}.items()
+    },
+    **_sized("money", {"c ct cts cent cents centimes snt ore øre rp ¢": "0.01", "mills": "1e-3"}),
+    **dict.fromkeys(("p", "penny", "pence", "gbx"), Word("money", Fraction("0.01"), "£")),
+    **dict.fromkeys(("eurocent", "eurocents", "eurct"), Word("money", Fraction("0.01"), "€")),
+    "usc": Word("money", Fraction("0.01"), "USD"),
+}
+_SCALES = {
+    "k thousand thousands tsd": "1e3",
+    "lakh": "1e5",
+    "m mm mn mio million millions": "1e6",
+    "crore": "1e7",
+    "bn billion billions": "1e9",
+}
+_POWER = {"w watt": "1e-6", "kw kilowatt": "1e-3", "mw megawatt": "1", "gw gigawatt": "1e3"}
+_TIME = {
+    "s sec secs second seconds": "1/3600",
+    "min mins minute minutes minuten": "1/60",
+    "quarterhour quarterhours": "1/4",
+    "hh halfhour halfhours": "1/2",
+    "h hr hrs hour hours std stunde stunden heure heures hora horas": "1",
+    "d day days tag tage jour jours": "24",
+    "wk week weeks": "168",
+    "mo month months": "730",
+    "a y yr yrs year years annum": "8760",
+}
+WORDS = {
+    **_MONEY,
+    **_sized("scale", _SCALES),
+    **_sized("share", {"% pct percent percentage": "0.01", "pu fraction": "1"}),
+    **_sized("power", _POWER),
+    **_sized("power power", {"mw2": "1", "kw2": "1e-6"}),
+    **_sized("energy energy", {"mwh2": "1", "kwh2": "1e-6"}),
+    **_sized("time", _TIME),
+    **_sized("period", {"daily": "24", "weekly": "168", "monthly": "730", "annual yearly": "8760"}),
+    **_sized("start", {"start starts startup startups stop shutdown event": "1"}),
+    **_fuel("MWh", "mwh mwhr"),
+    **_fuel("MWh", "gwh gwhr", "1e3"),
+    **_fuel("kWh", "kwh kwhr"),
+    **_fuel("kWh", "wh", "1e-3"),
+    **_fuel("MMBtu", "mmbtu mmbtus"),
+    **_fuel("MMBtu", "kbtu", "1e-3"),
+    **_fuel("MMBtu", "btu btus", "1e-6"),
+    **_fuel("Dth", "dth dekatherm dekatherms decatherm decatherms"),
+    **_fuel("therm", "th thm therm therms"),
+    **_fuel("GJ", "tj terajoule terajoules", "1e3"),
+    **_fuel("GJ", "gj gigajoule gigajoules"),
+    **_fuel("GJ", "mj megajoule megajoules", "1e-3"),
+    **_fuel("GJ", "kj kilojoule kilojoules", "1e-6"),
+    **_fuel("Gcal", "gcal"),
+    **_fuel("Gcal", "mcal", "1e-3"),
+    **_fuel("Gcal", "kcal", "1e-6"),
+    **_fuel("t", "t mt tonne tonnes ton tons metricton"),
+    **_fuel("t", "kt", "1e3"),
+    **_fuel("kg", "kg kgs kilo kilogram kilograms kilogramme kilogrammes"),
+    **_fuel("kg", "g gram grams gramme grammes", "1e-3"),
+    **_fuel("lb", "lb lbs pound pounds"),
+    **_fuel("short ton", "st shortton"),
+    **_fuel("long ton", "longton"),
+    **_fuel("m3", "m3 sm3 scm cubicmetre cubicmetres cubicmeter cubicmeters"),
+    **_fuel("Nm3", "nm3"),
+    **_fuel("Mcf", "mmcf mmscf", "1e3"),
+    **_fuel("Mcf", "mcf mscf"),
+    **_fuel("Mcf", "cf scf ft3 cubicfoot cubicfeet", "1e-3"),
+    **_fuel("ccf", "ccf"),
+    **_fuel("bbl", "bbl barrel barrels"),
+    **_fuel("gal", "gal gallon gallons"),
+    **_fuel("litre", "l litre litres liter liters"),
+    # These are units, and so no label, but have no one size. MBtu is a thousand Btu or a million.
+    **_sized("unclear", {"mbtu mcm toe tce step steps period periods interval intervals": "1"}),
+}
+
+#: Words that say which heating value of a fuel is meant.
+HEATING_VALUE_WORDS = {
+    **dict.fromkeys(("lhv", "lcv", "ncv", "pci", "hu", "lowerheatingvalue"), "LHV"),
+    **dict.fromkeys(("lowercalorificvalue", "netcalorificvalue", "netcv", "heizwert"), "LHV"),
+    **dict.fromkeys(("hhv", "hcv", "gcv", "pcs", "ho", "hs", "higherheatingvalue"), "HHV"),
+    **dict.fromkeys(("highercalorificvalue", "grosscalorificvalue", "grosscv", "brennwert"), "HHV"),
+}
+#: Words that make a MWh one of fuel, and those that make it one of output.
+THERMAL = {"thermal", "heat", "fuel", "gas", "coal", "oil", "input"}
+ELECTRIC = {"e", "el", "elec", "electric", "electrical", "electricity", "output", "generated"}
+#: Words that leave a unit's size as it is.
+QUALIFIERS = {*THERMAL, *ELECTRIC, *HEATING_VALUE_WORDS} | {
+    word
+    for words in (
+        "net gross netto brutto power sent out nonfuel",
+        "co2 co2e co2eq eq equiv equivalent carbon dioxide emitted",
+        "real nominal constant current money price prices cost costs rate unit units basis terms",
+        "ac mcr pmax capacity rated installed nameplate max maximum full load fullload",
+        "iso summer winter",
+        "hot warm cold on off + if positive negative avg average mean hourly total approx",
+        "dayahead realtime spot delivered us ex excl excluding incl including vat tax",
+        "in of at @ the and or for each",
+    )
+    for word in words.split()
+}
