@@ -77,6 +77,7 @@ WHOLE_DAY = [0, 1, 1, 1, 4, 5, *[6] * 14, *[20] * 4]
         ({"end": "2025-02-03"}, slice(24)),
         ({"end": "2025-02-03 09:00"}, slice(10)),
         ({"start": "2025-02-03 02:00", "end": "2025-02-03 22:00"}, slice(2, 23)),
+        ({"start": "2025-02-03 01:00", "end": "2025-02-03 04:00"}, slice(1, 5)),
         ({"end": "2030-01-01"}, slice(21)),
     ],
 )
@@ -84,6 +85,11 @@ def test_values_are_held_through_the_period_asked_for(write, period, kept):
     prices = read_prices(write("p.csv", CHANGES), hold_gaps=True, **period)
     assert prices.expected_price.tolist() == WHOLE_DAY[kept]
     assert prices.times[0].hour == (kept.start or 0)
+
+
+def test_the_last_value_fills_its_resampled_step(write):
+    path = write("p.csv", "time,price\n2025-02-03 01:00,1\n2025-02-03 01:15,2\n2025-02-03 02:15,6")
+    assert read_prices(path, hold_gaps=True, resample=60).expected_price.tolist() == [1.75, 5]
 
 
 def test_held_values_that_stop_short_of_midnight_say_so(write):

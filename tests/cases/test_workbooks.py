@@ -117,11 +117,16 @@ def test_a_formula_with_no_value_matters_only_in_the_table(book):
         "Unit,ct per kWh",
         "number,ct/kWh (net)",
         ",Price (ct/kWh)",
+        ",Germany\n,ct/kWh",
     ],
 )
 def test_a_row_of_units_counts_as_the_headers(write, units):
     text = f"hour,DE\n{units}\n1,4\nhour,DE\n{units}\n2,5"
     assert read_prices(write("p.csv", text), column="DE").expected_price.tolist() == [40, 50]
+
+
+def test_a_header_of_bare_units_is_not_folded_into_a_title(write):
+    assert read_prices(write("p.csv", "Zone,DE\nhour,$/MWh\n1,4")).expected_price.tolist() == [4]
 
 
 def test_a_fleet_with_a_row_of_units(write):

@@ -14,6 +14,8 @@ from .stamps import parse_time_of_day
 SEARCHED_ROWS = 60
 MIN_HOURS_ACROSS = 12
 LONGEST_SUMMARY = 20
+# Units may lie under rows of descriptions.
+MOST_ROWS_OF_UNITS = 3
 _TOTAL = re.compile(r"(grand )?totals?|sum(me)?|gesamt", re.IGNORECASE)
 _SUMMARY = re.compile(
     r"(?:grand |sub)?(total|sum|gesamt|average|avg|mean|mittel|min|max|count|rows|source|note|page"
@@ -21,6 +23,7 @@ _SUMMARY = re.compile(
     re.IGNORECASE,
 )
 _BRACKETED = re.compile(r"(.*?)[(\[](.*)[)\]]")
+_THOUSANDS = re.compile(r"[$€£]000")
 _UNIT = re.compile(
     r"[/$€£¥%°]|^[(\[].*[)\]]$|\bper\b|\b([kmg]?wh?|(mm)?btu|[kmg]j|therms?|dth|t|tonnes?|tons?|kg"
     r"|lbs?|h|hrs?|hours?|days?|min(ute)?s?|k?(eur|usd|gbp)|euros?|dollars|cents?|pence|p\.?u"
@@ -54,7 +57,8 @@ def find_layout(grid: Grid, vocabulary: Sequence[str]) -> Layout | None:
         known += sum(parse_time_of_day(cell) is not None for cell in labels) >= MIN_HOURS_ACROSS
         is_wide = any(cells[1:])
         is_dated = any(has_date(cell) and is_value(cell) for cell in filled)
-        if is_wide and not is_dated and not (found and _belongs_to_header(grid, found[1], at)):
+        is_taken = found and found[0][0] and _belongs_to_header(grid, found[1], at)
+        if is_wide and not is_dated and not is_taken:
             # Figures make a header only as hours across columns, or among words that we know.
             is_header = (
                 len(labels) == len(filled)
@@ -74,7 +78,7 @@ def find_layout(grid: Grid, vocabulary: Sequence[str]) -> Layout | None:
     return with_units(Layout(known, grid.rows[at][1], grid.rows[at + 1 :], _title(grid, at)))
 
 
-def with_units(layout: Layout) -> Layout:
+def with_units(layout: Layout, rows: int = MOST_ROWS_OF_UNITS) -> Layout:
     """With a row of units under the header folded into it, and the repeats of both dropped."""
     headers, body = layout.headers, [row for row in layout.body if row[1] != layout.headers]
     if not _begins_with_units(body):
@@ -84,7 +88,9 @@ def with_units(layout: Layout) -> Layout:
         f"{header} ({_unit_in(cell)})" if not is_missing(_unit_in(cell)) else header
         for header, cell in zip_longest(headers, units, fillvalue="")
     ]
-    return layout._replace(headers=headers, body=[row for row in body if row[1] != units])
+    body = [row for row in body if row[1] != units]
+    layout = layout._replace(headers=headers, body=body)
+    return with_units(layout, rows - 1) if rows > 1 else layout
 
 
 def headless_layout(grid: Grid) -> Layout | None:
@@ -169,16 +175,17 @@ def _begins_with_units(rows: list[tuple[int, list[str]]]) -> bool:
 
     Any words will do if the row has no name or time of its own.
     """
-    if len(rows) < 2 or any(map(is_value, cells := rows[0][1])):
+    if len(rows) < 2 or any(is_value(c) and not _THOUSANDS.fullmatch(c) for c in rows[0][1]):
         return False
-    columns = zip_longest(*(below for _, below in rows[1:9]), fillvalue="")
-    over_figures = [
-        cell
+    cells, columns = rows[0][1], zip_longest(*(below for _, below in rows[1:9]), fillvalue="")
+    filled = [
+        (_UNIT.search(cell) is not None, any(map(is_number, below)))
         for cell, below in zip(cells, columns, strict=False)
-        if not is_missing(cell) and any(map(is_number, below))
+        if not is_missing(cell)
     ]
-    units = sum(_UNIT.search(cell) is not None for cell in over_figures)
-    return is_missing(cells[0]) or 2 * units >= len(over_figures) > 0
+    units = [is_unit for is_unit, has_figures in filled if has_figures]
+    is_plain = all(is_unit or (figures and is_missing(cells[0])) for is_unit, figures in filled)
+    return is_plain or 2 * sum(units) >= len(units) > 0
 
 
 def _belongs_to_header(grid: Grid, header: int, row: int) -> bool:

@@ -5,7 +5,7 @@ from itertools import combinations
 
 import numpy as np
 
-from ....probability.common.arrays import Bools, Ints
+from ....probability.common.arrays import Ints
 from ....probability.common.errors import InputError, warn
 from ..tables.options import ReadOptions
 from ..tables.sheets import pick_a_sheet
@@ -51,11 +51,9 @@ def flag_doubts(
             )
 
 
-def flag_early_end(
-    table: Table, clock: Clock, instants: Ints, is_omitted: Bools, options: ReadOptions
-) -> None:
+def flag_early_end(table: Table, clock: Clock, instants: Ints, options: ReadOptions) -> None:
     """A file that leaves out repeated values may have left out the last of its day too."""
-    if "end" in options or not clock.has_dates or not is_omitted.any():
+    if "end" in options or not clock.has_dates:
         return
     first, end = clock.wall(np.array([instants[0], instants[-1] + usual_step(instants)])) % DAY
     if end and not first:

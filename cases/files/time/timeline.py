@@ -161,6 +161,10 @@ def timeline_of(as_written: Table, fields: Sequence[str] | None, options: ReadOp
     lengths = None
     if parsed.lead is None:
         clock, lengths = _reaching_back(clock, options)
+    elif options.get("hold_gaps"):
+        # The few rows in the period may not show how short a step is.
+        begins, at = np.unique(clock.instants, return_inverse=True)
+        lengths = _lengths(begins, options)[at]
     rows = rows_in_period(table.name, clock, options)
     require_steady_offsets(table, time, parsed, clock, rows)
     rows = rows[np.argsort(clock.instants[rows], kind="stable")]
@@ -202,7 +206,7 @@ def timeline_of(as_written: Table, fields: Sequence[str] | None, options: ReadOp
     line = _on_grid(_without_repeats(line, options.get("duplicates")), lengths, options)
     if options.get("hold_gaps"):
         line = _held_through(line, values, held_until(table, time, clock, options), options)
-        flag_early_end(line.table, clock, line.instants, line.rows == ABSENT, options)
+        flag_early_end(line.table, clock, line.instants, options)
     return line
 
 
@@ -223,7 +227,10 @@ def _held_through(line: Timeline, values: Floats, until: int, options: ReadOptio
     earlier = by_time[clock.instants[by_time] < first]
     since = clock.instants[earlier[-1]] if len(earlier) else first
     before = np.arange(first - step, since, -step)[::-1]
-    after = np.arange(line.instants[-1] + step, until, step)
+    end = max(line.instants[-1] + step, until)
+    if clock.has_dates and (resampled := _step_asked(options)):
+        end += -clock.wall(np.array([end]))[0] % resampled
+    after = np.arange(line.instants[-1] + step, end, step)
     before, after = (part[in_period(clock, part, options)] for part in (before, after))
     added = (len(before), len(after))
     padded = np.pad(line.values, (added, (0, 0)), constant_values=np.nan)
@@ -288,8 +295,9 @@ def _omits_repeats(gaps: Ints, options: ReadOptions) -> bool:
 def _on_grid(line: Timeline, lengths: Ints | None, options: ReadOptions) -> Timeline:
     """``lengths`` is how long each of the table's rows lasts, if that is known already."""
     usual, gaps = usual_step(line.instants), np.diff(line.instants)
+    lasts = _lengths(line.instants, options) if lengths is None else lengths[line.rows]
     if _omits_repeats(gaps, options):
-        usual = int(gaps.min())
+        usual = int(min(gaps.min(), lasts.min()))
     elif "resample" not in options:
         for at in np.flatnonzero(_is_step(gaps, usual) & (gaps != usual))[:1]:
             raise InputError(
@@ -297,7 +305,6 @@ def _on_grid(line: Timeline, lengths: Ints | None, options: ReadOptions) -> Time
                 f"after {line.times[at]} but mostly {usual / 60:g}; give `resample` in minutes, "
                 "or keep to one part with `start` and `end`"
             )
-    lasts = _lengths(line.instants, options) if lengths is None else lengths[line.rows]
     step = math.gcd(int(np.gcd.reduce(np.append(gaps, lasts))), _step_asked(options))
 
     span = line.instants[-1] + lasts[-1] - line.instants[0]
