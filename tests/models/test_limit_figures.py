@@ -26,6 +26,13 @@ def test_the_tighter_of_two_limits_on_starts_holds(engine, own, shared):
     assert plan.expected_profit == pytest.approx(3000)
 
 
+@both_engines
+def test_an_adder_is_for_an_hour_whatever_the_step(engine):
+    prices = known_prices([26, 24], step_hours=0.25)  # They pay 600 and 400 an hour.
+    plan = solve([plain_unit(run_hour_adder=500)], prices, engine=engine)
+    assert plan["U"].schedule.tolist() == [True, False]
+
+
 def test_an_opportunity_cost_is_true_profit_with_no_adders_in_it():
     unit = plain_unit(max_starts=2, run_hour_adder=100)
     assert solve([unit], [50, -90, 40])["U"].opportunity_cost["start"] == pytest.approx(2000)

@@ -38,6 +38,12 @@ def test_quarter_hours_are_awarded_just_when_they_repay_the_start(start_cost, ou
     assert awarded(starting_at(start_cost), an_hour_that_earns_500) == [output] * 4
 
 
+def test_a_blocks_limit_price_spreads_the_start_over_its_mwh():
+    an_hour = known_prices([30] * 4, step_hours=0.25)
+    (block,) = offer([starting_at(300)], an_hour)["U"].blocks
+    assert block.limit_price == 20 + 300 / 100
+
+
 def test_start_fuel_is_offered_at_the_days_mean_price():
     fuel = Conditions(Condition(step, fuel_price=p) for step, p in enumerate([2, 3, 7], 1))
     unit = starting_at(100, start_fuel=10, fuel_price=3)
