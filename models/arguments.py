@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..probability.common.currencies import flag_currencies
 from ..probability.common.errors import InputError, refuse, require_choice, require_type
 from ..probability.common.limits import MAX_SEGMENTS, MAX_TABLE_CELLS, require_count, require_room
 from ..probability.process import PriceProcess
@@ -12,7 +13,6 @@ from ..probability.scenarios import as_process
 from .block import Block
 from .plant.conditions import Conditions
 from .plant.contract import Contract
-from .plant.currencies import flag_currencies
 from .plant.fleet import Fleet
 from .plant.unit import Unit
 from .problem import MODELS, Problem

@@ -40,9 +40,7 @@ def assign_fuels(series: Sequence[Series], fleet: Fleet, announces: bool) -> lis
             )
         priced = units_to_scale(quote, burners[fuel])
         if announces:
-            logging.getLogger("selfcommit").info(
-                f"The fuel prices in {quote.file} apply to {some_of(map(_with_fuel, priced))}."
-            )
+            _announce(quote, priced)
         assigned += [replace(quote, unit=unit.name) for unit in priced]
     return assigned
 
@@ -92,6 +90,14 @@ def _burners(quotes: dict[str | None, Series], fleet: Fleet) -> dict[str | None,
                 f"{near}; if it is {near}, correct the fleet's fuel column"
             )
     return burners
+
+
+def _announce(quote: Series, takers: Sequence[Unit]) -> None:
+    message = f"The fuel prices in {quote.file} apply to {some_of(map(_with_fuel, takers))}"
+    quoted = split_fuel_unit(quote.fuel_unit)[0]
+    if quoted and (others := {unit._fuel_measure[0] for unit in takers} - {"", quoted}):
+        message += f", and are converted from {quoted} to {' or '.join(sorted(others))}"
+    logging.getLogger("selfcommit").info(f"{message}.")
 
 
 def _with_fuel(unit: Unit) -> str:

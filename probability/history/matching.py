@@ -12,6 +12,7 @@ import numpy as np
 
 from ..common.arrays import Floats, Labels
 from ..common.calendar import days_and_slots, following, has_dates
+from ..common.currencies import flag_currencies
 from ..common.errors import InputError, warn
 from ..process import PriceProcess
 from .zones import named_zone_of, zone_ahead
@@ -50,6 +51,8 @@ def matched(history: PriceProcess, forecast: PriceProcess) -> tuple[Floats, Floa
     """The forecast's steps up to the history's end, and from there on. Either may be empty."""
     import pandas as pd
 
+    sides = {"the history": history, "the forecast": forecast}
+    flag_currencies((name, getattr(one._convention, "currency", "")) for name, one in sides.items())
     if has_dates(history.times) != has_dates(forecast.times):
         bare = _name(forecast) if has_dates(history.times) else "the price history"
         raise InputError(

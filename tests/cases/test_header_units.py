@@ -10,12 +10,14 @@ from selfcommit.cases import (
     read_fuel_prices,
     read_prices,
     read_reserve_prices,
+    read_scenarios,
 )
 from selfcommit.cases.files.formats.fleet_writer import fleet_table
 from selfcommit.cases.files.tables.measures import unit_factor
 from selfcommit.cases.report.sheets import as_csv
 from selfcommit.models import Unit, solve
 from selfcommit.probability import InputError, SelfCommitWarning
+from tests.support import made_up_prices
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -227,6 +229,22 @@ def test_a_fleet_in_another_currency_is_flagged_and_a_dollar_sign_fits_any_dolla
     assert solve(fleet_of(COSTS | {"VOM ($/MWh)": 9}), power).expected_profit == 6000
     with pytest.warns(SelfCommitWarning, match=r"CAD \(the power prices\) and USD \(the fleet\)"):
         solve(fleet_of(COSTS | {"VOM (US$/MWh)": 9}), power)
+
+
+def test_scenarios_and_a_forecast_in_another_currency_are_flagged(cli, write):
+    with pytest.warns(SelfCommitWarning, match=r"€ \(low \(EUR/MWh\)\) and £"):
+        read_scenarios(hour("low (EUR/MWh)", 20).assign(**{"high (GBP/MWh)": 90}))
+    prices = made_up_prices(days=31)
+    history = write("h.csv", prices[:-24].rename("EUR/MWh").to_csv(index_label="time"))
+    forecast = write("f.csv", prices[-24:].rename("GBP/MWh").to_csv(index_label="time"))
+    shown = cli("prices", "--price-history", history, "--forecast", forecast)
+    assert "€ (the history) and £ (the forecast)" in shown.err
+
+
+def test_the_conversion_of_a_fuel_file_is_told(caplog):
+    caplog.set_level("INFO", "selfcommit")
+    fuel_cost_a_mwh(fleet_of({"efficiency": 0.5}), "NBP (p/therm)", 100)
+    assert "apply to U, and are converted from therm to MWh." in caplog.text
 
 
 def test_a_curve_of_costs_is_converted():

@@ -5,9 +5,9 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
 
-from ....models.plant.currencies import flag_currencies
 from ....models.plant.fuel_units import FUEL_UNITS, fuel_ratio, is_implausible, split_fuel_unit
 from ....models.plant.unit_checks import HEAT_FIELDS, LIMIT_FIELDS, PROFILE_FIELDS
+from ....probability.common.currencies import flag_currencies
 from ....probability.common.errors import InputError, some_of, warn
 from ..tables.cells import is_missing
 from ..tables.headers import means, unit_of

@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from ....probability.common.arrays import Bools, Floats, Ints
+from ....probability.common.currencies import flag_currencies
 from ....probability.common.errors import InputError, refuse, warn
 from ....probability.common.limits import LARGEST_NUMBER, MAX_STEPS, require_room
 from ..tables.cells import is_missing
@@ -189,6 +190,7 @@ def timeline_of(as_written: Table, fields: Sequence[str] | None, options: ReadOp
             values[:, series] *= HOUR / usual_step(clock.instants[rows])
 
     names = [" ".join([*zones, table.headers[c]]) for c in columns]
+    flag_currencies((table.headers[c], currency_of(table.headers[c])) for c in columns)
     convention = replace(
         parsed.convention,
         marks_second={-1, 1} == set(np.unique(parsed.folds)),

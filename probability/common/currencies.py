@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from ...probability.common.errors import warn
+from .errors import warn
 
 # A sign that several currencies share agrees with any one of them.
 _SIGNS = {
