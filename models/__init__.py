@@ -12,6 +12,7 @@ from .audit.rules import Violation
 from .audit.verdict import audit_plan
 from .block import Block
 from .dp import hindsight, solve_by_dp
+from .horizon import default_look_ahead, horizon_of, problem_ahead, with_look_ahead
 from .offering import clear, offer, offered_steps
 from .offers.bidding import Bidder
 from .offers.result import Offers, UnitOffer

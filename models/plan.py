@@ -19,7 +19,7 @@ from .accounts.orders import steps_until_start
 from .plant.carried import carry_state, with_hours_to_stop
 from .plant.fleet import Fleet
 from .plant.unit import Unit
-from .policies.base import Policy, steps_to_next_on
+from .policies.base import Policy
 from .policies.schedule import Schedule
 from .problem import Problem
 
@@ -116,6 +116,8 @@ class Plan:
     parts: int | None = None
     objective: float | None = None
     cvar: float | None = None
+    #: With a look-ahead, the longer problem that was solved.
+    _solved: Problem | None = None
 
     def __repr__(self) -> str:
         bound = f" ({self.bound} bound)" if self.bound else ""
@@ -265,10 +267,10 @@ class Plan:
             warn("the end fleet has each unit's expected last output; correct it once it is known")
         on, output, hours = self.by_step("on") > 0.5, self.by_step("output"), self.prices.step_hours
         units = []
-        for k, (unit, planned) in enumerate(
-            zip(self.problem.fleet, steps_to_next_on(on), strict=True)
-        ):
-            due = int(steps_until_start(unit, hours, step - 1, planned[step - 1]))
+        for k, (unit, plan) in enumerate(zip(self.problem.fleet, self.units, strict=True)):
+            due = int(
+                steps_until_start(unit, hours, step - 1, plan.policy.planned_starts[step - 1])
+            )
             carried = carry_state(unit, on[k, :step], output[k, :step], due, hours)
             units.append(with_hours_to_stop(carried, hours))
         return Fleet(units)

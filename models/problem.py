@@ -32,6 +32,13 @@ class Problem:
     fleet_ramps: bool = False
     #: Whether output is an auction's award, in whole tenths of a MW.
     in_tenths: bool = False
+    #: The last steps, which are planned for what they are worth but are not reported.
+    look_ahead: int = 0
+
+    @property
+    def horizon(self) -> int:
+        """The steps that are reported, and that limits and budgets cover."""
+        return self.prices.steps - self.look_ahead
 
     def as_solved(self, unit: Unit) -> Unit:
         """``unit`` with the ramps and the cost curve that this problem gives it."""

@@ -13,10 +13,10 @@ from numpy.typing import ArrayLike
 
 from ..probability.common.errors import InputError, require_choice
 from ..probability.process import PriceProcess
-from .arguments import make_problem
 from .audit.gate import audited
 from .block import Block
 from .dp import solve_by_dp
+from .horizon import horizon_of, problem_ahead
 from .plan import Plan, flag_hindsight
 from .plant.conditions import Conditions
 from .plant.contract import Contract
@@ -43,6 +43,8 @@ def solve(
     solver: SolverOptions | None = None,
     executor: Executor | None = None,
     explain: bool = False,
+    hours: float | None = None,
+    look_ahead: float = 0,
 ) -> Plan:
     """The plan with the highest expected profit. It is audited before it is returned.
 
@@ -76,6 +78,12 @@ def solve(
         Shares the DP's units among workers. The result does not depend on it.
     explain
         Whether to find how close each step's call is, as each unit's ``on_advantage``.
+    hours
+        The horizon, if it is shorter than ``prices``.
+    look_ahead
+        Hours that are planned past the horizon, but not reported. A price history is forecast that
+        far, and other prices serve as far as they go. Conditions may run into these hours. Limits,
+        budgets and the contract cover the horizon alone.
 
     Returns
     -------
@@ -93,14 +101,15 @@ def solve(
     require_choice("engine", engine, ENGINES)
     if engine == "milp" and segments is None:
         segments = DEFAULT_SEGMENTS
-    problem = make_problem(fleet, prices, model, ramps, conditions, blocks, contract, segments)
+    others = {"ramps": ramps, "blocks": blocks, "segments": segments}
+    problem = problem_ahead(fleet, prices, model, hours, look_ahead, conditions, contract, **others)
     if engine == "dp":
         if solver is not None:
             raise InputError(
                 "the solver, time limit, gap and log are the MILP's; use `engine='milp'`"
             )
         plan = solve_by_dp(problem, output_step, executor, values_limits=True, explain=explain)
-        return audited(flag_hindsight(plan))
+        return horizon_of(audited(flag_hindsight(plan)))
     if output_step is not None or executor is not None:
         raise InputError("an output step and workers are the DP's; use `engine='dp'`")
     unknown = [block for block in problem.blocks or () if not block._is_known_to_dp()]
@@ -108,7 +117,8 @@ def solve(
         raise InputError(f"`explain` uses the DP, which cannot honour {unknown[0]!r}; drop one")
     from .milp import solve_problem
 
-    return _with_the_dps_findings(solve_problem(problem, solver), problem, explain, not unknown)
+    plan = solve_problem(problem, solver)
+    return horizon_of(_with_the_dps_findings(plan, problem, explain, not unknown))
 
 
 def _with_the_dps_findings(plan: Plan, problem: Problem, explain: bool, dp_applies: bool) -> Plan:

@@ -188,7 +188,7 @@ class PriceProcess(ABC):
         require_count("skipped", skipped, self.steps - 1, minimum=0)
         require_count("steps", steps, MAX_STEPS)
         part = self._part(slice(skipped, skipped + steps))
-        part._convention = self._convention
+        part._convention, part._own_steps = self._convention, None if skipped else self._own_steps
         if self._held is not None:
             part._held = self._held.window(skipped, steps)
         return part
@@ -228,6 +228,10 @@ class PriceProcess(ABC):
     def _through(self, steps: int) -> PriceProcess:
         """These prices over that many steps, or over as many of them as there can be."""
         return self.window(0, steps)
+
+    def _looking_ahead(self, steps: int) -> PriceProcess:
+        """The same for a plan's look-ahead, where a fitted forecast follows a user's own."""
+        return self._through(steps)
 
     def _recent_days(self) -> Floats:
         """Real prices that could stand for these, as paths by steps."""

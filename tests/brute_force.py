@@ -16,12 +16,13 @@ from selfcommit.models import Condition
 from tests.random_problems import PRODUCTS
 
 
-def optimum(unit, prices, model, conditions=None, held=None):
+def optimum(unit, prices, model, conditions=None, held=None, horizon=None):
     """The best expected profit, less the adders; minus infinity if no plan is feasible.
 
-    ``held`` says of some steps whether the unit must be on in them.
+    ``held`` says of some steps whether the unit must be on in them. Limits cover the steps
+    of the ``horizon`` alone.
     """
-    plant = Plant(unit, prices.steps, prices.step_hours, conditions)
+    plant = Plant(unit, prices.steps, prices.step_hours, conditions, horizon)
 
     def outcomes(step, level):
         if model == 0:
@@ -59,7 +60,8 @@ def optimum(unit, prices, model, conditions=None, held=None):
 
 
 class Plant:
-    def __init__(self, unit, steps, step_hours, conditions):
+    def __init__(self, unit, steps, step_hours, conditions, horizon=None):
+        self.horizon = horizon or steps
         self.unit, self.steps, self.h = unit, steps, float(step_hours)
         said = {row.step - 1: row for row in (conditions.rows if conditions else ())}
         self.rows = [said.get(step, Condition(1)) for step in range(steps)]
@@ -118,8 +120,9 @@ class Plant:
         if not on[step]:
             fits = self.profile(on, step) <= _or_inf(self.rows[step].available) + 1e-9
             return fits and not 0 < hours < unit.min_up
-        starts = sum(self.starts_in(on, t) for t in range(step + 1))
-        if starts > _or_inf(unit.max_starts) or sum(on) * self.h > _or_inf(unit.max_run_hours):
+        starts = sum(self.starts_in(on, t) for t in range(self.horizon))
+        hours_on = sum(on[: self.horizon]) * self.h
+        if starts > _or_inf(unit.max_starts) or hours_on > _or_inf(unit.max_run_hours):
             return False
         if hours < 0 and step != self.due:
             profiles = len(unit.stop_profile) + self.h * self.in_steps(len(unit.start_profile))

@@ -5,6 +5,7 @@ The tests run the first few hundred seeds. For a longer search, give the first s
     python -m tests.differential 0 1000000
 """
 
+import gc
 import math
 import sys
 import warnings
@@ -15,8 +16,18 @@ from unittest.mock import patch
 import numpy as np
 import pytest
 
-from selfcommit.models import Condition, Conditions, solve
-from selfcommit.models.dp import limits
+from selfcommit.models import (
+    Condition,
+    Conditions,
+    Plan,
+    UnitPlan,
+    audit_plan,
+    make_problem,
+    solve,
+    step_unit,
+)
+from selfcommit.models.accounts.ledger import adders_of
+from selfcommit.models.dp import limits, method_for
 from selfcommit.models.dp.compiling import Kernel
 from selfcommit.probability import NoSolutionError
 from tests.brute_force import optimum
@@ -43,22 +54,20 @@ def draw(seed):
 
 
 def check(seed):
-    """Whether the problem has a plan. `solve` audits it, and raises if it breaks a rule."""
+    """Whether the problem has a plan, which must then be optimal and pass the audit."""
     unit, prices, model, conditions = draw(seed)
     best = optimum(unit, prices, model, conditions)
-    explain = seed % 32 == 0
     with (
         patch.object(Kernel, "allowance", 1e15 * (seed % 7 == 0)),
         # With no room to count everything, limits are searched as they are over a year.
         patch.object(limits, "FEW_CELLS", limits.FEW_CELLS * (seed % 11 > 0)),
     ):
-        if best == -math.inf:
-            with pytest.raises(NoSolutionError, match="has no feasible plan: in step"):
-                solve([unit], prices, model, conditions=conditions)
-            return False
-        (plan,) = solve([unit], prices, model, conditions=conditions, explain=explain).units
+        plan = (_in_full if seed % 32 == 0 else _bare)(unit, prices, model, conditions)
+    if plan is None:
+        assert best == -math.inf
+        return False
     assert plan.expected_profit - plan.adders == pytest.approx(best, abs=1e-5)
-    if explain and not unit.must_run:
+    if plan.on_advantage is not None and not unit.must_run:
         step = seed // 32 % prices.steps
         off, on = (optimum(unit, prices, model, conditions, {step: x}) for x in (False, True))
         advantage = on - off if math.isfinite(on + off) else math.nan
@@ -66,13 +75,37 @@ def check(seed):
     return True
 
 
+def _in_full(unit, prices, model, conditions):
+    """With its explanation and opportunity costs, or the reason why there is no plan."""
+    try:
+        return solve([unit], prices, model, conditions=conditions, explain=True).units[0]
+    except NoSolutionError as error:
+        if "has no feasible plan: in step" not in str(error):
+            raise
+        return None
+
+
+def _bare(unit, prices, model, conditions):
+    problem = make_problem([unit], prices, model, conditions=conditions)
+    found = method_for(problem, None).solve(step_unit(problem, unit))
+    if not found.is_feasible:
+        return None
+    plan = Plan(problem, "dp", (UnitPlan(unit, found.value, found.policy),))
+    _, violations, (accounts,) = audit_plan(plan)
+    assert [violation for violation in violations if violation.rule != "profit"] == []
+    booked, adders = accounts["profit"].sum(), adders_of(unit, accounts)
+    assert booked - adders == pytest.approx(found.value, abs=1e-5)
+    return UnitPlan(unit, booked, found.policy, adders=adders)
+
+
 def main(first, count):
     warnings.simplefilter("ignore")
+    gc.set_threshold(200_000)
     Kernel.allowance, tally = 0, Counter()
     for done, seed in enumerate(range(first, first + count), 1):
         try:
             tally["solved" if check(seed) else "infeasible"] += 1
-        except (Exception, pytest.fail.Exception) as error:
+        except Exception as error:
             tally["failed"] += 1
             print(f"seed {seed}: {error!r}", flush=True)
         if done % 10_000 == 0 or done == count:

@@ -38,9 +38,8 @@ def simulate(
     writer = ResultWriter("simulate", **flags)
     # Here --paths counts the simulation's paths, and --seed serves any source.
     seed = source.seed if source.method == "montecarlo" else None
-    units, prices, arguments = inputs.problem(
-        fleet, replace(source, paths=None, seed=seed), reading, rules
-    )
+    units, prices = inputs.fleet_and_prices(fleet, replace(source, paths=None, seed=seed), reading)
+    arguments = inputs.rule_arguments(rules, prices, inputs.given(**vars(reading)))
     arguments |= inputs.given(paths=source.paths, seed=source.seed, hindsight_paths=hindsight_paths)
     with executor_for(workers) as executor:
         result = validation.simulate(

@@ -39,13 +39,10 @@ def given(**values: Any) -> dict[str, Any]:
     return {name: value for name, value in values.items() if value is not None}
 
 
-def problem(
-    fleet: Path, source: PriceSource, reading: Reading, rules: Rules
-) -> tuple[Fleet, PriceProcess, dict[str, Any]]:
-    """The fleet, the prices, and the keyword arguments that every solver takes."""
-    options = given(**vars(reading))
-    units, prices = files.read_fleet(fleet, **options), price_process(source, reading)
-    return units, prices, rule_arguments(rules, prices, options)
+def fleet_and_prices(
+    fleet: Path, source: PriceSource, reading: Reading
+) -> tuple[Fleet, PriceProcess]:
+    return files.read_fleet(fleet, **given(**vars(reading))), price_process(source, reading)
 
 
 def rule_arguments(
@@ -177,10 +174,15 @@ def refuse_unused(used: Collection[str], names: Iterable[str], when: str) -> Non
     refuse(f"{flag(name)} has no meaning {when}; leave it out" for name in names if name in used)
 
 
-def planning_problem(flags: Mapping[str, Any]) -> tuple[Fleet, PriceProcess, dict[str, Any]]:
-    """`problem`, with the further keyword arguments that `solve` and `crosscheck` share."""
+def planning_arguments(
+    flags: Mapping[str, Any],
+    fleet: Fleet,
+    prices: PriceProcess,
+    calendar: PriceProcess | None = None,
+) -> dict[str, Any]:
+    """`rule_arguments`, with the further ones that `solve` and `crosscheck` share."""
     rules, trading, solver = flags["rules"], flags["trading"], flags["solver"]
-    fleet, prices, arguments = problem(flags["fleet"], flags["source"], flags["reading"], rules)
+    arguments = rule_arguments(rules, prices, given(**vars(flags["reading"])), calendar)
     if trading.contract_load != 0 and (trading.contract_load is None) != (
         trading.contract_price is None
     ):
@@ -196,7 +198,7 @@ def planning_problem(flags: Mapping[str, Any]) -> tuple[Fleet, PriceProcess, dic
         arguments["solver"] = SolverOptions(
             solver.time_limit, solver.gap or 0.0, log, solver.solver_name
         )
-    return fleet, prices, arguments
+    return arguments
 
 
 def _blocks(trading: Trading) -> list[Any]:

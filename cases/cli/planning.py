@@ -1,12 +1,17 @@
 """The commands that make a plan: ``solve`` and ``crosscheck``."""
 
-from typing import Annotated, Literal
+from collections.abc import Callable
+from dataclasses import replace
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 from typer import Option
 
 from . import options
 from .console import NO_SOLUTION
+
+if TYPE_CHECKING:
+    from ...models import Plan
 
 
 def solve(
@@ -18,6 +23,13 @@ def solve(
         Option(help=("The dp solves unit by unit, and the milp solves the whole fleet at once.")),
     ] = "dp",
     explain: Annotated[bool, Option("--explain", help="Say how close each call is.")] = False,
+    look_ahead: Annotated[
+        float | None,
+        Option(
+            help="Plan this many hours past the horizon, and report the horizon. With "
+            "--price-history and no --hours it is 72 or more; otherwise 0."
+        ),
+    ] = None,
     segments: options.Segments = None,
     source: options.PriceSource,
     reading: options.Reading,
@@ -36,13 +48,44 @@ def solve(
     from .result_writer import ResultWriter
 
     writer = ResultWriter("solve", **flags)
-    units, prices, arguments = inputs.planning_problem(flags)
-    writer.export(units, prices, model, arguments)
-    with executor_for(workers) as executor:
-        plan = models.solve(
-            units, prices, model, engine=engine, executor=executor, explain=explain, **arguments
+    is_forecast = source.price_history is not None
+    # A file's prices past --hours are those of the look-ahead.
+    whole = replace(source, hours=None) if look_ahead and not is_forecast else source
+    units, prices = inputs.fleet_and_prices(fleet, whole, reading)
+    hours = None if whole is source else source.hours
+
+    def plan_with(ahead: float) -> models.Plan:
+        longer, _ = models.with_look_ahead(prices, hours, ahead)
+        # Fuel prices past a forecast's horizon are not yet known, so the last ones hold.
+        arguments = inputs.planning_arguments(
+            flags, units, prices if is_forecast else longer, longer
         )
-    writer(plan)
+        arguments |= {"hours": hours, "look_ahead": ahead}
+        writer.export(units, prices, model, arguments)
+        with executor_for(workers) as executor:
+            return models.solve(
+                units, prices, model, engine=engine, executor=executor, explain=explain, **arguments
+            )
+
+    if look_ahead is None and is_forecast and source.hours is None:
+        writer(_looking_ahead_if_possible(plan_with, models.default_look_ahead(units)))
+    else:
+        writer(plan_with(look_ahead or 0))
+
+
+def _looking_ahead_if_possible(plan_with: Callable[[float], "Plan"], hours: float) -> "Plan":
+    """A look-ahead that the user did not ask for is never a reason to refuse."""
+    from ...probability.common.errors import InputError, NoSolutionError, warn
+
+    try:
+        return plan_with(hours)
+    except (InputError, NoSolutionError) as error:
+        plan = plan_with(0)
+        warn(
+            f"this plan values nothing after its horizon, so try a shorter `look_ahead`; one of "
+            f"{hours:g} h failed: {error}"
+        )
+        return plan
 
 
 def crosscheck(
@@ -65,7 +108,8 @@ def crosscheck(
     from .result_writer import ResultWriter
 
     writer = ResultWriter("crosscheck", **flags)
-    units, prices, arguments = inputs.planning_problem(flags)
+    units, prices = inputs.fleet_and_prices(fleet, source, reading)
+    arguments = inputs.planning_arguments(flags, units, prices)
     writer.export(units, prices, model, arguments)
     result = validation.crosscheck(units, prices, model, **arguments)
     writer(result)

@@ -7,7 +7,7 @@ from dataclasses import asdict, is_dataclass
 from pathlib import Path
 from typing import Any
 
-from ...models import Fleet
+from ...models import DEFAULT_SEGMENTS, Fleet, problem_ahead
 from ...probability import InputError, PriceProcess
 from ..files.tables.decoding import file_and_sheet
 from ..report.currency import in_currency
@@ -64,10 +64,12 @@ class ResultWriter:
     ) -> None:
         """Write the MILP before it is solved, since it is most wanted when there is no solution."""
         if self._model_file is not None:
-            from ...models.milp import build_milp
+            from ...models.milp import build_problem
 
             stated = {name: value for name, value in arguments.items() if name not in _SOLVING}
-            write_model(build_milp(fleet, prices, model, **stated), self._model_file)
+            stated.setdefault("segments", DEFAULT_SEGMENTS)
+            problem = problem_ahead(fleet, prices, model, **stated)
+            write_model(build_problem(problem, is_editable=True), self._model_file)
             tell(f"Wrote {self._model_file}.")
 
     def save(self, result: Result) -> None:

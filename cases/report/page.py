@@ -13,7 +13,7 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader
 from matplotlib.figure import Figure
 
-from ...models import Offers, Plan, Problem, audited, solve_by_dp
+from ...models import Offers, Plan, Problem, audited, horizon_of, solve_by_dp
 from ...probability.common.calendar import has_dates
 from ...validation import Backtest, CrossCheck, Simulation
 from . import evidence_wording, offer_wording, wording
@@ -220,12 +220,11 @@ def _next_actions(plan: Plan) -> Section:
 
 def _calls(plan: Plan) -> list[Section]:
     """A small plan's calls are worked out for its page, even if they were not asked for."""
-    problem = plan.problem
     is_small = (
         len(plan.units) <= MAX_POLICIES and plan.prices.steps <= 96 and not plan.prices.is_known
     )
     if plan.units[0].on_advantage is None and is_small and plan.engine == "dp":
-        plan = audited(solve_by_dp(problem, explain=True))
+        plan = horizon_of(audited(solve_by_dp(plan._solved or plan.problem, explain=True)))
     rows = [sentence.split(": ", 1) for sentence in calls(plan)]
     return [Section("By how much that wins", "", (["Unit", "Call"], rows))] if rows else []
 

@@ -62,6 +62,7 @@ def _plan(plan: Plan) -> Payload:
         "cvar": plan.cvar,
         "notes": list(plan.notes),
         "ramps": plan.problem.ramps,
+        "look_ahead": (plan._solved or plan.problem).look_ahead * plan.prices.step_hours,
         **_steps(plan.prices),
         "units": units,
     }

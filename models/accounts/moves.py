@@ -67,13 +67,13 @@ def all_moves(problem: Problem, unit: Unit, policy: Policy) -> Iterator[Moves]:
     if needs_walk(unit, policy):
         yield from _gathered(_moves_of(problem, unit), _walk_chain(problem, unit, policy))
     elif policy.fixed is not None:
-        yield moves_along(problem, unit, *policy.fixed, prices.expected_price)
+        yield moves_along(problem, unit, *policy.fixed, prices.expected_price, policy)
     else:
         assert policy.schedule is not None
         # Nothing ties one step's output to the last, so only each step's distribution matters.
         # Model 2's is its chain's own, which for the paper's chain is not the process's.
         chances = chain_probabilities(problem.chain) if problem.model == 2 else prices.probabilities
-        history = _history(unit, prices.step_hours, policy.schedule)
+        history = _history(unit, prices.step_hours, policy.schedule, policy)
         yield _moves_of(problem, unit)(
             **{name: values[:, None] for name, values in history.items()},
             last_output=np.full(1, np.nan),
@@ -91,11 +91,21 @@ def needs_walk(unit: Unit, policy: Policy) -> bool:
     return policy.fixed is None and not is_tabled
 
 
-def moves_along(problem: Problem, unit: Unit, on: Bools, output: Floats, price: Floats) -> Moves:
-    """The moves on given paths, with steps along the last axis."""
+def moves_along(
+    problem: Problem,
+    unit: Unit,
+    on: Bools,
+    output: Floats,
+    price: Floats,
+    policy: Policy | None = None,
+) -> Moves:
+    """The moves on given paths, with steps along the last axis.
+
+    The ``policy`` of a fixed schedule knows of any start that is planned past them.
+    """
     first = np.full((*output.shape[:-1], 1), _initial_output(unit))
     return _moves_of(problem, unit)(
-        **_history(unit, problem.prices.step_hours, on),
+        **_history(unit, problem.prices.step_hours, on, policy),
         last_output=np.concatenate([first, output[..., :-1]], axis=-1),
         on=on,
         output=output,
@@ -109,13 +119,14 @@ def _moves_of(problem: Problem, unit: Unit) -> partial[Moves]:
     return partial(Moves, unit, problem.conditions_of(unit), problem.prices.step_hours)
 
 
-def _history(unit: Unit, step_hours: float, on: Bools) -> dict[str, Any]:
+def _history(unit: Unit, step_hours: float, on: Bools, policy: Policy | None) -> dict[str, Any]:
     """What follows from the commitment alone."""
     step, hours = np.arange(on.shape[-1]), _hours_before(unit, step_hours, on)
     due: Ints = 0 * step
     last_due = starts_made = steps_on = due
     if needs_orders(unit):
-        due = steps_until_start(unit, step_hours, step, steps_to_next_on(on))
+        planned = steps_to_next_on(on) if policy is None else policy.planned_starts
+        due = steps_until_start(unit, step_hours, step, planned)
         last_due = np.insert(due[..., :-1], 0, _first_due(unit, step_hours), axis=-1)
     if unit._has_limits:
         starts_made, steps_on = (x.cumsum(axis=-1) - x for x in (on & (hours < 0), on))

@@ -46,7 +46,7 @@ def require_rules(problem: Problem, unit: Unit, on: Bools, output: Floats, subje
     paths = slice(_sample_size(on.shape[-1]))
     on, output = np.atleast_2d(on)[paths], np.atleast_2d(output)[paths]
     moves = moves_along(problem, unit, on, output, np.zeros(1))
-    refuse_faulty(subject, broken_rules(moves, problem.in_tenths))
+    refuse_faulty(subject, broken_rules(problem, moves))
 
 
 def _sample_size(steps: int) -> int:

@@ -9,6 +9,7 @@ from ...probability.common.arrays import Bools, Floats
 from ..accounts.moves import Moves
 from ..accounts.orders import HOURS_TOLERANCE
 from ..accounts.reserves import out_of_service
+from ..problem import Problem
 from .starting import Rule, profile_output, starting_rules
 
 POWER_TOLERANCE = 1e-5
@@ -16,6 +17,8 @@ POWER_TOLERANCE = 1e-5
 ROUNDING = 1e-7
 # The MILP leaves out nodes far less likely than this, and what it does there is not checked.
 UNLIKELY = 1e-10
+# Limits do not cover a look-ahead, and it is they that say when a must-run unit may stop.
+HORIZON_RULES = ("max_starts", "max_run_hours", "must_run")
 
 
 @dataclass(frozen=True)
@@ -44,10 +47,12 @@ class Violation:
         return f"{', '.join(place)}: {self.rule}: {self.detail}"
 
 
-def broken_rules(moves: Moves, in_tenths: bool) -> Iterator[Violation]:
+def broken_rules(problem: Problem, moves: Moves) -> Iterator[Violation]:
     """One violation for each rule and step in which some move breaks it."""
-    for rule, broken, text, figure in _rules(moves, in_tenths):
+    for rule, broken, text, figure in _rules(moves, problem.in_tenths):
         broken = broken & (moves.probability > UNLIKELY)
+        if rule in HORIZON_RULES:
+            broken = broken & (moves.step < problem.horizon)
         if broken.any():
             broken, step, figure = np.broadcast_arrays(broken, moves.step, figure)
             steps, first = np.unique(step[broken], return_index=True)

@@ -73,8 +73,7 @@ def _repriced_terms(plan: Plan) -> dict[str, Floats]:
 
 def _checked(problem: Problem, plan: UnitPlan, violations: list[Violation]) -> Iterator[Moves]:
     for moves in all_moves(problem, plan.unit, plan.policy):
-        broken = broken_rules(moves, problem.in_tenths)
-        violations += sorted(broken, key=lambda found: found.step or 0)
+        violations += sorted(broken_rules(problem, moves), key=lambda found: found.step or 0)
         yield moves
 
 

@@ -17,7 +17,7 @@ MAX_STEPS_SOLVED_AGAIN = 400
 
 
 def on_advantage(method: Method, unit: SteppedUnit, best: Found) -> Floats:
-    """By step, and NaN where the unit cannot be on, or cannot be off."""
+    """By step of the horizon, and NaN where the unit cannot be on, or cannot be off."""
     is_plain = method.model < 2 and not any(unit.limits_can_bind)
     off, on = _through_network(method, unit) if is_plain else _solved_again(method, unit, best)
     _require_consistent(unit, np.maximum(off, on), best)
@@ -35,24 +35,24 @@ def _require_consistent(unit: SteppedUnit, better: Floats, best: Found) -> None:
 
 def _through_network(method: Method, unit: SteppedUnit) -> Floats:
     """The best path through an arc is the best to its tail, the arc, and the best from its head."""
-    first_arc, tails, heads, steps, gains, uses = network_of(method.scheduler(unit))
+    first_arc, tails, heads, steps, gains, is_on, _ = network_of(method.scheduler(unit))
     nodes = len(first_arc) - 1
     to_go, _ = best_path(tails, heads, gains, nodes, unit.steps)
     backward = (nodes - 1 - heads[::-1], nodes - 1 - tails[::-1], gains[::-1].copy())
     so_far = best_path(*backward, nodes, unit.steps)[0][::-1]
     best = np.full((2, unit.steps + 1), -np.inf)
-    np.maximum.at(best, (uses[:, 1], steps), so_far[tails] + gains + to_go[heads])
-    return best[:, :-1]
+    np.maximum.at(best, (is_on * 1, steps), so_far[tails] + gains + to_go[heads])
+    return best[:, : unit.horizon]
 
 
 def _solved_again(method: Method, unit: SteppedUnit, best: Found) -> Floats:
-    if unit.steps > MAX_STEPS_SOLVED_AGAIN:
+    if unit.horizon > MAX_STEPS_SOLVED_AGAIN:
         raise InputError(
             f"{unit.unit.label}: under Model 2 or a limit, `explain` solves again for each step, "
             f"and takes up to {MAX_STEPS_SOLVED_AGAIN} of them; give fewer `hours`"
         )
-    values, schedule = np.full((2, unit.steps), -np.inf), best.policy.schedule
-    for is_on, step in foreseeing(list(np.ndindex(2, unit.steps))):
+    values, schedule = np.full((2, unit.horizon), -np.inf), best.policy.schedule
+    for is_on, step in foreseeing(list(np.ndindex(2, unit.horizon))):
         others = np.arange(unit.steps) != step
         held = replace(unit, may_be_on=unit.may_be_on & others)
         held = replace(unit, may_be_off=unit.may_be_off & others) if is_on else held

@@ -129,7 +129,7 @@ def _opportunity_costs(
     problem: Problem, solver: Solver, unit: SteppedUnit, plan: UnitPlan
 ) -> dict[str, float | None]:
     """The profit lost with one start, or one hour, fewer. None with no limit, or no such plan."""
-    used = np.full(2, unit.steps) if plan.schedule is None else counts_of(unit, plan.policy)
+    used = np.full(2, unit.horizon) if plan.schedule is None else counts_of(unit, plan.policy)
     max_starts, max_steps = unit.limits
 
     def lost(limit: float, tighter: Floats) -> float | None:

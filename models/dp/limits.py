@@ -130,4 +130,4 @@ class LimitedPaths:
 
     def _limited(self, path: Ints) -> Limited:
         value = float(self._network.gains[path].sum()) if len(path) else IMPOSSIBLE
-        return Limited(value, self._network.uses[path[:-1], 1] > 0)
+        return Limited(value, self._network.is_on[path[:-1]])

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...probability.common.arrays import Floats, Ints
+from ...probability.common.arrays import Bools, Floats, Ints
 from ...probability.common.limits import MAX_ARCS, require_room
 from ..operation.graph import StateGraph
 from .scheduler import Scheduler
@@ -21,7 +21,8 @@ class Network(NamedTuple):
     heads: Ints
     steps: Ints
     gains: Floats
-    #: Arcs by 2: the starts that each one orders, and the steps on that it takes.
+    is_on: Bools
+    #: Arcs by 2: the starts and the steps on that each one takes from the limits.
     uses: Ints
 
 
@@ -60,6 +61,5 @@ def network_of(scheduler: Scheduler) -> Network:
     kept = np.flatnonzero(gains > -np.inf)
     kept = kept[np.lexsort([edge[kept], heads[kept]])]
     first_arc = heads[kept].searchsorted(np.arange(first_node[-2] + 2))
-    return Network(
-        first_arc, tails[kept], heads[kept], at[kept], gains[kept], graph.uses[kind[kept]]
-    )
+    is_on, uses = graph.uses[kind[kept], 1] > 0, graph.counted[kind[kept]]
+    return Network(first_arc, tails[kept], heads[kept], at[kept], gains[kept], is_on, uses)

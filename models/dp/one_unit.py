@@ -119,6 +119,6 @@ class ScheduleSolver:
 
 
 def counts_of(unit: SteppedUnit, policy: Policy) -> Floats:
-    """The starts and the steps on of a fixed schedule."""
-    on = np.asarray(policy.schedule)
+    """The starts and the steps on of a fixed schedule, within the horizon."""
+    on = np.asarray(policy.schedule)[: unit.horizon]
     return np.array([(np.diff(on * 1, prepend=unit.initially_on) > 0).sum(), on.sum()])

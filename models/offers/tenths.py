@@ -37,7 +37,7 @@ def in_tenths(unit: SteppedUnit) -> SteppedUnit:
 
     def rounded(limit: float) -> float:
         minimums = low[unit.may_be_on & (unit.minimum <= limit + SLACK)]
-        return float(minimums.max(initial=tenths_below(limit)))
+        return float(minimums.max(initial=float(tenths_below(limit))))
 
     p_max, pieces = max(unit.unit.p_max, float(high.max())), unit.reward.pieces.copy()
     pieces[-1, 1] = p_max

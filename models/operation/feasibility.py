@@ -103,7 +103,7 @@ def _onward(
 ) -> Iterator[tuple[int, Reach]]:
     unit = graph.unit
     floor, cap = float(unit.minimum[step]), float(unit.p_max[step])
-    uses, (max_starts, max_steps) = (graph.uses * unit.limits_can_bind).tolist(), unit.limits
+    uses, (max_starts, max_steps) = (graph.counted * unit.limits_can_bind).tolist(), unit.limits
     for state, ways in reached.items():
         for choice, target, _ in graph.edges(step, state):
             starts, steps_on = uses[graph.kinds[choice, state]]

@@ -9,6 +9,7 @@ from __future__ import annotations
 import copy
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import zip_longest
 from typing import NamedTuple
 
 import numpy as np
@@ -46,6 +47,8 @@ class StateGraph:
         Steps by kinds of edge. A cost is infinite where the edge may not be taken.
     uses
         For each kind of edge, the starts that it orders and the steps on that it takes.
+    counted
+        The same, where they count toward the limits, which those in a look-ahead do not.
     output
         For each state, the MW of its start or stop profile.
     used
@@ -65,21 +68,24 @@ class StateGraph:
         self.used: Ints = np.zeros((len(number), 2), dtype=np.intp)
 
         # Edges share their costs, so there are few kinds. Kind 0 fills the places of absent edges.
-        shape = (max(map(len, leaving.values())), len(number))
-        self.targets: Ints = np.zeros(shape, dtype=np.intp)
-        self.kinds: Ints = np.zeros(shape, dtype=np.intp)
-        kinds: dict[tuple[int, bool, bool], int] = {(0, False, False): 0}
+        kinds: dict[tuple[int, bool, bool, bool], int] = {(0, False, False, False): 0}
         costs: list[Floats] = [np.full(unit.steps, np.inf)]
+        choices: list[list[tuple[int, int]]] = [[] for _ in number]
         for x, (source, edges) in enumerate(leaving.items()):
-            for choice, (target, cost) in enumerate(edges):
+            for target, cost in edges:
                 orders = not source.due and (target.due > 0 or target.is_on > source.is_on)
-                kind = kinds.setdefault((id(cost), orders, target.is_on), len(costs))
-                if kind == len(costs):
-                    is_allowed = unit.may_be_on if target.is_on else unit.may_be_off
-                    costs.append(np.where(is_allowed, cost, np.inf))
-                self.targets[choice, x], self.kinds[choice, x] = number[target], kind
+                for counts, is_in_time in _counting(unit, target, orders):
+                    kind = kinds.setdefault((id(cost), orders, target.is_on, counts), len(costs))
+                    if kind == len(costs):
+                        is_allowed = unit.may_be_on if target.is_on else unit.may_be_off
+                        costs.append(np.where(is_allowed & is_in_time, cost, np.inf))
+                    choices[x].append((number[target], kind))
+        edges_by_choice = np.array(list(zip_longest(*choices, fillvalue=(0, 0))), dtype=np.intp)
+        self.targets: Ints = edges_by_choice[..., 0].copy()
+        self.kinds: Ints = edges_by_choice[..., 1].copy()
         self.costs: Floats = np.column_stack(costs)
-        self.uses: Ints = np.array([kind[1:] for kind in kinds], dtype=np.intp)
+        self.uses: Ints = np.array([kind[1:3] for kind in kinds], dtype=np.intp)
+        self.counted: Ints = self.uses * [kind[3:] for kind in kinds]
 
     def __len__(self) -> int:
         return len(self.is_on)
@@ -96,7 +102,7 @@ class StateGraph:
         for name in ("is_on", "_steps", "due", "output", "targets", "kinds"):
             setattr(counted, name, np.tile(getattr(self, name), sizes.prod()))
         counted.used = np.indices(sizes.tolist()).reshape(2, -1).T.repeat(len(self), axis=0)
-        after = counted.used + self.uses[counted.kinds] * is_counted
+        after = counted.used + self.counted[counted.kinds] * is_counted
         fits = (after < sizes).all(axis=-1)
         counted.targets += len(self) * (after @ (sizes[1], 1)) * fits
         counted.kinds *= fits
@@ -130,6 +136,14 @@ class StateGraph:
         own *= self.is_on[:, None] & self.unit.limits_can_bind
         agrees = np.where(is_initial[:, None], self.used == own, self.used >= own)
         return np.asarray(agrees.all(axis=1))
+
+
+def _counting(unit: SteppedUnit, target: State, orders: bool) -> list[tuple[bool, Bools | bool]]:
+    """In which steps an edge counts toward the limits. A twin that does not serves the others."""
+    if unit.horizon == unit.steps or not (orders or target.is_on) or unit.limits.min() == np.inf:
+        return [(True, True)]
+    is_within = np.arange(unit.steps) + target.due < unit.horizon
+    return [(True, is_within), (False, ~is_within)]
 
 
 def _profile_output(unit: SteppedUnit, state: State) -> float:

@@ -66,6 +66,8 @@ class SteppedUnit:
     #: The most starts and the most steps on, and the adder for one of each.
     limits: Floats
     adders: Floats
+    #: The steps that count toward the limits. Any later ones are a look-ahead.
+    horizon: int
     reward: StepReward
     _made: dict[tuple[Hashable, ...], Any] = field(default_factory=dict, init=False, repr=False)
 
@@ -96,8 +98,8 @@ class SteppedUnit:
     @property
     def limits_can_bind(self) -> tuple[bool, bool]:
         max_starts, max_steps = self.limits.tolist()
-        most_starts = math.ceil(self.steps / (self.min_up + self.start_stop.min_offline))
-        return max_starts < most_starts, max_steps < self.steps
+        most_starts = math.ceil(self.horizon / (self.min_up + self.start_stop.min_offline))
+        return max_starts < most_starts, max_steps < self.horizon
 
     def start_tier(self, steps_off: Ints) -> Ints:
         return np.searchsorted(self.tier_steps, steps_off, side="right") - 1
@@ -169,6 +171,7 @@ def step_unit(problem: Problem, unit: Unit) -> SteppedUnit:
         standby=standby,
         limits=limits,
         adders=np.array([unit.start_adder or 0.0, (unit.run_hour_adder or 0.0) * step_hours]),
+        horizon=problem.horizon,
         reward=reward,
     )
 

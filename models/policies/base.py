@@ -1,7 +1,9 @@
 """What a plan tells one unit to do, in a form that can be followed along any price path."""
 
+import copy
 from abc import ABC, abstractmethod
-from typing import NamedTuple
+from functools import cached_property
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -32,6 +34,8 @@ class Policy(ABC):
     schedule: Bools | None = None
     #: Output by step and level, where nothing else affects it. One column serves every level.
     outputs: Floats | None = None
+    #: How a fixed schedule went on, past the steps that `first_steps` kept.
+    _later: Bools = np.zeros(0, dtype=bool)
 
     @abstractmethod
     def choose(self, step: int, state: Ints, last_level: Ints) -> tuple[Ints, Bools]:
@@ -60,6 +64,22 @@ class Policy(ABC):
         if self.schedule is None or self.outputs is None or self.outputs.shape[1] > 1:
             return None
         return self.schedule, self.outputs[:, 0]
+
+    @cached_property
+    def planned_starts(self) -> Ints:
+        """Where the schedule is fixed ahead, `steps_to_start` in each of its steps."""
+        on = np.asarray(self.schedule)
+        return steps_to_next_on(np.append(on, self._later))[: len(on)]
+
+    def first_steps(self, steps: int) -> Self:
+        """The same policy over fewer steps. It still means to make the starts that follow."""
+        part = copy.copy(self)
+        vars(part).pop("planned_starts", None)
+        if self.schedule is not None:
+            part.schedule, part._later = self.schedule[:steps], self.schedule[steps:]
+        if self.outputs is not None:
+            part.outputs = self.outputs[:steps]
+        return part
 
     def follow(self, paths: PricePaths) -> tuple[Bools, Floats]:
         """Commitment and output, paths by steps."""

@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-from functools import cached_property
-
 import numpy as np
 
 from ...probability.common.arrays import Bools, Floats, Ints
 from ...probability.process import PricePaths
 from ..operation.stepped import SteppedUnit
-from .base import Policy, steps_to_next_on
+from .base import Policy
 from .output_rules import BestResponse, OutputRule
 
 
@@ -44,7 +42,7 @@ class Schedule(Policy):
         return outputs.take(level, mode="clip"), np.zeros_like(state)
 
     def steps_to_start(self, step: int, state: Ints, choice: Ints) -> Ints:
-        return np.full(len(state), self._steps_to_start[step])
+        return np.full(len(state), self.planned_starts[step])
 
     def operate(self, paths: PricePaths) -> tuple[Bools, Floats, Ints]:
         """All steps at once, unless ramps tie each output to the last."""
@@ -56,8 +54,4 @@ class Schedule(Policy):
             output = np.where(on, self._rule.at(step, paths.prices), self._profiles[:steps, 0])
         else:
             output = self.outputs[step, np.minimum(paths.levels, self.outputs.shape[1] - 1)]
-        return on, output, self._steps_to_start[steps - 1].repeat(count)
-
-    @cached_property
-    def _steps_to_start(self) -> Ints:
-        return steps_to_next_on(self.schedule)
+        return on, output, self.planned_starts[steps - 1].repeat(count)

@@ -88,9 +88,7 @@ def history_prices(
         )
 
     def fitted_to(series: PriceProcess) -> HistoryPrices:
-        prices = Forecaster(series, own, earlier, zone_ahead(past)).over(steps)
-        prices._own_steps = None if own is None else len(own)
-        return prices
+        return Forecaster(series, own, earlier, zone_ahead(past)).over(steps)
 
     fitted = fitted_to(past)
     if past._held is not None:
@@ -124,20 +122,21 @@ class Forecaster:
     #: The zone whose clock changes the later steps follow, if the labels of ``past`` have none.
     zone: tzinfo | None = None
 
-    def over(self, steps: int) -> HistoryPrices:
-        """Past the end of the user's forecast, its last day repeats."""
+    def over(self, steps: int, repeats: bool = True) -> HistoryPrices:
+        """Past the end of the user's forecast, its last day ``repeats``, or else ours serves."""
         past = self.past
         times = following(past.times, past.step_hours, steps, self.zone)
         days = Days(past.times, times, past.step_hours, FITTED_DAYS)
         _require_a_week("the price history", past.steps, days.slots)
         table = days.table(past.expected_price)
-        if self.own is None or self.earlier is None:
+        if self.earlier is None or not repeats:
             baseline, forecasts, optimism = _fitted(table, days)
-        else:
+        if self.earlier is not None:
             forecasts, optimism = [self._earlier_table(days)], DRIFT
         if self.own is not None:
-            last_day = np.resize(self.own[-days.slots :], steps)
-            baseline = np.append(self.own, last_day)[:steps]
+            last_day = self.own[-days.slots :]
+            later = np.resize(last_day, steps) if repeats else baseline[len(self.own) :]
+            baseline = np.append(self.own, later)[:steps]
 
         centre, spread = centre_and_spread(table)
 
@@ -152,6 +151,7 @@ class Forecaster:
         fit = Fit(baseline, scale(baseline), ahead, chain, table[-LAGS:])
         prices = HistoryPrices(fit, past.step_hours, times, self.over)
         prices._convention = past._convention
+        prices._own_steps = None if self.own is None else len(self.own)
         return prices
 
     def _earlier_table(self, days: Days) -> Floats:

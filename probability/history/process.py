@@ -34,7 +34,7 @@ class HistoryPrices(ChainPrices):
     """
 
     def __init__(
-        self, fit: Fit, step_hours: float, times: Labels, refit: Callable[[int], HistoryPrices]
+        self, fit: Fit, step_hours: float, times: Labels, refit: Callable[..., HistoryPrices]
     ) -> None:
         self.baseline, self._fit, self._refit, errors = fit.baseline, fit, refit, fit.errors
         every = np.arange(len(errors.sizes))
@@ -65,6 +65,9 @@ class HistoryPrices(ChainPrices):
 
     def _through(self, steps: int) -> PriceProcess:
         return self.window(0, steps) if steps <= self.steps else self._refit(steps)
+
+    def _looking_ahead(self, steps: int) -> PriceProcess:
+        return self.window(0, steps) if steps <= self.steps else self._refit(steps, repeats=False)
 
     def _part(self, kept: slice) -> PriceProcess:
         if kept.start:

@@ -52,6 +52,8 @@ class _Budget(Block):
         block.carried = pyo.ConstraintList()
         period = self._periods(model.problem.prices)
         for n, node in enumerate(model.node):
+            if node.step >= model.problem.horizon:
+                break
             earlier = node.predecessors if period[node.step] == period[node.step - 1] else ()
             used = sum(self._used(model, k, n) for k in self.units or model.units)
             for before in [block.used[p] for p in earlier] or [0]:
@@ -61,8 +63,9 @@ class _Budget(Block):
         runs = sampled_operation(plan, self.units)
         price = plan.prices.expected_price
         by_step = sum(self._used_in(moves_along(plan.problem, *run, price)) for run in runs)
+        counted = np.where(np.arange(plan.prices.steps) < plan.problem.horizon, by_step, 0)
         firsts = np.unique(self._periods(plan.prices), return_index=True)[1]
-        used = np.add.reduceat(by_step, firsts, axis=1).max(axis=0)
+        used = np.add.reduceat(counted, firsts, axis=1).max(axis=0)
         for first, amount in zip(firsts.tolist(), used, strict=True):
             if amount > self.limit * (1 + 1e-7) + 1e-4:
                 step = first + 1 if self.period else None

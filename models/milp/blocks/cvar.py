@@ -63,6 +63,8 @@ class CVaR(Block):
             raise InputError(
                 "CVaR is for Models 0 and 1 on scenarios; give `scenarios`, and one of those models"
             )
+        if problem.look_ahead:
+            raise InputError("CVaR weighs the profit of all the steps; leave out `look_ahead`")
         if any(term.name is None for term in active_terms(model)):
             raise InputError("there are two CVaR blocks; keep one")
         weights = problem.prices.probabilities[0].tolist()

@@ -34,7 +34,8 @@ class SellLimit(Block):
         refuse(number_errors("the sell limit", self.limit, minimum=0))
 
     def fill(self, block: pyo.Block, model: pyo.ConcreteModel) -> None:
-        @block.Constraint(model.nodes)
+        # A look-ahead has no contract for the limit to lie beyond.
+        @block.Constraint([n for n in model.nodes if model.node[n].step < model.problem.horizon])
         def sales(_: pyo.Block, n: int) -> Any:
             return model.purchase[n] >= -self.limit
 
@@ -45,5 +46,5 @@ class SellLimit(Block):
             generated.update(outputs_by_branch(plan.problem, unit.unit, unit.policy))
         sold = {step: total - load[step] for (step, _), total in generated.most_common()[::-1]}
         for step, amount in sorted(sold.items()):
-            if amount > self.limit + 1e-4:
+            if amount > self.limit + 1e-4 and step < plan.problem.horizon:
                 yield Violation(None, step + 1, "SellLimit", f"sells {amount:g} MW")

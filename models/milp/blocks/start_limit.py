@@ -52,6 +52,7 @@ class StartLimit(Block):
 
     def check(self, plan: Plan) -> Iterator[Violation]:
         for unit, on, _ in sampled_operation(plan, self.units):
-            most = (np.diff(on * 1, prepend=unit.initial_hours > 0) > 0).sum(axis=1).max()
+            starts = np.diff(on * 1, prepend=unit.initial_hours > 0) > 0
+            most = starts[:, : plan.problem.horizon].sum(axis=1).max()
             if most > self.limit:
                 yield Violation(unit.name, None, "StartLimit", f"starts {most} times")

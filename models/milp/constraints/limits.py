@@ -13,11 +13,11 @@ def fill(block: pyo.Block, model: pyo.ConcreteModel) -> None:
     for k in model.units:
         unit, families = model.unit[k], ((block.starts, model.start), (block.run_hours, model.on))
         for (rows, counted), limit in zip(families, unit.limits.tolist(), strict=True):
-            for total in totals_by_path(model, counted, k) if limit < unit.steps else ():
+            for total in totals_by_path(model, counted, k) if limit < unit.horizon else ():
                 rows.add(total <= limit)
 
 
 def totals_by_path(model: pyo.ConcreteModel, counted: pyo.Var, k: str) -> Iterator[Any]:
-    steps = model.problem.prices.steps
+    steps = model.problem.horizon
     for last in (d for d in model.decisions if model.decision[d].step == steps - 1):
         yield pyo.quicksum(counted[k, d] for d in ancestors(model.decision, last, steps))
