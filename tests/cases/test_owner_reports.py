@@ -129,7 +129,7 @@ def test_version(cli):
 
 
 def test_what_a_plan_says_agrees_with_its_table(cli):
-    text = " ".join(cli(*RUNS["plan"]).out.split())
+    text = " ".join(cli(*RUNS["plan"], "--look-ahead", 0).out.split())
     (time,) = re.findall(r"likely stop at (\w+ [\d:]+)", text)
     assert f"likely stop and be off from {time}" in text
 
