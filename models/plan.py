@@ -103,7 +103,8 @@ class Plan:
     parts
         The number of independent parts that the MILP's matrix falls into, if HiGHS solved it.
     objective
-        The value of an objective that was edited by hand.
+        The value of the MILP's objective, wherever that differs from ``expected_profit``. A note
+        says why.
     cvar
         With a `CVaR` block, the mean profit over its worst share of scenarios.
     """

@@ -32,6 +32,8 @@ class Problem:
     fleet_ramps: bool = False
     #: Whether output is an auction's award, in whole tenths of a MW.
     in_tenths: bool = False
+    #: Whether the load balance of a MILP was edited to hold more than the units and the pool.
+    has_other_supply: bool = False
     #: The last steps, which are planned for what they are worth but are not reported.
     look_ahead: int = 0
 

@@ -20,6 +20,7 @@ from ..plant.conditions import Conditions
 from ..plant.contract import Contract
 from ..plant.unit import Unit
 from ..problem import DEFAULT_SEGMENTS, Problem
+from . import terms
 from .blocks import CVaR, Ramps
 from .constraints import (
     balance,
@@ -35,7 +36,7 @@ from .constraints import (
     state,
     switching_cost,
 )
-from .edits import row_counts
+from .edits import AsBuilt
 from .nodes import PRUNED, Outcomes, chain_of, flow_lattice_of, lattice_of, tree_of
 from .pruning import pruned, threshold_for
 
@@ -150,8 +151,7 @@ def build_problem(
             domain = pyo.UnitInterval if is_flow else pyo.Binary
             milp.add_component(name, pyo.Var(milp.units, milp.decisions, domain=domain))
         # Pyomo's Piecewise and its GDP transformations need the bounds.
-        sizes = {k: (0, unit.unit.p_max) for k, unit in units.items()}
-        milp.output = pyo.Var(milp.units, milp.nodes, bounds=lambda _, k, n: sizes[k])  # P
+        milp.output = pyo.Var(milp.units, milp.nodes, bounds=_output_range)  # P
         milp.purchase = pyo.Var(milp.nodes)  # E
         profiles.declare(milp)
 
@@ -159,15 +159,30 @@ def build_problem(
             family.fill(_new_block(milp, family.__name__.rpartition(".")[2]), milp)
         if not is_flow:
             profiles.fill(milp)
+        terms.declare(milp)
         objective.fill(milp, milp.policy_flow if is_flow else milp.switching_cost)
-        milp.core_rows, milp.added_blocks = row_counts(milp), {}
+        milp.as_built, milp.added_blocks = AsBuilt.of(milp), {}
+        # Rows are recorded only where someone else's code may change them.
+        is_open = is_editable or not all(b._is_known_to_dp() for b in problem.blocks or ())
+        milp.as_built.add_blocks(milp, is_open)
         # A block that weighs the whole profit must see every other block's terms.
         for block in sorted(problem.blocks or (), key=lambda block: isinstance(block, CVaR)):
             part = _new_block(milp, re.sub(r"(?<=[a-z])(?=[A-Z](?!$))", "_", type(block).__name__))
             milp.added_blocks[part.local_name] = block
             block.fill(part, milp)
-        milp.built_rows = row_counts(milp)
+        milp.as_built.add_blocks(milp, is_open)
+        _drop_rules(milp)
     return milp
+
+
+def _drop_rules(milp: pyo.ConcreteModel) -> None:
+    """A component keeps the local function that filled it, which would stop the model pickling."""
+    for component in milp.component_objects((pyo.Constraint, pyo.Expression)):
+        component._rule = None
+
+
+def _output_range(milp: pyo.ConcreteModel, k: str, _: int) -> tuple[float, float]:
+    return 0, milp.unit[k].unit.p_max
 
 
 def uses_flow(problem: Problem, shape: str | None) -> bool:

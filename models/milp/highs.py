@@ -15,7 +15,8 @@ from ..solver_options import SolverOptions, TimeBudget
 from .matrix import InfeasibleError, Matrix, Parts
 
 Status = highspy.HighsModelStatus
-INFEASIBLE = (Status.kInfeasible, Status.kUnboundedOrInfeasible)
+# The diagnosis tells these apart.
+INFEASIBLE = (Status.kInfeasible, Status.kUnboundedOrInfeasible, Status.kUnbounded)
 # Solves in parallel threads hang.
 _ONE_SOLVE_AT_A_TIME = threading.Lock()
 

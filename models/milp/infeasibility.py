@@ -1,4 +1,4 @@
-"""Find the unit or block that makes a model infeasible."""
+"""Find the unit or block that makes a model infeasible, or that it is unbounded."""
 
 from dataclasses import replace
 
@@ -14,6 +14,11 @@ from .matrix import Compiled, InfeasibleError, Parts
 
 def diagnose_infeasibility(model: pyo.ConcreteModel, budget: TimeBudget) -> NoSolutionError:
     """Raise for a unit that cannot meet its conditions; else leave out each block in turn."""
+    if _is_feasible_without(model, [], budget):
+        return NoSolutionError(
+            "the model is unbounded: it has plans, and no best one; bound the variables that were "
+            "added, and keep the load balance"
+        )
     problem, blocks = model.problem, active_blocks(model)
     problem = replace(problem, ramps=any(block.enforces_ramps for block in blocks.values()))
     for unit in problem.fleet:

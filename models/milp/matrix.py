@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
+from pyomo.common.collections import ComponentMap
 from pyomo.common.errors import InfeasibleConstraintException, PyomoException
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 from scipy.sparse import block_array, csr_array
@@ -145,6 +146,14 @@ class Compiled:
     def row_positions(self, constraints: Sequence[Any]) -> list[int]:
         row_of = {id(row.constraint): i for i, row in enumerate(self._rows)}
         return [row_of[id(constraint)] for constraint in constraints]
+
+    def duals(self, by_row: Floats) -> dict[str, ComponentMap]:
+        """The gain from each constraint's and each variable's bound, by Pyomo's names for those."""
+        duals = ComponentMap()
+        for row, dual in zip(self._rows, by_row.tolist(), strict=True):
+            duals[row.constraint] = duals.get(row.constraint, 0.0) + dual  # A range has two rows.
+        reduced = self.matrix.gains - by_row @ self.matrix.coefficients
+        return {"dual": duals, "rc": ComponentMap(zip(self.columns, reduced.tolist(), strict=True))}
 
     def gains_of(self, weighted: Iterable[tuple[Any, float]]) -> Floats:
         gains = np.zeros(len(self.columns))

@@ -3,16 +3,18 @@
 import io
 import math
 import time
-from collections.abc import Iterable
-from contextlib import redirect_stdout
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, redirect_stdout
 from typing import Any
 
 import pyomo.environ as pyo
+from pyomo.common.collections import ComponentMap
 from pyomo.common.log import LoggingIntercept
+from pyomo.core.base.suffix import active_import_suffix_generator
 
 from ...probability.common.errors import InputError, NoSolutionError
 from ..solver_options import SolverOptions, TimeBudget
-from .constraints.objective import active_objective
+from .edits import active_objective
 from .matrix import InfeasibleError
 
 # What each solver calls its time limit and its relative gap.
@@ -31,6 +33,52 @@ def solve_with(
     budget: TimeBudget,
 ) -> float:
     """Load a solution, and return how much better it might be. ``tie_break`` is token costs."""
+    with _importing(model):
+        return _solve(model, tie_break, options, budget)
+
+
+def duals_with(model: pyo.ConcreteModel, options: SolverOptions) -> dict[str, ComponentMap]:
+    """`Compiled.duals` for a solved model with its integers fixed. Its values stay as they are."""
+    variables = [(v, v.value, v.fixed, v.domain) for v in model.component_data_objects(pyo.Var)]
+    try:
+        for variable, value, _, _ in variables:
+            if variable.is_integer() and value is not None:
+                variable.domain = pyo.Reals
+                variable.fix(round(value))
+        with _importing(model, "dual", "rc") as found:
+            _solve(model, (), options, TimeBudget(None))
+            return {
+                name: ComponentMap((part, -loss) for part, loss in suffix.items())
+                for name, suffix in found.items()
+            }
+    finally:
+        for variable, value, variable.fixed, variable.domain in variables:
+            variable.set_value(value, skip_validation=True)
+
+
+@contextmanager
+def _importing(model: pyo.ConcreteModel, *names: str) -> Iterator[dict[str, pyo.Suffix]]:
+    """Have the solver fill only those of ``dual`` and ``rc``, since a MILP has neither."""
+    wanted = dict(active_import_suffix_generator(model))
+    unwanted = [
+        (wanted[name], wanted[name].direction) for name in wanted.keys() & {"dual", "rc"} - {*names}
+    ]
+    for suffix, _ in unwanted:
+        suffix.direction = pyo.Suffix.LOCAL
+    try:
+        yield {name: wanted[name] for name in names if name in wanted}
+    finally:
+        for suffix, direction in unwanted:
+            suffix.direction = direction
+
+
+def _solve(
+    model: pyo.ConcreteModel,
+    tie_break: Iterable[tuple[Any, float]],
+    options: SolverOptions,
+    budget: TimeBudget,
+) -> float:
+    """The objective is minimised, since solvers differ in how they report on a maximum."""
     solver, stated = _solver(options, budget), active_objective(model)
     sign = 1 if stated.sense == pyo.maximize else -1
     tokens = pyo.quicksum(weight * variable for variable, weight in tie_break)
@@ -71,7 +119,12 @@ def gap_of(results: Any, name: str | None = None) -> float:
         )
         has_plan = name is None or len(results.solution) > 0
     ending = getattr(ending, "name", str(ending))
-    if "infeasible" in ending.lower() or (name == "glpk" and ending == "other"):
+    # Solvers do not always tell an infeasible model from an unbounded one; the diagnosis does.
+    if (
+        "infeasible" in ending.lower()
+        or (name and ending == "unbounded")
+        or (name == "glpk" and ending == "other")
+    ):
         raise InfeasibleError(f"{name or 'the solver'} found the model infeasible")
     if not has_plan or ending in ("unbounded", "intermediateNonInteger", "noSolution", "error"):
         raise NoSolutionError(f"{name or 'the solver'} stopped with no plan: {ending}")

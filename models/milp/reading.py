@@ -3,22 +3,24 @@
 import math
 from collections import defaultdict
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pyomo.environ as pyo
-from pyomo.core.expr import identify_variables
 
 from ...probability.common.arrays import Floats
 from ...probability.common.errors import refuse_faulty, warn
 from ..accounts.ledger import adders_of
+from ..audit.rules import Violation
 from ..audit.verdict import audit_plan
 from ..plan import Plan, UnitPlan, flag_hindsight
 from ..plant.unit_checks import RAMP_FIELDS
 from . import edits
 from .blocks import CVaR
-from .constraints import objective
+from .linking import links_steps
 from .policies import read_policies
 from .pruning import pruning_error
+from .reconciling import reconciled, with_solved_balance
 from .terms import active_terms
 
 NOTABLE_GAP = 0.005
@@ -26,22 +28,28 @@ NOTABLE_GAP = 0.005
 ROUNDING = 1e-6
 
 
-class Reading:
-    """A solved model's ``plan``, with its units' ``profits`` less adders, on its own prices.
+class Ending(NamedTuple):
+    """How a solve ended. ``gap`` is how much better the objective might be, for that ``cause``.
 
-    ``gap`` is how much better the objective might be, and ``cause`` what stopped the solver. If the
-    solution ``is_exact``, it is HiGHS's own optimum, whose claims the audit must confirm to a cent.
+    If it ``is_exact``, it is HiGHS's own optimum, whose claims the audit must confirm to a cent.
     """
 
-    def __init__(
-        self, model: pyo.ConcreteModel, gap: float, cause: str, is_exact: bool, parts: int | None
-    ) -> None:
+    gap: float
+    cause: str
+    is_exact: bool
+    parts: int | None
+
+
+class Reading:
+    """A solved model's ``plan``, with its units' ``profits`` less adders, on its own prices."""
+
+    def __init__(self, model: pyo.ConcreteModel, ending: Ending) -> None:
+        gap, cause, is_exact, parts = ending
         self._model, self._warnings, self.gap = model, list[str](), gap
         self._blocks = edits.active_blocks(model)
-        _value_idle_variables(model)
         problem, kind = model.solved_problem, model.outcomes.kind
         adapts = problem.model == 1 and kind in ("linked lattice", "tree")
-        self._links_steps = adapts and edits.links_steps(model)
+        self._links_steps = adapts and links_steps(model)
 
         plan = self._audited(self._as_solved(parts), is_exact)
         self.profits = np.array([unit.expected_profit - unit.adders for unit in plan.units])
@@ -55,7 +63,9 @@ class Reading:
             )
             bounds.append(f"{cause}: {room}")
             self._warnings.append(bounds[-1])
-        self.plan = replace(plan, bound="lower" if bounds else None, notes=(*bounds, *plan.notes))
+        # A relaxation that is also restricted bounds nothing.
+        bound = (None if plan.bound else "lower") if bounds else plan.bound
+        self.plan = reconciled(model, replace(plan, bound=bound, notes=(*bounds, *plan.notes)))
         del self._model  # A cross-check keeps many readings, and models are large.
 
     def announced(self) -> Plan:
@@ -75,37 +85,36 @@ class Reading:
             profit = pyo.value(model.unit_profit[k]) + sum(t.sum() for t in terms[k].values())
             adders = float(pyo.value(model.adders[k]))
             units.append(UnitPlan(model.unit[k].unit, float(profit), policies[k], terms[k], adders))
-        problem = replace(model.solved_problem, blocks=tuple(self._blocks.values()))
+        problem = replace(with_solved_balance(model), blocks=tuple(self._blocks.values()))
         plan = Plan(problem, "milp", tuple(units), parts=parts)
         for name, block in self._blocks.items():
             if isinstance(block, CVaR):
-                plan = replace(plan, cvar=block._value(model.component(name)))
+                plan = replace(plan, cvar=block._value(model.component(name), problem))
         return plan
 
     def _audited(self, plan: Plan, is_exact: bool) -> Plan:
-        model, is_edited = self._model, objective.is_edited(self._model)
+        model, relaxed = self._model, edits.relaxations(self._model)
         # Only eq. 3 at its optimum presses every cost variable down to the true cost.
-        if is_edited or plan.cvar is not None or not is_exact:
-            plan = _repriced(plan)
-        violations = audit_plan(plan).violations
+        is_pressed = is_exact and plan.cvar is None and not edits.objective_is_edited(model)
+        plan = plan if is_pressed or relaxed else _repriced(plan)
+        repriced, violations, _ = audit_plan(plan)
         is_enforced = any(block.enforces_ramps for block in self._blocks.values())
         breaches = [] if is_enforced else [v for v in violations if v.rule in RAMP_FIELDS]
         failures = [v for v in violations if is_enforced or v.rule not in RAMP_FIELDS]
-        refuse_faulty("the MILP's solution", failures)
+        relaxed += [f"{name} was rewritten" for name in edits.changed_rules(model) if failures]
 
         notes = []
+        if relaxed:
+            plan = replace(plan, bound="upper")
+            notes.append(_relaxation_note(relaxed, failures, repriced))
+        else:
+            refuse_faulty("the MILP's solution", failures)
         if breaches:
             notes.append(
                 f"the fleet's ramps do not apply in full: the plan breaks them {len(breaches):,} "
                 f"time(s), first at {breaches[0]}; add Ramps(), or pass ramps=False"
             )
-            self._warnings += notes
-        if is_edited:
-            plan = replace(plan, objective=pyo.value(objective.active_objective(model)))
-            notes.append(
-                f"the objective was edited by hand, and its value is {plan.objective:,.2f}; the "
-                "expected profit is still eq. 11, which leaves that edit out"
-            )
+            self._warnings.append(notes[-1])
         # Rows written by hand may be meant as ramps, so a later audit goes on checking those.
         keeps_ramps = is_enforced or next(edits.added_rows(model, by_hand=True), None) is not None
         units = [
@@ -150,12 +159,13 @@ class Reading:
         return found, [note]
 
 
-def _value_idle_variables(model: pyo.ConcreteModel) -> None:
-    """A solver never sees a variable whose only coefficient is 0, and so gives it no value."""
-    stated = objective.active_objective(model) if objective.is_edited(model) else model.added_terms
-    for variable in identify_variables(stated.expr):
-        if variable.value is None:
-            variable.set_value(0, skip_validation=True)
+def _relaxation_note(causes: list[str], violations: list[Violation], repriced: float) -> str:
+    note = f"this is a relaxation, since {' and '.join(causes)}, so its profit is an upper bound"
+    if broken := [violation for violation in violations if violation.rule != "profit"]:
+        note += f"; its schedule breaks the rules {len(broken):,} time(s), first at {broken[0]}"
+    if len(broken) < len(violations):
+        note += f"; with whole commitments and true costs, its tables add up to {repriced:,.2f}"
+    return note
 
 
 def _booked_terms(model: pyo.ConcreteModel) -> dict[str, dict[str, Floats]]:

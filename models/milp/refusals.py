@@ -4,8 +4,7 @@ import pyomo.environ as pyo
 from pyomo.core.expr import identify_variables
 
 from ...probability.common.errors import InputError
-from .constraints import objective
-from .edits import added_rows
+from .edits import added_rows, changed_rows, dropped_rules, objective_is_edited
 
 _REMEDIES = {
     "SOSConstraint": (
@@ -36,15 +35,6 @@ def require_fixed_values(model: pyo.ConcreteModel) -> None:
             raise InputError(f"{variable.name} is fixed, but at no value; give one, as in fix(0)")
 
 
-def require_rows_kept(model: pyo.ConcreteModel) -> None:
-    """The audit knows the plant's rules, but not the rows that were added by hand."""
-    for rows in (rows for rows in added_rows(model, by_hand=True) if rows.ctype is pyo.Constraint):
-        for row in (row for row in rows.values() if row.active):
-            values = [variable.value for variable in identify_variables(row.expr)]
-            if None in values or row.slack() < -1e-5 * max([1, *map(abs, values)]):
-                raise InputError(f"the loaded solution breaks {row.name}; solve and load it again")
-
-
 def require_plain_meaning(model: pyo.ConcreteModel) -> None:
     """In Model 2's LP, variables are averages over the unit's states, so few edits mean the same.
 
@@ -53,7 +43,8 @@ def require_plain_meaning(model: pyo.ConcreteModel) -> None:
     if model.outcomes.kind != "flow":
         return
     edits = [rows.name for rows in added_rows(model)] + [term.total.name for term in model.terms]
-    edits += ["the objective"] * objective.is_edited(model)
+    edits += ["the objective"] * objective_is_edited(model) + dropped_rules(model)
+    edits += [row.name for name in model.as_built.rows for row in changed_rows(model, name)]
     for family in (model.on, model.start, model.stop):
         for variable in family.values():
             if (

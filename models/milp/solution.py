@@ -11,19 +11,21 @@ import pyomo.environ as pyo
 from pyomo.common.gc_manager import PauseGC
 
 from ...probability.common.arrays import Floats
-from ...probability.common.errors import InputError
+from ...probability.common.errors import InputError, NoSolutionError
 from ..plan import Plan
 from ..problem import Problem
 from ..solver_options import SolverOptions, TimeBudget, options_or_default
 from . import refusals
 from .build import build_problem
-from .constraints.objective import active_objective
+from .duals import import_duals, row_duals
+from .edits import active_objective
 from .highs import Highs
 from .infeasibility import diagnose_infeasibility
 from .matrix import Compiled, InfeasibleError, Parts
 from .other_solvers import gap_of, solve_with
-from .reading import Reading
-from .terms import refresh_objective, require_terms_to_count
+from .reading import Ending, Reading
+from .terms import require_terms_to_count
+from .true_costs import force_true_costs, row_broken_at_true_costs
 
 # A token cost on each start and stop, higher for earlier ones, sends ties to staying.
 TIE_BREAK = 1e-4
@@ -87,9 +89,13 @@ def read_plan(milp: pyo.ConcreteModel, results: Any = None) -> Plan:
     if any(variable.value is None for variable in milp.output.values()):
         raise InputError("the model holds no solution; solve it first, and load the result")
     require_terms_to_count(milp)
-    refusals.require_rows_kept(milp)
     refusals.require_free_reserves(milp)
-    return Reading(milp, gap, "the solver stopped short", False, None).announced()
+    if row := row_broken_at_true_costs(milp)[0]:
+        raise InputError(
+            f"the loaded solution breaks {row.name}, at the true costs of its schedule; solve it "
+            "again with solve_milp, which holds fuel segments and start tiers to their order"
+        )
+    return Reading(milp, Ending(gap, "the solver stopped short", False, None)).announced()
 
 
 def _require_model(milp: Any) -> None:
@@ -118,18 +124,16 @@ class Solution:
         self._compiled: Compiled | None = None
         self._duals: Floats | None = None
         budget = budget or TimeBudget(options.time_limit)
-        refresh_objective(model)
         require_terms_to_count(model)
         refusals.require_free_reserves(model)
         with PauseGC():
             try:
-                if options.name is None:
-                    self.reading = self._by_highs(budget, whole)
-                else:
-                    gap = solve_with(model, self._tie_break(), options, budget)
-                    self.reading = Reading(model, gap, f"{options.name} stopped short", False, None)
+                ending = self._solve_at_true_costs(budget, whole)
             except InfeasibleError:
                 raise diagnose_infeasibility(model, budget) from None
+            finally:
+                model.del_component("true_costs")
+            self.reading = Reading(model, ending)
 
     @property
     def objective(self) -> float:
@@ -138,16 +142,39 @@ class Solution:
     def shadow_prices(self) -> Floats:
         """The duals of eq. 4 with the binaries fixed, a MWh; NaN at low-probability nodes."""
         model, compiled = self.model, self._compiled or Compiled(self.model)
-        if (duals := self._duals) is None:
-            values = np.array([variable.value or 0.0 for variable in compiled.columns]).round()
-            fixed = compiled.matrix.fixing(np.zeros(0, dtype=np.intp), values)
-            duals = np.asarray(self._highs.solve(fixed, TimeBudget(None)).duals)
+        duals = row_duals(self._highs, compiled) if self._duals is None else self._duals
         duals = duals[compiled.row_positions(list(model.balance.load_balance.values()))]
         chance = np.array([node.probability for node in model.node])
         hours = chance * model.problem.prices.step_hours
         return np.where(chance < LOW_PROBABILITY, np.nan, -duals / hours)
 
-    def _by_highs(self, budget: TimeBudget, whole: bool) -> Reading:
+    @property
+    def size(self) -> tuple[int, int, int]:
+        """The rows, columns and binaries of the matrix."""
+        matrix = (self._compiled or Compiled(self.model)).matrix
+        return *matrix.coefficients.shape, int(matrix.is_integer.sum())
+
+    def _solve_at_true_costs(self, budget: TimeBudget, whole: bool) -> Ending:
+        """Solve, and solve again with a unit's costs held to their order if an edit needs that."""
+        model, options, forced = self.model, self._highs.options, set[str]()
+        while True:
+            if options.name is None:
+                ending = self._by_highs(budget, whole)
+            else:
+                gap = solve_with(model, self._tie_break(), options, budget)
+                ending = Ending(gap, f"{options.name} stopped short", False, None)
+            row, corrected = row_broken_at_true_costs(model)
+            if row is None:
+                import_duals(model, self._highs, self._compiled)
+                return ending
+            if corrected <= forced:
+                raise NoSolutionError(f"the solver's plan breaks {row.name}; rescale that row")
+            if not forced:
+                model.true_costs = pyo.Block()
+            force_true_costs(model.true_costs, model, corrected - forced)
+            forced |= corrected
+
+    def _by_highs(self, budget: TimeBudget, whole: bool) -> Ending:
         refusals.require_algebraic(self.model, with_sos=False)
         active_objective(self.model)
         self._compiled = compiled = Compiled(self.model)
@@ -160,7 +187,7 @@ class Solution:
         gap, self._duals = outcome.gap, outcome.duals
         compiled.load(self._settle_low_probability_nodes(compiled, outcome.values))
         cause = f"HiGHS stopped at its {'time limit' if outcome.timed_out else 'gap'}"
-        return Reading(self.model, gap, cause, is_exact=gap < 1e-6, parts=len(parts))
+        return Ending(gap, cause, is_exact=gap < 1e-6, parts=len(parts))
 
     def _tie_break(self) -> Iterator[tuple[Any, float]]:
         model, steps = self.model, self.model.problem.prices.steps

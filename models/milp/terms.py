@@ -5,10 +5,12 @@ from dataclasses import dataclass
 from typing import Any
 
 import pyomo.environ as pyo
+from pyomo.core.base.param import ScalarParam
+from pyomo.core.expr import identify_variables
 
 from ...probability.common.errors import InputError
 from ..accounts.ledger import LEDGER
-from .constraints.objective import holds_terms
+from .edits import active_objective, is_active
 
 Amounts = Mapping[tuple[str, int], Any]
 _TAKEN = {"unit", "name", "step", "time", "on", "output", "profit", *(line.name for line in LEDGER)}
@@ -86,38 +88,62 @@ def add_term(
     register(model, term)
 
 
+class Switch(ScalarParam):  # type: ignore[misc]
+    """A parameter that is 1 while its ``term``'s block is active, whichever solver reads it."""
+
+    term: Term
+
+    def __call__(self, exception: Any = True) -> int:
+        return int(is_active(self.term.total.parent_block(), self.model()))
+
+    @property
+    def value(self) -> int:
+        return self()
+
+
+def declare(model: pyo.ConcreteModel) -> None:
+    model.terms, model.switches, model.added_terms = [], pyo.Block(), pyo.Expression(expr=0)
+
+
 def register(model: pyo.ConcreteModel, term: Term) -> None:
+    """Add to ``added_terms`` as it stands, so that an edit of it is kept and still shows."""
+    switch = Switch(mutable=True)
+    switch.term = term
+    model.switches.add_component(f"term_{len(model.terms)}", switch)
     model.terms.append(term)
-    refresh_objective(model)
-
-
-def refresh_objective(model: pyo.ConcreteModel) -> None:
-    model.counted_terms = active_terms(model)
-    model.added_terms.set_value(sum(term.total for term in model.counted_terms))
+    was_edited = model.as_built.is_edited(model.added_terms)
+    model.added_terms.set_value(model.added_terms.arg(0) + switch * term.total)
+    if not was_edited:
+        model.as_built.accept(model.added_terms)
+    # No solver values the block's own variables while it is off, and the objective needs them.
+    for variable in identify_variables(term.total):
+        if variable.value is None and variable.parent_component() is not model.output:
+            variable.set_value(0, skip_validation=True)
 
 
 def require_terms_to_count(model: pyo.ConcreteModel) -> None:
     """What the accounts will book must be what the objective holds."""
     terms = active_terms(model)
-    if terms and not holds_terms(model):
+    stated = active_objective(model).expr
+    for term in (term for term in terms if not _holds(model, stated, term)):
         raise InputError(
-            f"the objective was replaced, and leaves out {terms[0].total.name}; build the new one "
+            f"the objective was replaced, and leaves out {term.total.name}; build the new one "
             "on model.objective.expr"
         )
-    is_stale = any(t.name is None and [*t.weighs, t] != terms for t in terms)
-    if is_stale or terms != model.counted_terms:
+    if any(term.name is None and [*term.weighs, term] != terms for term in terms):
         raise InputError(
-            f"{'CVaR' if is_stale else 'the objective'} holds the terms of a block that has since "
-            "been switched off or on; build the model with the blocks that it is to have"
+            "CVaR holds the terms of a block that has since been switched off or on; build the "
+            "model with the blocks that it is to have"
         )
+
+
+def _holds(model: pyo.ConcreteModel, part: Any, term: Term) -> bool:
+    inner = () if part is model.eq_3 else getattr(part, "args", ())
+    return part is term.total or any(_holds(model, each, term) for each in inner)
 
 
 def active_terms(model: pyo.ConcreteModel) -> list[Term]:
-    def counts(term: Term) -> bool:
-        blocks = list(_enclosing(term.total.parent_block()))
-        return any(b is model for b in blocks) and all(b.active for b in blocks)
-
-    return list(filter(counts, model.terms))
+    return [term for term in model.terms if is_active(term.total.parent_block(), model)]
 
 
 def _enclosing(block: Any) -> Iterator[Any]:

@@ -60,9 +60,9 @@ def test_numbers_that_highs_would_mishandle_are_refused(factor):
         solve([plain_unit()], [30], engine="milp", blocks=[Scaled(factor)])
 
 
-def test_every_result_is_audited():
+def test_every_result_is_audited(monkeypatch):
+    monkeypatch.setattr("selfcommit.models.milp.constraints.minimum_times.fill", lambda *_: None)
     milp = build_milp([plain_unit(min_up=3)], [30, 0, 0], 0)
-    milp.minimum_times.deactivate()
     with pytest.raises(NoSolutionError, match="step 2: min_up"):
         solve_milp(milp)
 

@@ -22,7 +22,6 @@ from ...block import Block
 from ...plan import Plan
 from ...problem import Problem
 from ..constraints.objective import hourly_cost
-from ..constraints.profiles import generation
 from ..terms import Term, active_terms, register
 
 # With no weight at all on the other scenarios, dispatch in them would be arbitrary.
@@ -85,8 +84,8 @@ class CVaR(Block):
         register(model, Term(block.preference, weighs=tuple(active_terms(model))))
 
     def check(self, plan: Plan) -> Iterator[Violation]:
-        # What a block's terms earn in one scenario is not known without the model.
-        if plan.cvar is None or plan.units[0].terms:
+        # What terms or other supply earn in one scenario is not known without the model.
+        if plan.cvar is None or plan.units[0].terms or plan.problem.has_other_supply:
             return
         problem, prices = plan.problem, plan.prices.levels.T
         paths = PricePaths(prices, np.indices(prices.shape)[0])
@@ -100,9 +99,11 @@ class CVaR(Block):
         if abs(found - plan.cvar) > 0.005 + 1e-6 * np.abs(profits).max():
             yield Violation(None, None, "CVaR", f"claimed {plan.cvar:,.2f}, but it is {found:,.2f}")
 
-    def _value(self, block: pyo.Block) -> float:
+    def _value(self, block: pyo.Block, problem: Problem) -> float:
+        """``problem`` has the load that was solved, which may not be the one that was built."""
         profits = np.array([pyo.value(profit) for profit in block.profit.values()])
-        return self._mean_of_worst(profits, block.model().problem.prices.probabilities[0])
+        profits += _payment(problem) - _payment(block.model().problem)
+        return self._mean_of_worst(profits, problem.prices.probabilities[0])
 
     def _mean_of_worst(self, profits: Floats, weights: Floats) -> float:
         order = np.argsort(profits)
@@ -116,6 +117,12 @@ def _contract_profits(problem: Problem) -> Floats:
     return np.asarray(prices.step_hours * contract.load_by_step(prices.steps) @ margins)
 
 
+def _payment(problem: Problem) -> float:
+    """What the contract's buyer pays."""
+    load = problem.contract.load_by_step(problem.prices.steps).sum()
+    return float(problem.contract.price * load * problem.prices.step_hours)
+
+
 def _profit_in(model: pyo.ConcreteModel, s: int) -> Any:
     """Commitment is the same in every scenario, and so are the costs of starts and stops."""
     problem, prices = model.problem, model.problem.prices
@@ -124,14 +131,10 @@ def _profit_in(model: pyo.ConcreteModel, s: int) -> Any:
         for n, node in enumerate(model.node)
         if model.outcomes.kind == "chain" or node.level == problem.chain[node.step].stand_ins[s]
     }
-    hourly = [
-        p * generation(model, k, n) - hourly_cost(model, k, n)
-        for n, p in path.items()
-        for k in model.units
-    ]
+    hourly = [-price * model.purchase[n] for n, price in path.items()]
+    hourly += [-hourly_cost(model, k, n) for n in path for k in model.units]
     once = [-cost for cost in model.switching_cost.expected.values()]
     for term in active_terms(model):
         hourly += [amount for (_, n), amount in term.hourly.items() if n in path]
         once += term.once.values()
-    contract = float(_contract_profits(problem)[s])
-    return prices.step_hours * pyo.quicksum(hourly) + pyo.quicksum(once) + contract
+    return prices.step_hours * pyo.quicksum(hourly) + pyo.quicksum(once) + _payment(problem)

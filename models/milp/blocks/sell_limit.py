@@ -40,6 +40,8 @@ class SellLimit(Block):
             return model.purchase[n] >= -self.limit
 
     def check(self, plan: Plan) -> Iterator[Violation]:
+        if plan.problem.has_other_supply:  # The units' output then does not show what is sold.
+            return
         load = plan.problem.contract.load_by_step(plan.prices.steps)
         generated: Counter[tuple[int, int]] = Counter()
         for unit in plan.units:

@@ -4,7 +4,6 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from ....probability.common.errors import InputError
 from .profiles import generation
 
 
@@ -32,8 +31,6 @@ def fill(model: pyo.ConcreteModel, switching: pyo.Block) -> None:
         *(model.adders[k] for k in model.units if model.unit[k].adders.any()),
     ]
     model.eq_3 = pyo.Expression(expr=-pyo.quicksum(purchases) - pyo.quicksum(costs))
-    model.terms, model.counted_terms, model.added_terms = [], [], pyo.Expression(expr=0)
-    model.as_built = [(part, part.expr) for part in (model.eq_3, *costs)]
     model.objective = pyo.Objective(expr=model.eq_3 + model.added_terms, sense=pyo.maximize)
 
 
@@ -57,28 +54,3 @@ def hourly_cost(model: pyo.ConcreteModel, k: str, n: int) -> Any:
         fuel -= model.reserves.hourly[k, n]
     energy_cost = float(reward.energy_cost[step])
     return fuel + energy_cost * model.output[k, n] if energy_cost else fuel
-
-
-def active_objective(model: pyo.ConcreteModel) -> Any:
-    objectives = list(model.component_data_objects(pyo.Objective, active=True))
-    if len(objectives) != 1:
-        raise InputError("the model must have exactly one active objective")
-    return objectives[0]
-
-
-def is_edited(model: pyo.ConcreteModel) -> bool:
-    objective = active_objective(model)
-    parts = [id(part) for part in getattr(objective.expr, "args", ())]
-    return (
-        objective.sense != pyo.maximize
-        or parts != [id(model.eq_3), id(model.added_terms)]
-        or any(part.expr is not built for part, built in model.as_built)
-    )
-
-
-def holds_terms(model: pyo.ConcreteModel) -> bool:
-    def holds(part: Any) -> bool:
-        inner = () if part is model.eq_3 else getattr(part, "args", ())
-        return part is model.added_terms or any(map(holds, inner))
-
-    return holds(active_objective(model).expr)
