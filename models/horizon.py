@@ -109,6 +109,9 @@ def horizon_of(plan: Plan) -> Plan:
         f"the plan looks {solved.look_ahead * solved.prices.step_hours:g} h past its horizon, and "
         "may give up profit within the horizon for more after it"
     )
+    if plan.engine == "milp":
+        note += "; the objective covers both"
+        plan = plan if plan.objective is not None else replace(plan, objective=plan.expected_profit)
     reported = replace(
         plan, problem=problem, units=units, notes=(*plan.notes, note), _solved=solved
     )

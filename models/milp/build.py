@@ -21,7 +21,7 @@ from ..plant.contract import Contract
 from ..plant.unit import Unit
 from ..problem import DEFAULT_SEGMENTS, Problem
 from . import terms
-from .blocks import CVaR, Ramps
+from .blocks import CVaR, EnergyBudget, FuelBudget, Ramps, SellLimit, StartLimit
 from .constraints import (
     balance,
     capacity,
@@ -36,12 +36,13 @@ from .constraints import (
     state,
     switching_cost,
 )
-from .edits import AsBuilt
+from .edits import AsBuilt, row_counts
 from .nodes import PRUNED, Outcomes, chain_of, flow_lattice_of, lattice_of, tree_of
 from .pruning import pruned, threshold_for
 
 COMMITMENT_FAMILIES = (state, minimum_times, switching_cost, start_notice, limits)
 OUTPUT_FAMILIES = (balance, capacity, fuel_cost, reserves)
+READY_MADE = {CVaR, EnergyBudget, FuelBudget, Ramps, SellLimit, StartLimit}
 SMALL_TREE = 100_000
 SMALLER = "use fewer steps, units or segments, or the DP"
 
@@ -161,16 +162,15 @@ def build_problem(
             profiles.fill(milp)
         terms.declare(milp)
         objective.fill(milp, milp.policy_flow if is_flow else milp.switching_cost)
-        milp.as_built, milp.added_blocks = AsBuilt.of(milp), {}
-        # Rows are recorded only where someone else's code may change them.
-        is_open = is_editable or not all(b._is_known_to_dp() for b in problem.blocks or ())
-        milp.as_built.add_blocks(milp, is_open)
+        milp.as_built, milp.added_blocks = AsBuilt(row_counts(milp)), {}
+        is_open = is_editable or not {*map(type, problem.blocks or ())} <= READY_MADE
+        milp.as_built.record(milp, is_open)
         # A block that weighs the whole profit must see every other block's terms.
         for block in sorted(problem.blocks or (), key=lambda block: isinstance(block, CVaR)):
             part = _new_block(milp, re.sub(r"(?<=[a-z])(?=[A-Z](?!$))", "_", type(block).__name__))
             milp.added_blocks[part.local_name] = block
             block.fill(part, milp)
-        milp.as_built.add_blocks(milp, is_open)
+        milp.as_built.record(milp, is_open)
         _drop_rules(milp)
     return milp
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import pyomo.environ as pyo
+from pyomo.common.collections import ComponentMap
 
 from ...probability.common.errors import InputError
 from ..block import Block
@@ -14,46 +15,35 @@ from ..block import Block
 class AsBuilt:
     """What a model held, so that later edits can be told. It is ``model.as_built``."""
 
-    #: The named parts of the objective, each with its expression.
-    parts: list[tuple[Any, Any]]
     #: The length of each constraint: the paper's own, and then with those of the blocks.
     core_lengths: dict[str, int]
     lengths: dict[str, int] = field(default_factory=dict)
+    #: The named expressions, which all lead to the objective, each with what it held.
+    parts: ComponentMap = field(default_factory=ComponentMap)
     #: By the name of its block, each row with its expression.
     rows: dict[str, list[tuple[Any, Any]]] = field(default_factory=dict)
 
-    @classmethod
-    def of(cls, model: pyo.ConcreteModel) -> "AsBuilt":
-        parts = (
-            model.eq_3,
-            model.added_terms,
-            *model.expected_cost.values(),
-            *model.adders.values(),
-        )
-        return cls([(part, part.arg(0)) for part in parts], _lengths(model))
-
-    def is_edited(self, part: Any) -> bool:
-        built = next(expr for known, expr in self.parts if known is part)
-        return not _is_same(part.arg(0), built)
-
-    def accept(self, part: Any) -> None:
-        """Take a change of our own to a part of the objective as built."""
-        self.parts = [(known, part.arg(0) if known is part else expr) for known, expr in self.parts]
-
-    def add_blocks(self, model: pyo.ConcreteModel, with_rows: bool) -> None:
-        """Record the blocks that are new since the last call."""
-        self.lengths = _lengths(model)
-        for block in model.component_objects(pyo.Block, descend_into=False) if with_rows else ():
+    def record(self, model: pyo.ConcreteModel, is_open: bool) -> None:
+        """Add what is new since the last call, in full if the model ``is_open`` to edits."""
+        self.lengths = row_counts(model)
+        if not is_open:
+            return
+        for part in model.component_data_objects(pyo.Expression):
+            self.parts.setdefault(part, part.arg(0))
+        for block in model.component_objects(pyo.Block, descend_into=False):
             if block.local_name not in self.rows:
                 rows = block.component_data_objects(pyo.Constraint, active=True)
                 self.rows[block.local_name] = [(row, row.expr) for row in rows]
+
+    def is_edited(self, part: Any) -> bool:
+        return part in self.parts and not _is_same(part.arg(0), self.parts[part])
 
 
 def _is_same(expr: Any, built: Any) -> bool:
     return expr is built or ({type(expr), type(built)} <= {int, float} and bool(expr == built))
 
 
-def _lengths(model: pyo.ConcreteModel) -> dict[str, int]:
+def row_counts(model: pyo.ConcreteModel) -> dict[str, int]:
     return {rows.name: len(rows) for rows in model.component_objects(pyo.Constraint, active=True)}
 
 
@@ -128,5 +118,5 @@ def objective_is_edited(model: pyo.ConcreteModel) -> bool:
     return (
         objective.sense != pyo.maximize
         or parts != [id(model.eq_3), id(model.added_terms)]
-        or not all(_is_same(part.arg(0), built) for part, built in model.as_built.parts)
+        or any(map(model.as_built.is_edited, model.as_built.parts))
     )

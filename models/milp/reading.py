@@ -95,8 +95,9 @@ class Reading:
     def _audited(self, plan: Plan, is_exact: bool) -> Plan:
         model, relaxed = self._model, edits.relaxations(self._model)
         # Only eq. 3 at its optimum presses every cost variable down to the true cost.
-        is_pressed = is_exact and plan.cvar is None and not edits.objective_is_edited(model)
-        plan = plan if is_pressed or relaxed else _repriced(plan)
+        is_edited = edits.objective_is_edited(model)
+        if not relaxed and (is_edited or plan.cvar is not None or not is_exact):
+            plan = _repriced(plan, may_claim_more=is_edited)
         repriced, violations, _ = audit_plan(plan)
         is_enforced = any(block.enforces_ramps for block in self._blocks.values())
         breaches = [] if is_enforced else [v for v in violations if v.rule in RAMP_FIELDS]
@@ -180,16 +181,14 @@ def _booked_terms(model: pyo.ConcreteModel) -> dict[str, dict[str, Floats]]:
     return booked
 
 
-def _repriced(plan: Plan) -> Plan:
-    """With what each unit truly earns, unless it claims more, which the audit will refuse."""
-    earned, turnover = (
-        plan.by_step("profit").sum(axis=1),
-        np.abs(plan.by_step("revenue")).sum(axis=1),
-    )
+def _repriced(plan: Plan, may_claim_more: bool) -> Plan:
+    """With what each unit truly earns. A claim of more is kept, for the audit to refuse."""
+    earned = plan.by_step("profit").sum(axis=1)
+    slack = NOTABLE_GAP + ROUNDING * np.abs(plan.by_step("revenue")).sum(axis=1)
     units = (
-        replace(unit, expected_profit=float(true)) if unit.expected_profit <= true + slack else unit
-        for unit, true, slack in zip(
-            plan.units, earned, NOTABLE_GAP + ROUNDING * turnover, strict=True
-        )
+        replace(unit, expected_profit=float(true))
+        if may_claim_more or unit.expected_profit <= most
+        else unit
+        for unit, true, most in zip(plan.units, earned, earned + slack, strict=True)
     )
     return replace(plan, units=tuple(units))

@@ -20,9 +20,10 @@ ROUNDING = 1e-7
 
 def with_solved_balance(model: pyo.ConcreteModel) -> Problem:
     """The problem with the load that eq. 4 now has, and a flag if it holds anything more."""
-    problem, rewritten = model.solved_problem, edits.changed_rows(model, "balance")
+    problem: Problem = model.solved_problem
+    rewritten = edits.changed_rows(model, "balance")
     if not rewritten and "balance" not in edits.dropped_rules(model):
-        return problem  # type: ignore[no-any-return]
+        return problem
     steps = [node.step for node in model.node]
     loads = problem.contract.load_by_step(problem.prices.steps)[steps]
     for row in (row for row in rewritten if row.equality):

@@ -114,7 +114,7 @@ def register(model: pyo.ConcreteModel, term: Term) -> None:
     was_edited = model.as_built.is_edited(model.added_terms)
     model.added_terms.set_value(model.added_terms.arg(0) + switch * term.total)
     if not was_edited:
-        model.as_built.accept(model.added_terms)
+        model.as_built.parts[model.added_terms] = model.added_terms.arg(0)
     # No solver values the block's own variables while it is off, and the objective needs them.
     for variable in identify_variables(term.total):
         if variable.value is None and variable.parent_component() is not model.output:

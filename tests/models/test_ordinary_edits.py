@@ -224,6 +224,14 @@ def test_an_edit_of_added_terms_is_kept_and_reported():
     assert (plan.expected_profit, plan.objective) == pytest.approx((1100, 1300))
 
 
+def test_a_cheaper_fuel_written_into_the_model_is_an_edit_of_the_objective():
+    m = build_milp([UNIT], [15], 0)
+    m.fuel_cost.hourly["U", 0].expr *= 0.5
+    plan = solve_milp(m)
+    assert (plan.expected_profit, plan.objective) == pytest.approx((-500, 500))
+    assert "+1,000.00 for that edit" in plan.notes[0]
+
+
 @pytest.mark.parametrize("sense", [pyo.maximize, pyo.minimize])
 def test_duals_are_what_a_unit_more_of_the_bound_does_to_the_objective(solver, sense):
     def solved(limit):
