@@ -36,7 +36,7 @@ from .constraints import (
     state,
     switching_cost,
 )
-from .edits import AsBuilt, row_counts
+from .edits import AsBuilt
 from .nodes import PRUNED, Outcomes, chain_of, flow_lattice_of, lattice_of, tree_of
 from .pruning import pruned, threshold_for
 
@@ -162,7 +162,7 @@ def build_problem(
             profiles.fill(milp)
         terms.declare(milp)
         objective.fill(milp, milp.policy_flow if is_flow else milp.switching_cost)
-        milp.as_built, milp.added_blocks = AsBuilt(row_counts(milp)), {}
+        milp.as_built, milp.added_blocks = AsBuilt(set(milp.component_map(pyo.Block))), {}
         is_open = is_editable or not {*map(type, problem.blocks or ())} <= READY_MADE
         milp.as_built.record(milp, is_open)
         # A block that weighs the whole profit must see every other block's terms.

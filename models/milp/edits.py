@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import pyomo.environ as pyo
-from pyomo.common.collections import ComponentMap
+from pyomo.common.collections import ComponentMap, ComponentSet
 
 from ...probability.common.errors import InputError
 from ..block import Block
@@ -15,9 +15,10 @@ from ..block import Block
 class AsBuilt:
     """What a model held, so that later edits can be told. It is ``model.as_built``."""
 
-    #: The length of each constraint: the paper's own, and then with those of the blocks.
-    core_lengths: dict[str, int]
-    lengths: dict[str, int] = field(default_factory=dict)
+    #: The names of the paper's own blocks.
+    core: set[str]
+    #: Every component, so that a deleted one lives on, and another of its name is told from it.
+    components: ComponentSet = field(default_factory=ComponentSet)
     #: The named expressions, which all lead to the objective, each with what it held.
     parts: ComponentMap = field(default_factory=ComponentMap)
     #: By the name of its block, each row with its expression.
@@ -25,7 +26,7 @@ class AsBuilt:
 
     def record(self, model: pyo.ConcreteModel, is_open: bool) -> None:
         """Add what is new since the last call, in full if the model ``is_open`` to edits."""
-        self.lengths = row_counts(model)
+        self.components.update(model.component_objects())
         if not is_open:
             return
         for part in model.component_data_objects(pyo.Expression):
@@ -43,10 +44,6 @@ def _is_same(expr: Any, built: Any) -> bool:
     return expr is built or ({type(expr), type(built)} <= {int, float} and bool(expr == built))
 
 
-def row_counts(model: pyo.ConcreteModel) -> dict[str, int]:
-    return {rows.name: len(rows) for rows in model.component_objects(pyo.Constraint, active=True)}
-
-
 def is_active(component: Any, model: pyo.ConcreteModel) -> bool:
     """Whether it and every block around it are active, and are still part of ``model``."""
     while component is not None and component is not model:
@@ -57,16 +54,23 @@ def is_active(component: Any, model: pyo.ConcreteModel) -> bool:
 
 
 def active_blocks(model: pyo.ConcreteModel) -> dict[str, Block]:
-    blocks = model.added_blocks.items()
-    return {name: block for name, block in blocks if is_active(model.component(name), model)}
+    return {
+        name: block
+        for name, block in model.added_blocks.items()
+        if (part := model.component(name)) in model.as_built.components and part.active
+    }
 
 
 def added_rows(model: pyo.ConcreteModel, by_hand: bool = False) -> Iterator[Any]:
-    """The active constraints beyond the paper's own, or only those that no `Block` made."""
-    known = model.as_built.lengths if by_hand else model.as_built.core_lengths
-    for rows in model.component_objects((pyo.Constraint, pyo.SOSConstraint), active=True):
-        if len(rows) > known.get(rows.name, 0):
-            yield rows
+    """The active rows beyond the paper's own, or only those that no `Block` made."""
+    built = model.as_built
+    names = built.rows.keys() if by_hand else built.rows.keys() & built.core
+    known = {id(row) for name in names for row, _ in built.rows[name]}
+    # A model that is not open to edits has no record, and only its blocks have added rows.
+    blocks = () if by_hand else map(model.component, model.added_blocks)
+    for block in [model] if built.rows else blocks:
+        rows = block.component_data_objects((pyo.Constraint, pyo.SOSConstraint), active=True)
+        yield from (row for row in rows if id(row) not in known)
 
 
 def changed_rows(model: pyo.ConcreteModel, name: str) -> list[Any]:
@@ -90,19 +94,26 @@ def changed_rules(model: pyo.ConcreteModel) -> list[str]:
     return [name for name in model.as_built.rows if name != "balance" and changed_rows(model, name)]
 
 
-def relaxations(model: pyo.ConcreteModel) -> list[str]:
-    """Each way in which the model allows what the rules do not, in words."""
+def fractional_binaries(model: pyo.ConcreteModel) -> list[str]:
+    """The names of the built-in binaries that may now be fractions."""
 
     def is_whole(variable: Any) -> bool:
         return variable.value in (0, 1) if variable.fixed else bool(variable.is_integer())
 
+    if model.outcomes.kind == "flow":
+        return []
     binaries = (model.on, model.start, model.stop, model.fuel_cost.reached)
-    is_integer = model.outcomes.kind != "flow"
-    fractional = [f.name for f in binaries if is_integer and not all(map(is_whole, f.values()))]
+    return [family.name for family in binaries if not all(map(is_whole, family.values()))]
+
+
+def relaxations(model: pyo.ConcreteModel) -> list[str]:
+    """Each way in which the model allows what the rules do not, in words."""
     causes = [
         f"rows of {name} are switched off" for name in dropped_rules(model) if name != "balance"
     ]
-    return causes + [f"{', '.join(fractional)} may be fractions"] * bool(fractional)
+    if fractional := fractional_binaries(model):
+        causes.append(f"{', '.join(fractional)} may be fractions")
+    return causes
 
 
 def active_objective(model: pyo.ConcreteModel) -> Any:

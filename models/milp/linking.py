@@ -39,9 +39,7 @@ def _sharing(model: pyo.ConcreteModel) -> Iterator[tuple[Any, int | None]]:
     """The variables of each added or rewritten row; and those of each term, with its step."""
     exempt = [model.component(n) for n, b in edits.active_blocks(model).items() if b._is_blind]
     rows = [row for name in model.as_built.rows for row in edits.changed_rows(model, name)]
-    for family in edits.added_rows(model):
-        if not any(family.parent_block() is block for block in exempt):
-            rows += [row for row in family.values() if row.active]
+    rows += [row for row in edits.added_rows(model) if row.parent_block() not in exempt]
     for row in rows:
         is_sos = row.ctype is pyo.SOSConstraint
         yield row.variables if is_sos else identify_variables(row.expr), None

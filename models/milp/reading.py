@@ -63,9 +63,11 @@ class Reading:
             )
             bounds.append(f"{cause}: {room}")
             self._warnings.append(bounds[-1])
-        # A relaxation that is also restricted bounds nothing.
-        bound = (None if plan.bound else "lower") if bounds else plan.bound
-        self.plan = reconciled(model, replace(plan, bound=bound, notes=(*bounds, *plan.notes)))
+        bound, notes = "lower" if bounds else plan.bound, [*bounds, *plan.notes]
+        if bounds and plan.bound:
+            bound = None
+            notes.append("these two bounds pull opposite ways, so together they give neither")
+        self.plan = reconciled(model, replace(plan, bound=bound, notes=tuple(notes)))
         del self._model  # A cross-check keeps many readings, and models are large.
 
     def announced(self) -> Plan:
@@ -107,7 +109,7 @@ class Reading:
         notes = []
         if relaxed:
             plan = replace(plan, bound="upper")
-            notes.append(_relaxation_note(relaxed, failures, repriced))
+            notes.append(_relaxation_note(relaxed, [*failures, *breaches], repriced))
         else:
             refuse_faulty("the MILP's solution", failures)
         if breaches:
@@ -162,7 +164,9 @@ class Reading:
 
 def _relaxation_note(causes: list[str], violations: list[Violation], repriced: float) -> str:
     note = f"this is a relaxation, since {' and '.join(causes)}, so its profit is an upper bound"
-    if broken := [violation for violation in violations if violation.rule != "profit"]:
+    if not violations:
+        note += "; its schedule keeps every rule even so"
+    if broken := [v for v in violations if v.rule not in ("profit", "CVaR")]:
         note += f"; its schedule breaks the rules {len(broken):,} time(s), first at {broken[0]}"
     if len(broken) < len(violations):
         note += f"; with whole commitments and true costs, its tables add up to {repriced:,.2f}"

@@ -5,8 +5,10 @@ from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
+from pyomo.common.collections import ComponentSet
 from pyomo.core.expr import identify_variables, replace_expressions
 
+from ...probability.common.arrays import Floats
 from ..accounts.ledger import MONEY_TOLERANCE
 from ..plan import Plan
 from ..problem import Problem
@@ -19,27 +21,44 @@ ROUNDING = 1e-7
 
 
 def with_solved_balance(model: pyo.ConcreteModel) -> Problem:
-    """The problem with the load that eq. 4 now has, and a flag if it holds anything more."""
+    """The problem with the mean load that eq. 4 now has, and a flag if it holds anything more."""
     problem: Problem = model.solved_problem
-    rewritten = edits.changed_rows(model, "balance")
-    if not rewritten and "balance" not in edits.dropped_rules(model):
+    if not _edited_nodes(model):
         return problem
-    steps = [node.step for node in model.node]
-    loads = problem.contract.load_by_step(problem.prices.steps)[steps]
-    for row in (row for row in rewritten if row.equality):
-        loads[row.index()] = _load_in(model, row)
-    chances = np.array([node.probability for node in model.node])
-    load = (np.bincount(steps, chances * loads) / np.bincount(steps, chances)).round(9)
-    problem = replace(problem, contract=replace(problem.contract, load=load.tolist()))
+    steps, chances = zip(*((node.step, node.probability) for node in model.node), strict=True)
+    load = (np.bincount(steps, _loads(model) * chances) / np.bincount(steps, chances)).round(9)
     return replace(
-        problem, has_other_supply=bool(np.abs(_other_supply(model, problem)).max() > 1e-5)
+        problem,
+        contract=replace(problem.contract, load=load.tolist()),
+        has_other_supply=bool(np.abs(load[list(steps)] - _supplied(model)).max() > 1e-5),
     )
 
 
-def _load_in(model: pyo.ConcreteModel, row: Any) -> float:
-    """What a rewritten row has the units and the pool supply when every variable is 0."""
-    n = row.index()
-    supplied = model.purchase[n] + sum(generation(model, k, n) for k in model.units)
+def _edited_nodes(model: pyo.ConcreteModel) -> set[int]:
+    """Those whose row of eq. 4 was rewritten, switched off or deleted."""
+    built = enumerate(model.as_built.rows.get("balance", ()))
+    return {
+        n for n, (row, expr) in built if row.expr is not expr or not edits.is_active(row, model)
+    }
+
+
+def _loads(model: pyo.ConcreteModel) -> Floats:
+    """The load by node. A row with its purchase and every output stands in for an edited one."""
+    problem, edited = model.solved_problem, _edited_nodes(model)
+    loads = problem.contract.load_by_step(problem.prices.steps)[[n.step for n in model.node]]
+    added = (row for row in edits.added_rows(model) if row.ctype is pyo.Constraint)
+    rows = [*edits.changed_rows(model, "balance"), *added] if edited else []
+    for row in sorted(rows, key=lambda row: not row.equality):
+        used = ComponentSet(identify_variables(row.body))
+        for n in edited & {v.index() for v in used if v.parent_component() is model.purchase}:
+            if all(model.output[k, n] in used for k in model.units):
+                loads[n] = _load_in(model, row, n)
+                edited.remove(n)
+    return np.asarray(loads)
+
+
+def _load_in(model: pyo.ConcreteModel, row: Any, n: int) -> float:
+    """What a row has the units and the pool supply at node n, when every variable is 0."""
 
     def at(expression: Any, purchase: float) -> float:
         values = {
@@ -47,21 +66,20 @@ def _load_in(model: pyo.ConcreteModel, row: Any) -> float:
         }
         return float(pyo.value(replace_expressions(expression, values)))
 
-    excess = row.body - row.upper
-    slope = at(excess, 1) - at(excess, 0)
-    return at(supplied, 0) - at(excess, 0) / (slope or 1)
+    bound = float(row.lb if row.has_lb() else row.ub)
+    slope = at(row.body, 1) - at(row.body, 0) or 1
+    net = at(_supply(model, n), 0) + (bound - at(row.body, 0)) / slope
+    # A constant that is added beside the outputs, such as a forecast of wind, is another source.
+    return max(net, bound / slope)
 
 
-def _other_supply(model: pyo.ConcreteModel, problem: Problem) -> Any:
-    """By node, the MW of load that neither the units nor the pool supply."""
-    load = problem.contract.load_by_step(problem.prices.steps)
-    return np.array(
-        [
-            load[node.step]
-            - pyo.value(model.purchase[n] + sum(generation(model, k, n) for k in model.units))
-            for n, node in enumerate(model.node)
-        ]
-    )
+def _supply(model: pyo.ConcreteModel, n: int) -> Any:
+    return model.purchase[n] + sum(generation(model, k, n) for k in model.units)
+
+
+def _supplied(model: pyo.ConcreteModel) -> Floats:
+    """By node, the MW that the units and the pool supply."""
+    return np.array([pyo.value(_supply(model, n)) for n in model.nodes])
 
 
 def reconciled(model: pyo.ConcreteModel, plan: Plan) -> Plan:
@@ -76,8 +94,11 @@ def reconciled(model: pyo.ConcreteModel, plan: Plan) -> Plan:
         "aversion to risk": sum(pyo.value(t.total) for t in active_terms(model) if t.name is None),
     }
     if problem.has_other_supply:
+        loads = _loads(model)
+        cause = "a load that moves with the price, of which the contract's profit has only the mean"
+        causes[cause] = worth @ (load - loads)
         cause = "what was added to the load balance, which the accounts and the audit leave out"
-        causes[cause] = worth @ _other_supply(model, problem)
+        causes[cause] = worth @ (loads - _supplied(model))
     rest = objective - plan.expected_profit - sum(causes.values())
     causes["that edit" if is_edited else "costs or chances that the model only approximates"] = rest
 

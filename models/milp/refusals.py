@@ -5,6 +5,7 @@ from pyomo.core.expr import identify_variables
 
 from ...probability.common.errors import InputError
 from .edits import added_rows, changed_rows, dropped_rules, objective_is_edited
+from .terms import active_terms
 
 _REMEDIES = {
     "SOSConstraint": (
@@ -42,7 +43,8 @@ def require_plain_meaning(model: pyo.ConcreteModel) -> None:
     """
     if model.outcomes.kind != "flow":
         return
-    edits = [rows.name for rows in added_rows(model)] + [term.total.name for term in model.terms]
+    edits = [row.parent_component().name for row in added_rows(model)]
+    edits += [term.total.name for term in active_terms(model)]
     edits += ["the objective"] * objective_is_edited(model) + dropped_rules(model)
     edits += [row.name for name in model.as_built.rows for row in changed_rows(model, name)]
     for family in (model.on, model.start, model.stop):
@@ -68,11 +70,14 @@ def require_free_reserves(model: pyo.ConcreteModel) -> None:
     """A plan holds only its output, from which the best mix of reserves is taken to follow."""
     held = model.reserves.held
     edits = [
-        variable.name for variable in held.values() if variable.fixed or variable.ub is not None
+        variable.name
+        for (k, _, product, _), variable in held.items()
+        if variable.fixed or variable.ub != getattr(model.unit[k].unit, product)
     ]
-    for rows in (rows for rows in added_rows(model) if len(held) and rows.ctype is pyo.Constraint):
-        used = (variable for row in rows.values() for variable in identify_variables(row.expr))
-        edits += [rows.name] * any(variable.parent_component() is held for variable in used)
+    for row in added_rows(model) if len(held) else ():
+        used = identify_variables(row.expr) if row.ctype is pyo.Constraint else ()
+        if any(variable.parent_component() is held for variable in used):
+            edits.append(row.parent_component().name)
     if edits:
         raise InputError(
             f"{edits[0]} restricts the reserves held, which a plan cannot carry; limit them by the "

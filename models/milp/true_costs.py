@@ -24,12 +24,14 @@ def row_broken_at_true_costs(model: pyo.ConcreteModel) -> tuple[Any | None, set[
     _value_idle_variables(model)
     if not model.as_built.rows or model.outcomes.kind == "flow":
         return None, set()
-    if edits.relaxations(model):  # The audit cannot vouch for any of its rows.
-        return _broken_row(model, with_built=True), set()
+    if edits.fractional_binaries(model) or "fuel_cost" in edits.dropped_rules(model):
+        return _broken_row(model, with_built=True), set()  # Its costs have no true values.
     objective = edits.active_objective(model)
     before, corrected = pyo.value(objective), _set_true_costs(model)
     is_worse = (pyo.value(objective) - before) * objective.sense > MONEY_TOLERANCE
-    return objective if is_worse else _broken_row(model, bool(corrected)), corrected
+    # The audit cannot vouch for any row of a relaxation.
+    with_built = bool(corrected or edits.relaxations(model))
+    return objective if is_worse else _broken_row(model, with_built), corrected
 
 
 def force_true_costs(block: pyo.Block, model: pyo.ConcreteModel, units: Iterable[str]) -> None:
@@ -59,9 +61,12 @@ def _value_idle_variables(model: pyo.ConcreteModel) -> None:
 
 def _set_true_costs(model: pyo.ConcreteModel) -> set[str]:
     corrected = set()
+    # With a rule lifted, a start may have no stop that is its true match.
+    has_true_matches = not edits.relaxations(model)
     for k in model.units:
         values = [*_segments_in_order(model, k)]
-        values += [(match, max(0, pyo.value(least))) for match, least in _matches(model, k)]
+        if has_true_matches:
+            values += [(match, max(0, pyo.value(least))) for match, least in _matches(model, k)]
         for variable, true in values:
             if abs((variable.value or 0) - true) > SLACK * max(1, model.unit[k].unit.p_max):
                 corrected.add(k)
@@ -73,9 +78,10 @@ def _set_true_costs(model: pyo.ConcreteModel) -> set[str]:
 def _broken_row(model: pyo.ConcreteModel, with_built: bool) -> Any | None:
     """The first added or rewritten row that the loaded values break; or the first of any kind."""
     rows = [row for name in model.as_built.rows for row in edits.changed_rows(model, name)]
-    families = model.component_objects(pyo.Constraint, active=True)
-    for family in families if with_built else edits.added_rows(model, by_hand=True):
-        rows += [row for row in family.values() if row.active and row.ctype is pyo.Constraint]
+    if with_built:
+        rows += model.component_data_objects(pyo.Constraint, active=True)
+    else:
+        rows += [row for row in edits.added_rows(model, True) if row.ctype is pyo.Constraint]
     for row in rows:
         values = [variable.value for variable in identify_variables(row.expr)]
         if None in values or row.slack() < -SLACK * max([1, *map(abs, values)]):

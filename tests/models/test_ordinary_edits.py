@@ -1,5 +1,6 @@
 """Ordinary edits of the Pyomo model have the results that they would have in any Pyomo model."""
 
+import gc
 import pickle
 
 import numpy as np
@@ -8,7 +9,16 @@ import pytest
 
 from selfcommit import market_prices
 from selfcommit.cases import system_a
-from selfcommit.models import Contract, QuadraticCost, SolverOptions, StartTier, Unit, solve
+from selfcommit.models import (
+    Condition,
+    Conditions,
+    Contract,
+    QuadraticCost,
+    SolverOptions,
+    StartTier,
+    Unit,
+    solve,
+)
 from selfcommit.models.milp import CVaR, SellLimit, add_term, build_milp, read_plan, solve_milp
 from selfcommit.probability import InputError, NoSolutionError, scenario_prices
 from selfcommit.validation import audit
@@ -335,3 +345,125 @@ def test_an_unbounded_model_is_not_called_infeasible(solver):
     m.objective.expr += m.gift
     with pytest.raises(NoSolutionError, match="is unbounded"):
         solve_milp(m, solver)
+
+
+def load_of_90(m):
+    return m.purchase[1] + m.output["U", 1] == 90
+
+
+def stand_in_for_the_row(m):
+    m.balance.load_balance[1].deactivate()
+    m.mine = pyo.Constraint(expr=load_of_90(m))
+
+
+def set_the_row_anew(m):
+    del m.balance.load_balance[1]
+    m.balance.load_balance[1] = load_of_90(m)
+
+
+def replace_the_family(m):
+    m.balance.del_component("load_balance")
+    gc.collect()
+    m.balance.load_balance = pyo.ConstraintList()
+    m.balance.load_balance.add(m.purchase[0] + m.output["U", 0] == 40)
+    m.balance.load_balance.add(load_of_90(m))
+
+
+@pytest.mark.parametrize(
+    "edit",
+    [
+        stand_in_for_the_row,
+        set_the_row_anew,
+        replace_the_family,
+        lambda m: m.balance.load_balance[1].set_value(m.purchase[1] + m.output["U", 1] >= 90),
+        lambda m: m.balance.load_balance[1].set_value(90 - m.purchase[1] - m.output["U", 1] <= 0),
+        lambda m: m.balance.load_balance[1].set_value(m.purchase[1] + m.output["U", 1] - 50 == 40),
+    ],
+)
+def test_a_new_load_is_the_contracts_however_it_is_written(edit):
+    edit(m := build_milp([UNIT], [30, 70], 0, contract=Contract(40, 60)))
+    for copy in (m.clone(), pickle.loads(pickle.dumps(m)), m):
+        plan = solve_milp(copy)
+        assert plan.contract_profit == pytest.approx(40 * 30 - 90 * 10)
+        assert "load balance" not in plan.notes[0]
+
+
+@pytest.mark.parametrize("load", [0, 40])
+def test_a_forecast_of_wind_beside_the_outputs_is_no_change_of_load(load):
+    m = build_milp([UNIT], [30, 70], 0, contract=Contract(load, 60))
+    for row in m.balance.load_balance.values():
+        row.set_value(row.body + 20 == row.upper)
+    plan = solve_milp(m)
+    assert plan.contract_profit == pytest.approx(load * (30 - 10))
+    assert "+2,000.00 for what was added to the load balance" in plan.notes[0]
+
+
+def test_a_load_that_moves_with_the_price_is_named():
+    m = build_milp([UNIT], scenario_prices([[30, 10]]), 1, contract=Contract(40, 60))
+    for n, row in m.balance.load_balance.items():
+        row.set_value(row.body == {30: 80, 10: 40}[m.node[n].price])
+    plan = solve_milp(m)
+    assert plan.contract_profit == pytest.approx(60 * (60 - 20))
+    assert plan.notes[0].endswith(
+        "-200.00 for a load that moves with the price, of which the contract's profit has only "
+        "the mean"
+    )
+
+
+def test_a_block_of_ones_own_may_take_the_name_of_one_that_was_deleted():
+    prices = random_prices(np.random.default_rng(1), 3, 2)
+    m = build_milp([plain_unit(initial_hours=5, ramp_up=10)], prices, 1)
+    built = solve_milp(m)
+    m.del_component("ramps")
+    m.ramps = pyo.Block()
+    m.ramps.rows = pyo.ConstraintList()
+    for n, node in enumerate(m.node):
+        for p in node.predecessors:
+            rise = 10 + 100 * m.start["U", node.decision]
+            m.ramps.rows.add(m.output["U", n] - m.output["U", p] <= rise)
+    plan = solve_milp(m)
+    assert plan.expected_profit == pytest.approx(built.expected_profit)
+    assert (plan.bound, plan.notes) == ("lower", built.notes)
+
+
+def test_a_minimum_burn_is_really_burned_with_a_rule_lifted(solver):
+    m = curved_with_a_minimum_burn([-5, -6])
+    m.minimum_times.deactivate()
+    plan = solve_milp(m, solver)
+    assert plan.expected_profit == pytest.approx(-2062.5 - 5 * 75 - 6 * 50)
+    assert "keeps every rule even so" in plan.notes[0]
+
+
+@pytest.mark.parametrize(("name", "profit"), [("switching_cost", 950), ("reserves", 1050)])
+def test_no_built_in_rule_is_all_that_bounds_a_variable(name, profit):
+    tiers = [StartTier(0, 100), StartTier(2, 500)]
+    unit = plain_unit(initial_hours=-1, start_costs=tiers, spinning=10)
+    conditions = Conditions([Condition(1, spinning_price=15)])
+    m = build_milp([unit], [30], 0, conditions=conditions)
+    assert solve_milp(m).expected_profit == pytest.approx(950)
+    m.component(name).deactivate()
+    plan = solve_milp(m)
+    assert (plan.expected_profit, plan.bound) == (pytest.approx(profit), "upper")
+
+
+def test_a_relaxed_cvar_is_no_breach_of_a_rule():
+    unit, prices = plain_unit(cost=QuadraticCost(500, 20)), scenario_prices([[30, 40]])
+    m = build_milp([unit], prices, 0, blocks=[SellLimit(40), CVaR(0.5, share=0.5)])
+    pyo.TransformationFactory("core.relax_integer_vars").apply_to(m)
+    assert "breaks" not in solve_milp(m).notes[0]
+
+
+def test_a_relaxation_on_a_lattice_says_that_it_bounds_nothing():
+    prices = random_prices(np.random.default_rng(1), 3, 2)
+    m = build_milp([plain_unit(initial_hours=5, ramp_up=10)], prices, 1)
+    m.minimum_times.deactivate()
+    plan = solve_milp(m)
+    assert (plan.bound, "give neither" in plan.notes[-1]) == (None, True)
+
+
+def test_model_2s_lp_takes_no_notice_of_a_term_that_is_switched_off():
+    m = build_milp([UNIT], scenario_prices([[30, 10]]), 2)
+    m.levy = pyo.Block()
+    add_term(m.levy, "tax", hourly={("U", 0): -m.output["U", 0]})
+    m.levy.deactivate()
+    assert solve_milp(m).expected_profit == pytest.approx((1000 - 500) / 2)

@@ -42,7 +42,8 @@ def _hold(
     for place, (is_in, output) in enumerate(operating_ranges(model, k, n)):
         held = {product: block.held[k, n, product, place] for product in prices}
         for product, megawatts in held.items():
-            block.size.add(megawatts <= getattr(unit.unit, product) * is_in)
+            megawatts.setub(getattr(unit.unit, product))
+            block.size.add(megawatts <= megawatts.ub * is_in)
             revenues.append(prices[product] * megawatts)
         if upward := [held[product] for product in UPWARD_RESERVES if product in held]:
             block.room.add(output + sum(upward) <= float(unit.p_max[step]) * is_in)

@@ -28,7 +28,7 @@ def matched_gaps(unit: SteppedUnit) -> range:
 
 def fill(block: pyo.Block, model: pyo.ConcreteModel) -> None:
     #: Whether unit k's start at decision d follows its stop at decision e.
-    block.matched = pyo.Var(pyo.Any, dense=False, domain=pyo.NonNegativeReals)
+    block.matched = pyo.Var(pyo.Any, dense=False, domain=pyo.UnitInterval)
     block.each_start, block.each_stop = pyo.ConstraintList(), pyo.ConstraintList()
     block.expected, block.tiers = pyo.Expression(model.units), {}
     for k in model.units:
