@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 from selfcommit.cases import example_fleet, system_a
 from selfcommit.cases.cli.console import run_script
 from selfcommit.cases.report.terminal import show_money
-from selfcommit.models import QuadraticCost, Unit, solve
+from selfcommit.models import Fleet, QuadraticCost, Unit, solve
 from selfcommit.probability import InputError, market_prices
 
 
@@ -24,9 +24,10 @@ def build_model(
     fleet: Iterable[Unit], price: ArrayLike, chance: ArrayLike = 1.0, segments: int = 8
 ) -> pyo.ConcreteModel:
     """One ``price`` for each hour gives Model 0. Hours by outcomes, with chances, give Model 1."""
-    units = {unit.name: checked(unit) for unit in fleet}
+    units = {unit.name: checked(unit) for unit in Fleet(fleet)}
     prices = np.array(price, dtype=float).reshape(np.shape(price)[0], -1)
-    chances = np.broadcast_to(chance, prices.shape)
+    weights = np.broadcast_to(chance, prices.shape)
+    chances = weights / weights.sum(axis=1, keepdims=True)  # By default, all are equally likely.
 
     m = pyo.ConcreteModel()
     m.unit = units
@@ -43,7 +44,7 @@ def build_model(
     m.v = pyo.Var(m.K, m.T, domain=pyo.Binary)  # On or off, chosen before any price is seen.
     m.P = pyo.Var(m.K, m.T, m.J, domain=pyo.NonNegativeReals)  # Output.
     m.E = pyo.Var(m.T, m.J)  # Bought from the pool; sales are negative.
-    m.CF = pyo.Var(m.K, m.T, m.J)  # Fuel cost.
+    m.CF = pyo.Var(m.K, m.T, m.J)  # Fuel cost, which only eq. 3 presses down onto eq. 1.
     # move[k, x, t, v] is 1 if unit k is in state x before hour t, and then chooses v.
     m.move = pyo.Var(m.KX, m.T, [0, 1], domain=pyo.Binary)
 

@@ -48,6 +48,15 @@ def test_the_contracts_load_moves_eq_3_by_a_constant():
     assert plan.objective == optimum(m) == 1000 - 400
 
 
+def test_outcomes_without_chances_are_equally_likely():
+    assert optimum(build_model([plain_unit()], [[30, 10], [70, 50]])) == 250 + 4000
+
+
+def test_two_units_of_one_name_are_not_taken_for_one():
+    with pytest.raises(InputError, match="U"):
+        build_model([plain_unit(), plain_unit()], [30])
+
+
 @pytest.mark.parametrize("seed", range(25))
 def test_random_units_with_tiers_and_ramps(seed):
     rng = np.random.default_rng(seed)
