@@ -105,12 +105,13 @@ class Study:
         say(
             f"The normal method is {abs(error):.0%} {'above' if error > 0 else 'below'} the exact "
             "one, because it treats the market's outages as a sum of many small ones, and eight "
-            "units are too few for that. Edgeworth and the saddlepoint correct it only in part."
+            "units are too few for that, above all in judging what the marginal unit now implies "
+            "for later hours. Edgeworth and the saddlepoint are approximations too."
         )
         if repaired := self.prices_by("edgeworth").repaired_mass:
             say(
                 "Edgeworth's series is not a true distribution, so it gives negative "
-                f"probabilities, up to {repaired:.3f} in an hour here, which are set to 0."
+                f"probabilities, which are set to 0. At worst they add up to {repaired:.3f} here."
             )
         return all(abs(milp - dp) < CENT for milp, dp in rows.values())
 
