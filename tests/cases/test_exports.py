@@ -244,7 +244,7 @@ def test_a_workbooks_error_cell_is_not_blank_and_a_stray_cell_takes_no_memory(tm
 
 def test_too_many_steps_are_refused_before_any_time_is_parsed(write, monkeypatch):
     monkeypatch.setattr(timeline, "MAX_STEPS", 23)
-    monkeypatch.delattr(readout, "_parse_all")
+    monkeypatch.delattr(readout, "parse_column")
     with pytest.raises(InputError, match="would number 24"):
         read_prices(write("p.csv", ends("time")))
 

@@ -24,8 +24,8 @@ from ..tables.records import match_columns, unescaped
 from ..tables.stamps import DAY, HOUR
 from ..tables.table import Source, Table, read_table
 from ..time.columns import unstack_hours
+from ..time.labels import usual_step
 from ..time.step_matching import Steps, chosen_order
-from ..time.timestamps import usual_step
 
 _STATUS = {**STATUS, "1": 1.0, "true": 1.0, "0": 0.0, "false": 0.0, "": np.nan}
 

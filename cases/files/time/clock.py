@@ -20,7 +20,7 @@ from ....probability.common.calendar import US_ZONES, ZONES
 from ....probability.common.errors import InputError
 from ..tables.options import ReadOptions
 from ..tables.stamps import DAY, HOUR
-from .timestamps import ParsedTimestamps, usual_step
+from .labels import ParsedTimestamps, usual_step
 
 
 @dataclass(frozen=True, eq=False)

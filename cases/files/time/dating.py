@@ -10,7 +10,7 @@ from ..tables.options import log
 from ..tables.stamps import HOUR, NO_DATE, parse_stamp, parse_time_of_day
 from ..tables.table import Table
 from .columns import TimeColumns, find_time_columns
-from .timestamps import names_hours
+from .labels import names_hours
 
 _AMERICAN_ZONE = re.compile(r"\b([ECMP][SDP]T|(Eastern|Central|Pacific) (Standard|Prevailing))\b")
 

@@ -13,7 +13,7 @@ from ..tables.stamps import DAY, HOUR, NO_DATE, Stamp
 from ..tables.table import Table
 from .clock import Clock
 from .columns import TimeColumns, stamp_or_serial
-from .timestamps import ParsedTimestamps, looks_like_ends, usual_step
+from .labels import ParsedTimestamps, looks_like_ends, usual_step
 
 
 def flag_doubts(

@@ -28,8 +28,9 @@ from ..tables.table import Table
 from .clock import ambiguous_order, instants_of, localise, named_zone, seconds_of
 from .columns import find_time_columns
 from .dating import with_date
+from .labels import Convention, ParsedTimestamps, names_hours
 from .spans import Part, split_by_form
-from .timestamps import Convention, ParsedTimestamps, names_hours, read_clocks
+from .timestamps import read_clocks
 
 # The hours from UTC that a zone's name may stand for, since people use one name all year.
 _ZONE_OFFSETS = {"UTC": (0,), "GMT": (0, 1), "BST": (0, 1)} | {

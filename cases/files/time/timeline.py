@@ -27,9 +27,10 @@ from .clock import Clock, named_zone, resolve_clock
 from .columns import find_time_columns, unstack_hours
 from .dating import with_date
 from .doubts import flag_doubts, flag_early_end, require_steady_offsets
+from .labels import Convention, usual_step
 from .period import held_until, in_period, rows_in_period
 from .selection import select_series, series_columns
-from .timestamps import Convention, read_clocks, usual_step
+from .timestamps import read_clocks
 
 ABSENT = -1
 
