@@ -92,6 +92,51 @@ def test_units_are_converted_or_refused(field):
     assert {header: unit_factor(header, field) for header in right} == pytest.approx(right)
 
 
+@pytest.mark.parametrize(
+    ("field", "header", "factor"),
+    [
+        ("price", "Price (EUR/MWh, DE-LU)", 1),
+        ("price", "Price (Houston Hub; $/MWh)", 1),
+        ("price", "Price (GBP/MWh - EPEX)", 1),
+        ("price", "Auktion (DE-LU) (Preis (EUR/MWh, EUR/tCO2))", 1),
+        ("price", "Price (c/kWh incl. 24% VAT)", 10),
+        ("price", "Price (ct incl. VAT/kWh)", 10),
+        ("price", "Prix (euros par MWh HT)", 1),
+        ("price", "PTF (TL/MWh)", 1),
+        ("price", "PriceCentsPerKWh", 10),
+        ("price", "Price (EUR/MWh, in hundreds)", None),
+        ("price", "Price (EUR/MWh, ×100)", None),
+        ("fuel_price", "API2 (USD/t CIF ARA, 6,000 kcal/kg NAR)", 1),
+        ("fuel_price", "PRB (8,800 Btu/lb) ($/short ton)", 1),
+        ("fuel_price", "gas_usd_mmbtu_hh", 1),
+        ("fuel_price", "NBP (ppt)", 0.01),
+        ("fuel_price", "nbp_p_th", 0.01),
+        ("fuel_price", "Gas ($/MMBtu/day)", None),
+        ("carbon_price", "EUA (EUR/EUA, Dec-25)", 1),
+        ("heat_rate", "Heat rate (kJ/kWh at 100% load, new and clean)", 1e-3),
+        ("emission_rate", "CO2 (t/MWh, based on fuel burnt)", None),
+        ("p_max", "Pmax (MW per unit, incl. duct firing)", 1),
+        ("p_max", "Pmax (MW, fuel input)", None),
+        ("p_max", "Pmax (MVA)", None),
+        ("p_min", "Pmin (MW, as % of Pmax)", None),
+        ("ramp_up", "Ramp (%Pn/min, when synchronised)", 0.6),
+        ("ramp_up", "Ramp (MW, at 5 min)", 12),
+        ("cold_after", "Cold after (hours since shutdown)", 1),
+        ("no_load_cost", "No load ($/fired hour at 3 $/MMBtu)", 1),
+        ("no_load_cost", "No load ($, paid per shift)", None),
+    ],
+)
+def test_a_remark_passes_unless_it_could_change_the_unit(field, header, factor):
+    assert unit_factor(header, field) == pytest.approx(factor)
+
+
+def test_a_remark_is_told(caplog):
+    caplog.set_level("INFO", "selfcommit")
+    fleet = fleet_of({"Heat Rate (Btu/kWh)": 7000})
+    assert fuel_cost_a_mwh(fleet, "Gas ($/therm, Henry Hub)", 1) == pytest.approx(70)
+    assert "'henry hub' in 'Gas ($/therm, Henry Hub)' is taken as a remark" in caplog.text
+
+
 def fleet_of(columns):
     return read_fleet(pd.DataFrame([BASE | columns]))
 

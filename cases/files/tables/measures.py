@@ -11,7 +11,8 @@ from ....models.plant.fuel_units import FUEL_UNITS
 from ....probability.common.errors import warn
 from .notation import PER, Words, is_plainly_unit, is_year, notation, words_of
 from .quantities import LISTED, QUANTITIES
-from .unit_words import ELECTRIC, QUALIFIERS, THERMAL, WORDS, Word
+from .remarks import has_unit, without_remarks
+from .unit_words import DESCRIPTIONS, ELECTRIC, QUALIFIERS, THERMAL, WORDS, Word
 
 POUNDS_A_TONNE = 2204.62262
 
@@ -28,6 +29,8 @@ class Measure(NamedTuple):
     #: Whether its energy is plainly a fuel's heat, and not output.
     is_thermal: bool = False
     unknown: Words = ()
+    #: The words beside its unit that are taken to say nothing of that.
+    remarks: Words = ()
 
 
 class _Term(NamedTuple):
@@ -58,9 +61,10 @@ def measure(header: str, field: str) -> Measure:
     if field not in QUANTITIES:
         return Measure()
     found = _measure(unbracketed, bracketed, field)
-    if found.factor is None and not found.unknown and len(bracketed) == 1:
+    units = [without_remarks(words, field)[0] for words in bracketed if has_unit(words, field)]
+    if found.factor is None and not found.unknown and len(units) == 1:
         # Columns may share a list of units, as in (EUR/MWh, EUR/t). One alone must fit.
-        listed = [tuple(part.split()) for part in " ".join(bracketed[0]).split(",")]
+        listed = [tuple(part.split()) for part in " ".join(units[0]).split(",")]
         each = {_measure(unbracketed, (words,), field) for words in listed}
         fitting = [one for one in each if one.factor is not None]
         if len(fitting) == 1 and all("/" in words[1:] for words in listed):
@@ -145,10 +149,12 @@ def _of_list(bracketed: tuple[Words, ...], fields: tuple[str, ...]) -> Measure:
 
 def _measure(unbracketed: Words, bracketed: tuple[Words, ...], field: str) -> Measure:
     quantity = QUANTITIES[field]
-    parts = [words for words in dict.fromkeys(bracketed) if _has_unit(words, field)]
+    split = [without_remarks(w, field) for w in dict.fromkeys(bracketed) if has_unit(w, field)]
+    parts = [unit for unit, _ in split]
+    remarks = tuple(chain.from_iterable(remark for _, remark in split))
     unknown: list[str] = []
     terms = [term for words in parts for term in _terms(words, field, unknown)]
-    if _has_unit(unbracketed, field):
+    if has_unit(unbracketed, field):
         # Brackets overrule the name, as in "initial_hours (min)".
         kinds = {term.word.kind for term in terms}
         terms = [t for t in _terms(unbracketed, field, unknown) if t.word.kind not in kinds] + terms
@@ -181,22 +187,7 @@ def _measure(unbracketed: Words, bracketed: tuple[Words, ...], field: str) -> Me
     if field.startswith("max_"):
         size = math.prod((term.word.size for term in units if term.side > 0), start=Fraction(1))
     factor = float(size) if is_sound else None
-    return Measure(factor, fuel, form, is_thermal, tuple(unknown))
-
-
-def _has_unit(words: Words, field: str) -> bool:
-    """Whether these words are a unit of ``field``, and not a label such as "day ahead"."""
-    if any(map(is_plainly_unit, words)) or (len(words) > 1 and words[0] in PER):
-        return True
-    kinds = {WORDS[word].kind for word in words if word in WORDS}
-    if QUANTITIES[field].is_timed and kinds & {"time", "period", "unclear"}:
-        return True
-    # Zones and scenarios go by letters.
-    is_letter = len(words) == 1 and len(words[0]) == 1 and words != ("p",)
-    if is_letter and field.endswith(("price", "load")):
-        return False
-    is_all_known = all(word in WORDS or word in QUALIFIERS or word in PER for word in words)
-    return is_all_known and bool(kinds & {"money", "scale", "mass", "energy", "volume", "power"})
+    return Measure(factor, fuel, form, is_thermal, tuple(unknown), remarks)
 
 
 def _terms(words: Words, field: str, unknown: list[str]) -> Iterator[_Term]:
@@ -215,7 +206,10 @@ def _terms(words: Words, field: str, unknown: list[str]) -> Iterator[_Term]:
         ):
             count *= int(text)
         elif word is None or word.kind == "unclear":
-            unknown += [text] * (text not in QUALIFIERS and not is_year(text))
+            if not (text in QUALIFIERS or text in DESCRIPTIONS or is_year(text)):
+                unknown.append(text)
+        elif word.kind == "time" and field in ("fuel_price", "carbon_price") and before not in PER:
+            pass  # It names the contract or the hub, as in "$/MMBtu HH".
         elif word.kind == "scale" and following in ("energy", "mass", "volume", "power"):
             count *= word.size
         elif word.kind == "period":

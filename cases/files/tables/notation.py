@@ -10,11 +10,15 @@ from typing import NamedTuple
 from .unit_words import HEATING_VALUE_WORDS, QUALIFIERS, WORDS
 
 BRACKETS = re.compile(r"[(\[{（]((?:[^()\[\]{}（）]|\([^()]*\))*)[)\]}）]")
-PER = ("/", "per", "pro")
+PER = ("/", "per", "pro", "par", "por")
 _WATTS = "[kmg]w(?:hr?)?"
 # Each is a pattern and what replaces it. The first few turn on case or on raised figures.
 _AS_WRITTEN = [
     (r"GBp", "gbx"),
+    (r"\bMg\b", "t"),
+    (r"\bppt\b", "p/therm"),
+    (r"(EUR|Eur|USD|Usd|GBP|Gbp|Pence|Cents?|Ct|Kg|MW|Btu)[Pp]er(?=[A-Zk])", r" \1 per "),
+    (r"(?<=[a-z])Per(?=[A-Zk])", " per "),
     (r"\bC[A]?\$", "cad "),
     (r"\bAU?\$", "aud "),
     (r"\bCT\b(?![ _]*(/|(?i:per|kwh)))", "connecticut"),
@@ -25,8 +29,15 @@ _SPELLINGS: list[tuple[str, str | Callable[[re.Match[str]], str]]] = [
     (r"\bus ?\$", "usd "),
     (r"\bnz\$", "nzd "),
     (r"\br\$", "brl "),
+    (r"\b(s|hk|nt|mx)\$", "$"),
+    (r"\br(?=/[km]wh)", "zar"),
+    (r"\bft(?=/[km]wh)", "huf"),
+    (r"\bp th\b", "p/th"),
+    # An allowance is for a tonne in Europe, but for a short ton in some American schemes.
+    (r"(€|£|eur|gbp) ?(/|per) ?(allowance|eua|uka)\b", r"\1/t"),
     (r"\b(?:x ?)?(1([,.' ]?000){2}|10\^6|1e6)\b", " million "),
     (r"(?<![\d,.])\b(?:x ?)?((1[,.' ]?)?000s?|10\^3|1e3)\b", " thousand "),
+    (r"(?<=\d),(?=\d{3}\b)|(?<=[$€£])['’]\d\d\b", ""),
     (r"\bk(?=[$€£])", "thousand "),
     (r"\bmm?(?=[$€£])", "million "),
     (r"\bc(?=[$€£])", "cents "),
@@ -34,7 +45,8 @@ _SPELLINGS: list[tuple[str, str | Callable[[re.Match[str]], str]]] = [
     (r"\b((?:19|20)\d\d)[-/]\d\d(\d\d)?\b", r"\1"),
     (r"(\w+)\^?[-−]1\b", lambda m: f"/{m[1]}" if m[1] in WORDS and len(m[1]) > 1 else m[0]),
     (r"(?<=[a-z])(?=co2)", " "),
-    (r"\b(?:p\.u\b\.?|per unit$)", "pu"),
+    (r"\b(?:p\.u\b\.?|(?<!w )per unit$)", "pu"),
+    (r"\bs\.o\b", "sent out"),
     (r"\bper cent\b", "percent"),
     (r"\bpounds? sterling\b", "gbp"),
     (r"\bbritish thermal units?\b", "btu"),
@@ -54,6 +66,8 @@ _SPELLINGS: list[tuple[str, str | Callable[[re.Match[str]], str]]] = [
     (r"\b(lower|higher|net|gross) (heating|calorific|cv) ?(value)?", r"\1\2\3 "),
 ]
 _TOKEN = re.compile(r"°?[^\W\d_][^\W_]*|\d+|[^\w\s.·*×'’()\[\]{}=-]")
+# Within brackets, a dash or a further bracket before a unit parts clauses as a comma does.
+_DASH = re.compile(r"(?<=\w) [-–] |(?<=\w) \((?=[^()]*/)")
 # Outside brackets these are a unit only at the header's end.
 _LAST_WORDS = re.compile(r"h|hrs?|hours|days|weeks|years|minutes|mins|(°|deg)?[cf]")
 
@@ -82,7 +96,7 @@ def notation(header: str) -> Notation:
     words = words_of(BRACKETS.sub(" ", header[:200]))
     first, end = _unbracketed(words)
     name = tuple(word for word in words[:first] + words[end:] if word not in HEATING_VALUE_WORDS)
-    bracketed = tuple(map(words_of, BRACKETS.findall(header[:200])))
+    bracketed = tuple(words_of(_DASH.sub(", ", text)) for text in BRACKETS.findall(header[:200]))
     bases = filter(None, map(HEATING_VALUE_WORDS.get, chain(words, *bracketed)))
     return Notation(name, words[first:end], bracketed, next(bases, ""))
 
@@ -103,7 +117,7 @@ def is_plainly_unit(word: str) -> bool:
         return False
     is_short = len(word) <= 2 and word.isascii() and word.isalpha()
     if is_short or WORDS[word].kind == "unclear":
-        return re.fullmatch("[kmgt][wj]|kg|lb|pu|mbtu|mcm", word) is not None
+        return re.fullmatch("[kmgt][wj]|kg|lb|pu|mbtu|mcm|[km]va", word) is not None
     return True
 
 

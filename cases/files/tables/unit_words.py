@@ -30,7 +30,7 @@ def _fuel(name: str, words: str, count: str = "1") -> dict[str, Word]:
 
 _CODES = (
     "aud bgn brl cad chf clp cny czk dkk eur gbp hkd huf inr jpy krw mxn myr nok nzd php pln ron "
-    "sek sgd thb try twd uah usd zar"
+    "sek sgd thb try twd uah usd zar aed ars cop egp idr ils isk kzt ngn pkr rsd rub sar vnd"
 )
 _CURRENCIES = {code: code.upper() for code in _CODES.split()} | {
     word: name
@@ -43,6 +43,8 @@ _CURRENCIES = {code: code.upper() for code in _CODES.split()} | {
         "₩": "KRW",
         "zł": "PLN",
         "kc": "CZK",
+        "tl ₺": "TRY",
+        "lei": "RON",
         "kr kronor kroner": "kr",
         "currency": "",
     }.items()
@@ -89,9 +91,9 @@ WORDS = {
     **_sized("time", _TIME),
     **_sized("period", {"daily": "24", "weekly": "168", "monthly": "730", "annual yearly": "8760"}),
     **_sized("start", {"start starts startup startups stop shutdown event": "1"}),
-    **_fuel("MWh", "mwh mwhr"),
+    **_fuel("MWh", "mwh mwhr 兆瓦时"),
     **_fuel("MWh", "gwh gwhr", "1e3"),
-    **_fuel("kWh", "kwh kwhr"),
+    **_fuel("kWh", "kwh kwhr 千瓦时"),
     **_fuel("kWh", "wh", "1e-3"),
     **_fuel("MMBtu", "mmbtu mmbtus"),
     **_fuel("MMBtu", "kbtu", "1e-3"),
@@ -112,7 +114,8 @@ WORDS = {
     **_fuel("lb", "lb lbs pound pounds"),
     **_fuel("short ton", "st shortton"),
     **_fuel("long ton", "longton"),
-    **_fuel("m3", "m3 sm3 scm cubicmetre cubicmetres cubicmeter cubicmeters"),
+    **_fuel("m3", "m3 sm3 scm smc cubicmetre cubicmetres cubicmeter cubicmeters"),
+    **_fuel("m3", "kcm", "1e3"),
     **_fuel("Nm3", "nm3"),
     **_fuel("Mcf", "mmcf mmscf", "1e3"),
     **_fuel("Mcf", "mcf mscf"),
@@ -122,7 +125,8 @@ WORDS = {
     **_fuel("gal", "gal gallon gallons"),
     **_fuel("litre", "l litre litres liter liters"),
     # These are units, and so no label, but have no one size. MBtu is a thousand Btu or a million.
-    **_sized("unclear", {"mbtu mcm toe tce step steps period periods interval intervals": "1"}),
+    **_sized("unclear", {"mbtu mcm toe tce mva kva": "1"}),
+    **_sized("unclear", {"step steps period periods interval intervals": "1"}),
 }
 
 #: Words that say which heating value of a fuel is meant.
@@ -147,6 +151,35 @@ QUALIFIERS = {*THERMAL, *ELECTRIC, *HEATING_VALUE_WORDS} | {
         "hot warm cold on off + if positive negative avg average mean hourly total approx",
         "dayahead realtime spot delivered us ex excl excluding incl including vat tax",
         "in of at @ the and or for each",
+    )
+    for word in words.split()
+}
+#: These leave it as it is too, but outside brackets they are part of the column's name.
+DESCRIPTIONS = {
+    word
+    for words in (
+        "forecast actual estimated metered weighted normal sustained whole minimum natural as",
+        "fob cif des dap ara nar gar ht ttc aq",
+        "base rating site conditions pn fl online offline down running operating fired",
+    )
+    for word in words.split()
+}
+#: Words that end a unit and begin a remark, as in "$/MWh at Houston".
+REMARK_OPENERS = {
+    word
+    for words in (
+        "at @ to as since when with without",
+        "ex exc excl excluding exkl inc incl including inkl sis zzgl",
+    )
+    for word in words.split()
+}
+#: Words that may change a unit's size or its kind, and so are never part of a remark.
+NEVER_REMARKS = {
+    word
+    for words in (
+        "ten tens tenth tenths hundred hundreds hundredths thousandths tausend mille milliers",
+        "half halved double doubled times multiplied divided scaled factor",
+        "thousand thousands million millions billion billions thermal heat input",
     )
     for word in words.split()
 }
