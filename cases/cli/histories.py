@@ -9,7 +9,7 @@ from ...probability.history.forecast import MIN_DAYS
 from ...probability.history.matching import forecast_after
 from ...validation.forecasting import ForecastScore, score_forecast
 from .. import files
-from ..files.formats.forecasts import read_beside, read_forecast
+from ..files.formats.forecasts import held_over_horizon, read_beside, read_forecast
 from ..files.tables.options import ReadOptions
 from .options import PriceSource
 
@@ -50,7 +50,8 @@ def history_to_plan_from(source: PriceSource, options: dict[str, Any]) -> Histor
     prices = files.read_prices(file, **options)
     if source.forecast is None:
         return History(prices)
-    return History(prices, None, forecast_after(prices, read_forecast(source.forecast, reading)))
+    later = forecast_after(prices, read_forecast(source.forecast, prices, reading))
+    return History(prices, None, held_over_horizon(prices, later, source.hours, reading))
 
 
 def history_to_replay(
@@ -62,7 +63,7 @@ def history_to_replay(
     if column is not None:
         return read_beside(file, flag, column, reading)[:2]
     prices = files.read_prices(file, **options)
-    return prices, None if forecast is None else read_forecast(forecast, reading)
+    return prices, None if forecast is None else read_forecast(forecast, prices, reading)
 
 
 def _require_one(column: str | None, file: Path | None) -> None:

@@ -73,7 +73,12 @@ def matched(history: PriceProcess, forecast: PriceProcess) -> tuple[Floats, Floa
             f"{_name(forecast)} has no step at {times[before + 1]}, so its clock is not the "
             "history's; write both with UTC offsets, or give `timezone`"
         )
-    past, later = np.split(values, [history.steps])
+    past, later = np.split(values.copy(), [history.steps])
+    if getattr(forecast._convention, "is_held", False) and len(covered) and np.isnan(past[-1]):
+        last = covered[-1]
+        past[last:] = values[last]
+        if (history.steps - last) * history.step_hours > 24:
+            warn(f"{_name(forecast)} ends at {times[last]}, and is held to the history's end")
     return (
         past[~np.isnan(past) & ~np.isnan(past[-1])],
         later[~np.isnan(later) & ~np.isnan(later[0])],
@@ -95,6 +100,8 @@ def _by_time(history: PriceProcess, forecast: PriceProcess, times: pd.DatetimeIn
                 "history's zone with `timezone`"
             )
         own = own.tz_convert(zone).tz_localize(None)
+    elif stated := getattr(forecast._convention, "stated_offsets", ()):
+        _require_same_clock(history, forecast, stated)
     elif times.tz is not None and zone is None and times.tz.utcoffset(None) == timedelta(0):
         warn(
             f"{_name(forecast)} has no time zone, and is taken to be in UTC as the price history "
@@ -108,6 +115,35 @@ def _by_time(history: PriceProcess, forecast: PriceProcess, times: pd.DatetimeIn
         # A history with 24 hours in every day has the one that the forecast's clock skips.
         found = found.ffill(limit=max(int(1 / history.step_hours), 1), limit_area="inside")
     return found.to_numpy()
+
+
+def _require_same_clock(
+    history: PriceProcess, forecast: PriceProcess, stated: tuple[float, ...]
+) -> None:
+    """The forecast's header names a zone, which is ``stated`` hours from UTC at some season."""
+    import pandas as pd
+
+    offsets = set(getattr(history._convention, "stated_offsets", ()))
+    if offsets == set(stated):
+        return
+    zone = pd.DatetimeIndex(history.times).tz or named_zone_of(history)
+    first = pd.Timestamp(forecast.times[0]).to_pydatetime()
+    if zone is not None:
+        # A name such as CET stands for both seasons, and UTC+1 for the forecast's own.
+        shifts = (zone.utcoffset(first + timedelta(182 * season)) for season in range(len(stated)))
+        offsets = {shift / timedelta(hours=1) for shift in shifts if shift is not None}
+    # In a northern summer, +02:00 is Berlin's clock though it is also the standard one of EET.
+    is_doubtful = len(stated) > 1 and offsets == {stated[0]} and 4 <= first.month <= 10
+    if not offsets or (is_doubtful and named_zone_of(history) is None):
+        warn(
+            f"{_name(forecast)} names its time zone, and the price history is taken to be in the "
+            "same one; give the history's zone with `timezone`"
+        )
+    elif not offsets <= set(stated):
+        raise InputError(
+            f"{_name(forecast)} names another time zone than the price history's; write its times "
+            "with offsets, such as +01:00, and give the history's zone with `timezone`"
+        )
 
 
 def _from_midnight(history: PriceProcess, forecast: PriceProcess) -> Floats:

@@ -111,6 +111,8 @@ def test_units_are_converted_or_refused(field):
         ("fuel_price", "gas_usd_mmbtu_hh", 1),
         ("fuel_price", "NBP (ppt)", 0.01),
         ("fuel_price", "nbp_p_th", 0.01),
+        ("fuel_price", "Gas (p/therm NBP DA)", 0.01),
+        ("fuel_price", "NBP (pence) (p/therm)", 0.01),
         ("fuel_price", "Gas ($/MMBtu/day)", None),
         ("carbon_price", "EUA (EUR/EUA, Dec-25)", 1),
         ("heat_rate", "Heat rate (kJ/kWh at 100% load, new and clean)", 1e-3),

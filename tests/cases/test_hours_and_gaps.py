@@ -78,13 +78,30 @@ WHOLE_DAY = [0, 1, 1, 1, 4, 5, *[6] * 14, *[20] * 4]
         ({"end": "2025-02-03 09:00"}, slice(10)),
         ({"start": "2025-02-03 02:00", "end": "2025-02-03 22:00"}, slice(2, 23)),
         ({"start": "2025-02-03 01:00", "end": "2025-02-03 04:00"}, slice(1, 5)),
-        ({"end": "2030-01-01"}, slice(21)),
     ],
 )
 def test_values_are_held_through_the_period_asked_for(write, period, kept):
     prices = read_prices(write("p.csv", CHANGES), hold_gaps=True, **period)
     assert prices.expected_price.tolist() == WHOLE_DAY[kept]
     assert prices.times[0].hour == (kept.start or 0)
+
+
+def test_the_last_value_is_held_for_days_but_not_for_years(write):
+    path = write("p.csv", CHANGES)
+    prices = read_prices(path, hold_gaps=True, end="2025-02-05")
+    assert prices.expected_price.tolist() == [*WHOLE_DAY, *[20] * 48]
+    with pytest.warns(match="ends over 7 days before `end`"):
+        assert read_prices(path, hold_gaps=True, end="2030-01-01").steps == 21
+
+
+def test_blank_hours_that_run_across_are_held_to_midnight(write):
+    rows = [
+        ["Date", *(f"HE{hour}" for hour in range(1, 25))],
+        ["2025-01-13", *"3" * 24],
+        ["2025-01-14", *"4" * 22, "", ""],
+    ]
+    prices = read_prices(write("p.csv", "\n".join(map(",".join, rows))), hold_gaps=True)
+    assert prices.expected_price.tolist() == [3] * 24 + [4] * 24
 
 
 def test_the_last_value_fills_its_resampled_step(write):

@@ -14,18 +14,17 @@ from ....models.plant.costs import number_errors
 from ....models.plant.series import Series
 from ....probability import InputError, PriceProcess
 from ....probability.common.arrays import Floats
-from ....probability.common.errors import refuse, warn
+from ....probability.common.errors import warn
 from ....probability.common.limits import LARGEST_NUMBER
 from ....probability.scenarios import as_process
 from ..tables.headers import means
 from ..tables.measures import currency_of, flag_tons, heating_value, is_money, measure
 from ..tables.options import ReadOptions, log
 from ..tables.records import match_columns, unescaped
-from ..tables.stamps import DAY, HOUR
 from ..tables.table import Source, Table, read_table
 from ..time.columns import unstack_hours
-from ..time.labels import usual_step
 from ..time.step_matching import Steps, chosen_order
+from .condition_steps import rows_in_force, series_by_step
 
 _STATUS = {**STATUS, "1": 1.0, "true": 1.0, "0": 0.0, "false": 0.0, "": np.nan}
 
@@ -34,6 +33,8 @@ def read_conditions(
     source: Source, prices: PriceProcess | ArrayLike, **options: Unpack[ReadOptions]
 ) -> Conditions:
     """Read a table of conditions. A row covers its step, its date or its span.
+
+    With ``hold_gaps``, a row that is no span holds until the next.
 
     Parameters
     ----------
@@ -55,7 +56,8 @@ def read_conditions(
     unit = next((c for c, header in enumerate(table.headers) if means(header, "unit")), None)
     units = [""] * len(table) if unit is None else list(map(unescaped, table.columns[unit]))
     series = list(zip(units, *(map(bool, table.columns[c]) for c in said), strict=True))
-    readings, taken = steps.locate(table, series, options.get("time_column"))
+    holds = options.get("hold_gaps", False)
+    readings, taken = steps.locate(table, series, options.get("time_column"), holds)
     columns = match_columns(table, (), ("unit", *QUANTITIES), taken, ("minimum", *RESERVE_PRICES))
     if not said and not columns.errors:
         raise InputError(f"{table.name} sets nothing; add a column from {', '.join(QUANTITIES)}")
@@ -72,10 +74,10 @@ def read_conditions(
     if not any(map(fit, readings.values())):
         readings = dict([readings.popitem()])  # The order of day and month is not at fault.
     extents = chosen_order(table, taken[0], readings, options, fit)
-    extents = _within_horizon(table, taken[0], extents, steps)
+    extents = rows_in_force(table, taken[0], extents, steps, holds, all(map(is_money, values)))
     conditions = Conditions._of(
         as_headed(
-            _painted(table, quantity, column, own, steps, str(name) or None),
+            series_by_step(table, quantity, column, own, steps, str(name) or None, holds),
             table.headers[places[quantity]],
         )
         for name, own in extents.groupby(np.array(units)[extents["row"]], sort=False)
@@ -122,69 +124,3 @@ def _named_values(table: Table) -> Table:
             columns = [[value * (name == kind) for name, value in pairs] for kind in kinds]
             return replace(rest, headers=rest.headers + kinds, columns=[*rest.columns, *columns])
     return table
-
-
-def _within_horizon(table: Table, column: int, extents: pd.DataFrame, steps: Steps) -> pd.DataFrame:
-    rows, begins, ends, is_label = (
-        extents[c].to_numpy() for c in ("row", "begin", "end", "is_label")
-    )
-    cells, start, times = table.columns[column], steps.instants[0], steps.prices.times
-    refuse(
-        f"{table.place(row)}: the span does not end after it begins; correct it"
-        for row in rows[ends <= begins]
-    )
-    # A calendar may well run beyond the horizon, but hour 0 means a miscount.
-    is_miscount = is_label & np.array([cells[row] == "0" for row in rows])
-    outside = ((ends <= start) & ~is_miscount) | (begins >= steps.end)
-    is_empty = steps.instants.searchsorted(begins) == steps.instants.searchsorted(ends)
-    is_astray = is_label & (begins > start) & ~np.isin(begins, steps.instants)
-    # Once the prices are resampled, their own labels may fall inside a step.
-    is_inner = is_astray & ~outside & ((begins - start) % (steps.convention.step or HOUR) == 0)
-    if is_inner.any():
-        warn(
-            f"{table.place(rows[is_inner].min())}: left out {is_inner.sum():,} row(s) that begin "
-            "inside a resampled step, which takes the condition at its own beginning"
-        )
-    refuse(
-        f"{table.place(row)}: {table.headers[column]} {cells[row]!r} is not one of the prices' "
-        f"steps, which run from {times[0]} to {times[-1]}; correct it"
-        for row in np.unique(rows[(is_empty | is_astray) & ~is_inner & (~outside | outside.all())])
-    )
-    if outside.any():
-        warn(
-            f"{table.place(rows[outside].min())}: left out {outside.sum():,} row(s) outside the "
-            "horizon, of which this is the first"
-        )
-    longer, wall = HOUR if steps.length < HOUR else DAY, extents["wall"].to_numpy()
-    is_coarse = not (wall % longer).any() or usual_step(wall) == DAY
-    if is_label.all() and (ends - begins < longer).all() and is_coarse:
-        warn(
-            f"{table.name}: each row holds for one step of {steps.length / 60:g} min, not until "
-            "the next row; for longer, give a date alone, or from and to"
-        )
-    return extents.iloc[np.flatnonzero(~outside & ~is_inner)]
-
-
-def _painted(
-    table: Table,
-    quantity: str,
-    values: Floats,
-    extents: pd.DataFrame,
-    steps: Steps,
-    unit: str | None,
-) -> Series:
-    """Longer rows go first, since a row that lies within a longer one overrides it."""
-    said = extents[["row", "begin", "end"]].to_numpy()[~np.isnan(values[extents["row"]])]
-    rows, begins, ends = said[np.lexsort([said[:, 0], said[:, 1] - said[:, 2]])].T
-    painter, errors = np.full(len(steps.instants), -1), []
-    for at, (first, end) in enumerate(steps.instants.searchsorted([begins, ends]).T):
-        for other in set(painter[first:end].tolist()) - {-1}:
-            is_within = begins[other] <= begins[at] and ends[at] <= ends[other]
-            is_same = (begins[other], ends[other]) == (begins[at], ends[at])
-            if values[rows[other]] != values[rows[at]] and (is_same or not is_within):
-                place, number = table.place(rows[at]), table.rows[rows[other]][1]
-                errors.append(f"{place}: {quantity} contradicts row {number}; keep one")
-        painter[first:end] = at
-    refuse(errors)
-    painted = np.append(values[rows], np.nan)[painter]
-    return Series(quantity, painted, table.place(rows.min()) if len(rows) else "", unit)

@@ -7,18 +7,20 @@ import numpy as np
 
 from ....probability import InputError, PriceProcess
 from ....probability.common.arrays import Floats
-from ....probability.common.calendar import following, steps_to_midnight
+from ....probability.common.calendar import following, steps_in, steps_to_midnight
 from ....probability.common.errors import some_of
+from ....probability.common.limits import MAX_STEPS
 from ....probability.history.matching import matched
 from ....probability.history.zones import zone_ahead
 from ..tables.headers import keys, letters
-from ..tables.options import ReadOptions, listed
+from ..tables.options import ReadOptions, listed, log
 from ..tables.stamps import HOUR
 from ..tables.table import Source, Table, read_table
 from ..time.columns import find_time_columns
+from ..time.doubts import flag_early_end
 from ..time.selection import series_columns
-from ..time.timeline import Timeline, timeline_of
-from .series import prices_of, read_prices
+from ..time.timeline import Timeline, read_timeline, timeline_of
+from .series import prices_of
 
 
 class Beside(NamedTuple):
@@ -40,6 +42,7 @@ def read_beside(
     column = _column_named(table, flag, name, options)
     others = table.with_columns(c for c in range(len(table.headers)) if c != column)
     line = _trimmed(timeline_of(others, ["price"], options), 0).complete(options)
+    flag_early_end(table, line.clock, line.instants, options)
     line.announce()
     history = prices_of(line)
 
@@ -50,9 +53,7 @@ def read_beside(
     own = options | {"column": [*zones, table.headers[column]]}
     until, steps = np.inf, None
     if own.pop("end", None) is not None:
-        step_hours = history.step_hours
-        day = following(history.times, step_hours, round(48 / step_hours), zone_ahead(history))
-        steps = round(hours / step_hours) if hours else steps_to_midnight(day, step_hours)
+        steps = _horizon(history, hours)
         # With an hour more, in case the clocks go forward.
         until = line.clock.wall(line.instants[-1:])[0] + (steps + 1) * line.step + HOUR
     other = _trimmed(timeline_of(table, ["price"], own), None, until).complete(own)
@@ -64,20 +65,47 @@ def read_beside(
             f"{table.name}: {name} runs from {other.times[0]} to {other.times[-1]}, but the "
             f"prices end at {line.times[-1]}; fill it in up to there, or give `end`"
         )
-    return Beside(history, past, later[:steps])
+    return Beside(history, past, held_over_horizon(history, later[:steps], hours, options))
 
 
-def read_forecast(source: Source, options: ReadOptions) -> PriceProcess:
+def held_over_horizon(
+    history: PriceProcess, later: Floats, hours: float | None, options: ReadOptions
+) -> Floats:
+    """With ``hold_gaps``, a forecast's last value serves for the rest of the horizon."""
+    if not options.get("hold_gaps") or not len(later):
+        return later
+    if (lacking := _horizon(history, hours) - len(later)) <= 0:
+        return later
+    log.info(f"The forecast's last value is held for {lacking:,} more step(s).")
+    return np.pad(later, (0, lacking), "edge")
+
+
+def _horizon(history: PriceProcess, hours: float | None) -> int:
+    """The steps in ``hours``, or else in the day that follows the history."""
+    step_hours = history.step_hours
+    if hours:
+        return min(steps_in(hours, step_hours, "`hours`"), MAX_STEPS)
+    day = following(history.times, step_hours, round(48 / step_hours), zone_ahead(history))
+    return steps_to_midnight(day, step_hours)
+
+
+def read_forecast(source: Source, history: PriceProcess, options: ReadOptions) -> PriceProcess:
     """A file of its own. The history's ``column`` applies to it only if it has several series."""
     shared = options.copy()
     for name in ("start", "end", "date"):
         shared.pop(name, None)  # type: ignore[misc]
+    if shared.get("hold_gaps"):
+        # A list of changes may not show how short its steps are.
+        shared.setdefault("resample", 60 * history.step_hours)
     try:
-        return read_prices(source, **shared)
+        line = read_timeline(source, ["price"], shared)
     except InputError as error:
         if shared.pop("column", None) is None or "has no series" not in str(error):
             raise
-        return read_prices(source, **shared)
+        line = read_timeline(source, ["price"], shared)
+    line = line.complete(shared)
+    line.announce()
+    return prices_of(line)
 
 
 def _column_named(table: Table, flag: str, name: str, options: ReadOptions) -> int:

@@ -14,10 +14,11 @@ from ....models.plant.conditions import RESERVE_PRICES
 from ....models.plant.series import Series
 from ....probability import InputError, PriceProcess
 from ....probability.common.arrays import Bools, Floats
-from ....probability.common.errors import refuse, warn
+from ....probability.common.errors import refuse, some_of, warn
 from ....probability.scenarios import as_process
 from ..tables.cells import is_missing
 from ..tables.headers import keys, letters
+from ..tables.measures import measure
 from ..tables.options import ReadOptions, listed, log
 from ..tables.stamps import DAY
 from ..tables.table import Source, Table, read_table
@@ -30,6 +31,7 @@ from .fuel_dates import FuelDates
 
 # A long weekend passes with no warning, and so does half as long again as a file's usual gap.
 LONG_WEEKEND = 5 * DAY
+_NAMES_UNIT = re.compile("(price)?(units?|uom|currency|ccy)|unitofmeasure(ment)?|einheit")
 
 
 def read_fuel_prices(
@@ -143,7 +145,7 @@ def held_prices(
     # Times are slow to read, so they are kept for other columns that fill the same rows.
     if (filled := tuple(rows)) not in located:
         located[filled], _ = steps.locate(
-            table.with_columns(time), [None] * len(table), options.get("time_column")
+            table.with_columns(time), [None] * len(table), options.get("time_column"), holds=True
         )
     errors: dict[int, list[str]] = defaultdict(list)
     values = read_values(table, column, quantity, errors)
@@ -178,7 +180,7 @@ def held_prices(
     in_force = np.where(latest >= 0, by_begin.reindex(begins[latest]), np.nan)
     shares = np.diff(edges, append=steps.end).clip(max=steps.length) / steps.length
     firsts = edges.searchsorted(steps.instants)
-    _flag_doubts(table, time[0], extents, steps, grace)
+    _flag_doubts(table, time[0], extents, steps, grace, options)
     series = Series(
         quantity,
         np.add.reduceat(in_force * shares, firsts),
@@ -204,7 +206,30 @@ def _select(
             named += {cell for cell in table.columns[c] if fuel and letters(cell) == letters(fuel)}
     flag_rival(table, time)
     table, (column,), _ = select_series(table, time, [quantity], wanted or named[: len(named) == 1])
-    return table, column, [*time.read, *filter(None, [time.repeat])]
+    return _with_unit(table, column, quantity), column, [*time.read, *filter(None, [time.repeat])]
+
+
+def _with_unit(table: Table, column: int, quantity: str) -> Table:
+    """A header with no unit takes it from columns such as Unit and Currency."""
+    headers = list(table.headers)
+    if measure(headers[column], quantity).form:
+        return table
+    for header, cells in zip(table.headers, table.columns, strict=True):
+        if _NAMES_UNIT.fullmatch(letters(header)) and (units := sorted(set(cells) - {""})):
+            if len(set(map(letters, units))) > 1:
+                raise InputError(
+                    f"{table.name}: {header} holds {some_of(units)}; give all prices in one unit, "
+                    "or pick one with `column`"
+                )
+            headers[column] += f" ({units[0]})"
+    if not measure(headers[column], quantity).form:
+        titles = (line.strip() for lines in table.titles.values() for line in lines)
+        for title in [line for line in titles if measure(line, quantity).form.startswith("/")][:1]:
+            warn(
+                f"{table.name}: the unit in the title {title!r} is not acted on; put it in the "
+                f"header {headers[column]!r}, in brackets"
+            )
+    return replace(table, headers=headers)
 
 
 def _one_value_each(
@@ -230,16 +255,20 @@ def _stale(extents: pd.DataFrame, steps: Steps, grace: int) -> Bools:
 
 
 def _flag_doubts(
-    table: Table, column: int, extents: pd.DataFrame, steps: Steps, grace: int
+    table: Table, column: int, extents: pd.DataFrame, steps: Steps, grace: int, options: ReadOptions
 ) -> None:
     cells, begins = table.columns[column], extents["begin"].to_numpy()
     if len(stale := np.flatnonzero(_stale(extents, steps, grace))):
         row = extents["row"].iloc[int(begins.searchsorted(steps.instants[stale[-1]], "right")) - 1]
-        warn(
+        held = (
             f"{table.place(row)}: the price of {cells[row]} is still held at "
             f"{steps.prices.times[stale[-1]]}, and {len(stale):,} step(s) lie well past their last "
-            "price; add later ones"
+            "price"
         )
+        if options.get("hold_gaps"):
+            log.info(f"{held}.")
+        else:
+            warn(f"{held}; add later ones")
     day = pd.DatetimeIndex(extents["wall"].to_numpy().astype("M8[s]")).day
     is_late = len(begins) > 1 and (np.diff(begins) > 27 * DAY).all() and (day > 4).all()
     if is_late or (ENDING.search(keys(table.headers[column])[0]) and not extents["is_label"].any()):

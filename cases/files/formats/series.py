@@ -8,6 +8,7 @@ from ....probability.market.load import PAPER_PHI
 from ..tables.options import ReadOptions
 from ..tables.stamps import HOUR
 from ..tables.table import Source
+from ..time.doubts import flag_early_end
 from ..time.timeline import Timeline, read_timeline
 
 Series = TypeVar("Series", PriceProcess, Load)
@@ -96,6 +97,7 @@ def read_load(
 
 def _read(source: Source, fields: Sequence[str] | None, options: ReadOptions) -> Timeline:
     line = read_timeline(source, fields, options).complete(options)
+    flag_early_end(line.table, line.clock, line.instants, options)
     line.announce()
     return line
 

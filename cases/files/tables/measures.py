@@ -162,6 +162,8 @@ def _measure(unbracketed: Words, bracketed: tuple[Words, ...], field: str) -> Me
 
     money = [term for term in terms if term.word.kind in ("money", "scale")]
     units = [term for term in terms if term not in money]
+    # Cents that are named twice, as in a header and in its row of units, count once.
+    money = list({(term.word.size, term.side): term for term in money}.values())
     if all(term.side > 0 for term in units):
         # The line may go unwritten, as in price_eur_mwh or ramp_mw_min.
         above = 0 if quantity.is_money else 1

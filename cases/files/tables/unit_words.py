@@ -159,6 +159,7 @@ DESCRIPTIONS = {
     word
     for words in (
         "forecast actual estimated metered weighted normal sustained whole minimum natural as",
+        "hub henry nbp ttf peg psv ztp aeco jkm api2 api4 eua uka rggi ice eex epex da dam rt",
         "fob cif des dap ara nar gar ht ttc aq",
         "base rating site conditions pn fl online offline down running operating fired",
     )

@@ -53,7 +53,7 @@ def flag_doubts(
 
 def flag_early_end(table: Table, clock: Clock, instants: Ints, options: ReadOptions) -> None:
     """A file that leaves out repeated values may have left out the last of its day too."""
-    if "end" in options or not clock.has_dates:
+    if not options.get("hold_gaps") or "end" in options or not clock.has_dates:
         return
     first, end = clock.wall(np.array([instants[0], instants[-1] + usual_step(instants)])) % DAY
     if end and not first:

@@ -24,6 +24,15 @@ from .columns import (
 )
 
 Parsed = TypeVar("Parsed")
+# The hours from UTC that a zone's name may stand for, since people use one name all year.
+_ZONE_OFFSETS = {"UTC": (0,), "GMT": (0, 1), "BST": (0, 1)} | {
+    name: (hours, hours + 1)
+    for names, hours in {
+        "CET CEST MEZ MESZ": 1, "EET EEST": 2, "AEST AEDT": 10,
+        "EST EDT EPT": -5, "CST CDT CPT": -6, "MST MDT MPT": -7, "PST PDT PPT": -8,
+    }.items()
+    for name in names.split()
+}  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -51,6 +60,10 @@ class Convention:
     date: str | None = None
     #: The zone that the user named, even if the file's days all have 24 hours.
     named_zone: tzinfo | None = None
+    #: The hours from UTC of any zone that the labels' header names.
+    stated_offsets: tuple[float, ...] = ()
+    #: Whether the last value holds for as long as another series needs it.
+    is_held: bool = False
     #: For reports: the series and its file, and the currency that its header names.
     series: str = ""
     currency: str = ""
@@ -114,6 +127,14 @@ def header_says_end(header: str) -> bool | None:
 
 def names_hours(header: str) -> bool:
     return re.search(r"hour|stunde|heure|hora|hr|^h[eb]?$", keys(header)[0]) is not None
+
+
+def offsets_named(text: str) -> tuple[float, ...]:
+    """The hours from UTC that a zone such as CET or UTC+2 in ``text`` may stand for."""
+    if found := re.search(r"(?:UTC|GMT) ?([-+])(\d\d?)(?::?(\d\d))?", text):
+        return (int(found[1] + "1") * (int(found[2]) + int(found[3] or 0) / 60),)
+    names = re.findall("[A-Z]+", text)
+    return next((_ZONE_OFFSETS[name] for name in names if name in _ZONE_OFFSETS), ())
 
 
 def looks_like_ends(seconds: Ints) -> bool:

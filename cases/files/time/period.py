@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ....probability.common.arrays import Bools, Ints
-from ....probability.common.errors import InputError
+from ....probability.common.errors import InputError, warn
 from ..tables.cells import readings
 from ..tables.headers import keys
 from ..tables.options import ReadOptions
@@ -13,6 +13,9 @@ from ..tables.stamps import DAY, HOUR, NO_DATE, parse_stamp, parse_time_of_day, 
 from ..tables.table import Table
 from .clock import Clock, ambiguous_order
 from .columns import ENDING, TimeColumns, is_utc_header
+
+# A period that ends later than this is only a bound, and asks for no steps.
+MOST_DAYS_HELD = 7
 
 
 def rows_in_period(name: str, clock: Clock, options: ReadOptions) -> Ints:
@@ -33,16 +36,25 @@ def in_period(clock: Clock, instants: Ints, options: ReadOptions) -> Bools:
     return kept
 
 
-def held_until(table: Table, time: TimeColumns, clock: Clock, options: ReadOptions) -> int:
+def held_until(
+    table: Table, time: TimeColumns, clock: Clock, options: ReadOptions, has_whole_days: bool
+) -> int:
     """The instant up to which the file's last value may be held.
 
-    That is the end that its row states, or else the period's, if that is at most a day later.
+    That is the period's end, if that is near. Otherwise it is the end that the last row states.
     """
     row = int(np.argmax(np.where(clock.real, clock.instants, clock.instants.min())))
     last = int(clock.instants[row])
-    day_later = last + DAY + 2 * HOUR  # With room for a clock change.
-    if not in_period(clock, np.array([day_later]), options)[0]:
-        return day_later
+    limit = last + (MOST_DAYS_HELD + 1) * DAY
+    if "end" in options:
+        if _bound(clock, np.array([limit]), options["end"], "`end`", options)[0] > 0:
+            return limit
+        warn(
+            f"{table.name} ends over {MOST_DAYS_HELD} days before `end`, so its last value is not "
+            "held that far; add later rows, or give an earlier one"
+        )
+    if has_whole_days:
+        return last + DAY - int(clock.wall(np.array([last]))[0]) % DAY
     return last + _stated_length(table, time, clock, row)
 
 

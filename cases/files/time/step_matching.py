@@ -28,19 +28,9 @@ from ..tables.table import Table
 from .clock import ambiguous_order, instants_of, localise, named_zone, seconds_of
 from .columns import find_time_columns
 from .dating import with_date
-from .labels import Convention, ParsedTimestamps, names_hours
+from .labels import Convention, ParsedTimestamps, names_hours, offsets_named
 from .spans import Part, split_by_form
 from .timestamps import read_clocks
-
-# The hours from UTC that a zone's name may stand for, since people use one name all year.
-_ZONE_OFFSETS = {"UTC": (0,), "GMT": (0, 1), "BST": (0, 1)} | {
-    name: (hours, hours + 1)
-    for names, hours in {
-        "CET CEST MEZ MESZ": 1, "EET EEST": 2, "AEST AEDT": 10,
-        "EST EDT EPT": -5, "CST CDT CPT": -6, "MST MDT MPT": -7, "PST PDT PPT": -8,
-    }.items()
-    for name in names.split()
-}  # fmt: skip
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,13 +82,14 @@ class Steps:
         return int(self.instants[-1]) + self.length
 
     def locate(
-        self, table: Table, series: Sequence[object], time_column: str | None
+        self, table: Table, series: Sequence[object], time_column: str | None, holds: bool
     ) -> tuple[dict[str, pd.DataFrame], list[int]]:
         """The rows' extents by each order of day and month that is possible; the time columns.
 
         Rows with equal ``series`` say the same thing of different times. An extent has its
         ``row``, its ``begin`` and ``end``, and the ``wall`` clock at its label. One that
         ``is_label`` must be a step's own, where a day or a span takes the steps that begin in it.
+        One that ``is_span`` states its own end. ``holds`` says that each row holds until the next.
         """
         parts, used = split_by_form(table, time_column)
         self._require_same_zone(table, used)
@@ -119,7 +110,7 @@ class Steps:
             raise InputError(f"{table.name} has day and month both ways round; write dates alike")
         readings = {
             order: pd.concat(
-                self._extents(part, sides, order, [series[row] for row in part.rows])
+                self._extents(part, sides, order, [series[row] for row in part.rows], holds)
                 for part, sides in zip(parts, parsed_sides, strict=True)
             )
             for order in orders
@@ -170,20 +161,25 @@ class Steps:
             # UTC in a header or a timestamp is read as an offset, but not in a column of zones.
             is_zones = keys(table.headers[c])[0] == "timezone"
             named = set(re.findall("[A-Z]+", f"{table.headers[c]} {table.columns[c][0]}"))
-            for name in named & _ZONE_OFFSETS.keys() - ({"UTC", "GMT"} if not is_zones else set()):
-                if offsets.isdisjoint(_ZONE_OFFSETS[name]):
+            for name in named - ({"UTC", "GMT"} if not is_zones else set()):
+                if (stated := offsets_named(name)) and offsets.isdisjoint(stated):
                     raise InputError(
                         f"{table.name} is in {name}, and the prices are not; write its times with "
                         "offsets, such as +01:00, or give `timezone` for its zone"
                     )
 
     def _extents(
-        self, part: Part, sides: Sequence[ParsedTimestamps], order: str, series: Sequence[object]
+        self,
+        part: Part,
+        sides: Sequence[ParsedTimestamps],
+        order: str,
+        series: Sequence[object],
+        holds: bool,
     ) -> pd.DataFrame:
         parsed, step = sides[0], self.convention.step or HOUR
         wall, days = _wall_and_days(parsed, order)
         if len(sides) == 1:
-            days = _whole_days(part.sides[0], wall, days, series, step)
+            days = _whole_days(part.sides[0], wall, days, series, step, holds)
         lead = (step if parsed.lead is None else parsed.lead) * (days == 0)
         begin, again = (self._begins(parsed, wall, lead, fold) for fold in (0, 1))
         length, is_label = np.full(len(wall), parsed.length or step), days == 0
@@ -200,7 +196,8 @@ class Steps:
         is_twice = (begin != again) & is_label & (not self.convention.marks_second)
         at, begin = _either_hour(begin, again, is_twice, series)
         columns = {"row": np.array(part.rows), "is_label": is_label, "wall": wall}
-        return pd.DataFrame(columns).iloc[at].assign(begin=begin, end=begin + length[at])
+        extents = pd.DataFrame(columns).assign(is_span=len(sides) > 1)
+        return extents.iloc[at].assign(begin=begin, end=begin + length[at])
 
     def _begins(self, parsed: ParsedTimestamps, wall: Ints, lead: Ints | int, fold: int) -> Ints:
         """With ``fold`` for the rows that do not say which of autumn's two hours they mean."""
@@ -253,7 +250,9 @@ def _wall_and_days(parsed: ParsedTimestamps, order: str) -> tuple[Ints, Ints]:
     return wall, np.broadcast_to(parsed.whole_days, len(wall))
 
 
-def _whole_days(table: Table, wall: Ints, days: Ints, series: Sequence[object], step: int) -> Ints:
+def _whole_days(
+    table: Table, wall: Ints, days: Ints, series: Sequence[object], step: int, holds: bool
+) -> Ints:
     """A bare date a step away from a time in its series is midnight, as workbooks store that."""
     if days.all() or not days.any():
         return days
@@ -262,7 +261,10 @@ def _whole_days(table: Table, wall: Ints, days: Ints, series: Sequence[object], 
     is_midnight = np.array([bool({(s, at - step), (s, at + step)} & timed) for s, at in rows])
     mixed, whole = {s for s, _ in timed}, np.flatnonzero((days == 1) & ~is_midnight).tolist()
     typed = [row for row in whole if any(isinstance(c[row], DateCell) for c in table.columns)]
-    if doubtful := [row for row in typed if series[row] in mixed]:
+    doubtful = [row for row in typed if series[row] in mixed]
+    if holds:
+        is_midnight[doubtful] = True  # Only its beginning matters.
+    elif doubtful:
         warn(
             f"{table.place(doubtful[0])}: a date cell among times is taken as its whole day; for "
             "the step at midnight alone, give it as text with 00:00"

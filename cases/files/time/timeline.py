@@ -26,8 +26,8 @@ from ..tables.table import Source, Table, read_table
 from .clock import Clock, named_zone, resolve_clock
 from .columns import find_time_columns, unstack_hours
 from .dating import with_date
-from .doubts import flag_doubts, flag_early_end, require_steady_offsets
-from .labels import Convention, usual_step
+from .doubts import flag_doubts, require_steady_offsets
+from .labels import Convention, offsets_named, usual_step
 from .period import held_until, in_period, rows_in_period
 from .selection import select_series, series_columns
 from .timestamps import read_clocks
@@ -145,7 +145,8 @@ def timeline_of(as_written: Table, fields: Sequence[str] | None, options: ReadOp
     if time.date and "date" in options:
         raise InputError(f"{table.name} has dates of its own; leave out `date`")
     table, time, date = with_date(table, time, options.get("date"))
-    if len(table) > len(as_written) and table.headers[-1].startswith("value") and fields:
+    runs_across = len(table) > len(as_written) and table.headers[-1].startswith("value")
+    if runs_across and fields:
         # Beside hours that run across, other figures are the day's, such as its baseload price.
         time = replace(time, used=time.used + series_columns(table, time)[:-1])
     table, columns, zones = select_series(table, time, fields, listed(options.get("column")))
@@ -199,6 +200,8 @@ def timeline_of(as_written: Table, fields: Sequence[str] | None, options: ReadOp
         named_zone=named_zone(options.get("timezone")),
         rule=clock.rule if parsed.lead != 0 or parsed.counted is not None else None,
         date=date,
+        is_held=options.get("hold_gaps", False),
+        stated_offsets=offsets_named(" ".join(table.headers[c] for c in time.read)),
         series=(names[0] if len(names) == 1 else f"{len(names)} series")
         + f" in {Path(table.name).name}",
         currency=currency_of(table.headers[columns[0]]),
@@ -208,8 +211,8 @@ def timeline_of(as_written: Table, fields: Sequence[str] | None, options: ReadOp
     )
     line = _on_grid(_without_repeats(line, options.get("duplicates")), lengths, options)
     if options.get("hold_gaps"):
-        line = _held_through(line, values, held_until(table, time, clock, options), options)
-        flag_early_end(line.table, clock, line.instants, options)
+        until = held_until(table, time, clock, options, runs_across and clock.has_dates)
+        line = _held_through(line, values, until, options)
     return line
 
 
@@ -283,24 +286,30 @@ def _is_step(gaps: Ints, usual: int) -> Bools:
 def _lengths(instants: Ints, options: ReadOptions) -> Ints:
     """How long each row lasts: until the next, or if that is missing, as long as the last."""
     gaps, usual = np.diff(instants), usual_step(instants)
-    if _omits_repeats(gaps, options):
-        return np.full(len(instants), gaps.min())
+    if step := _held_step(gaps, options):
+        return np.full(len(instants), step)
     steps = np.append(np.where(_is_step(gaps, usual), gaps, np.nan), np.nan)
     lengths = pd.Series(steps).ffill().fillna(usual).to_numpy(dtype=np.int64)
     return np.asarray(np.minimum(lengths, np.append(gaps, 10**12)))
 
 
-def _omits_repeats(gaps: Ints, options: ReadOptions) -> bool:
-    """With values held, any run of rows may be left out, so the shortest gap is the step."""
-    return bool(options.get("hold_gaps") and len(gaps) and not (gaps % gaps.min()).any())
+def _held_step(gaps: Ints, options: ReadOptions) -> int:
+    """With values held, any run of rows may be left out, so the step divides every gap.
+
+    It is 0 if values are not held, or if a stray time would make the step an odd one.
+    """
+    if not options.get("hold_gaps") or not len(gaps):
+        return 0
+    step = int(np.gcd.reduce(gaps))
+    return step if step == gaps.min() or step % (HOUR // 4) == 0 else 0
 
 
 def _on_grid(line: Timeline, lengths: Ints | None, options: ReadOptions) -> Timeline:
     """``lengths`` is how long each of the table's rows lasts, if that is known already."""
     usual, gaps = usual_step(line.instants), np.diff(line.instants)
     lasts = _lengths(line.instants, options) if lengths is None else lengths[line.rows]
-    if _omits_repeats(gaps, options):
-        usual = int(min(gaps.min(), lasts.min()))
+    if held_step := _held_step(gaps, options):
+        usual = min(held_step, int(lasts.min()))
     elif "resample" not in options:
         for at in np.flatnonzero(_is_step(gaps, usual) & (gaps != usual))[:1]:
             raise InputError(
