@@ -32,8 +32,8 @@ def without_remarks(words: Words, field: str) -> tuple[Words, Words]:
 
     Examples
     --------
-    >>> without_remarks(("spot", ",", "$", "/", "mwh", "at", "houston"), "price")
-    (('$', '/', 'mwh'), ('spot', 'houston'))
+    >>> without_remarks(("lmp", ",", "$", "/", "mwh", "at", "houston"), "price")
+    (('$', '/', 'mwh'), ('lmp', 'houston'))
     """
     units, remarks = [], list[str]()
     for text in re.split("[,;]", " ".join(words)):
