@@ -155,7 +155,9 @@ def clear(offers: Offers, prices: PriceProcess | ArrayLike) -> Plan:
             f"there are {len(real)} prices; give one for each of the {offered.steps} steps"
         )
     bids = [unit._bid for unit in offers.units if unit._bid]
-    on, output, _ = map(np.array, zip(*(bid.play(real) for bid in bids), strict=True))
+    awards = [bid.audited(bid.award(real[None])) for bid in bids]
+    on = np.vstack([award.on[:, : len(real)] for award in awards])
+    output = np.vstack([award.output[:, : len(real)] for award in awards])
     settled = known_prices(real, step_hours=offered.step_hours, times=offered.times)
     notes = [
         f"{unit.name}: block {number} is accepted"

@@ -20,7 +20,7 @@ from ..probability.scenarios import known_prices
 from .accounts.orders import steps_until_start
 from .arguments import make_problem
 from .audit.gate import audited
-from .dp import foreseeing, method_for
+from .dp import method_for, sharing_allowance
 from .dp.pacing import Pacing
 from .operation.outlook import Outlook, Window, open_ended, steps_beyond
 from .plan import Plan, priced_plan
@@ -121,7 +121,9 @@ class Rolling:
             window = window._replace(unit=pacing.steered(window.unit, steps.start, s))
             return strategies[s].play(window, real.expected_price[steps])
 
-        for number, steps in enumerate(foreseeing(list(starmap(slice, pairwise(self.joins))))):
+        for number, steps in enumerate(
+            sharing_allowance(list(starmap(slice, pairwise(self.joins))))
+        ):
             for s, strategy in enumerate(strategies):
                 on[s, steps], output[s, steps], planned = outlooks[strategy.goes_on].plan(
                     number,

@@ -6,6 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import starmap
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
@@ -108,12 +109,14 @@ class PriceProcess(ABC):
         return self.chain
 
     @cached_property
-    def _chain_chances(self) -> list[Floats]:
-        """By step, the chance of each level in the support of `consistent_chain`."""
-        chances: list[Floats] = [np.ones(1)]
-        for transition in self.consistent_chain:
-            chances.append(transition.advance(chances[-1]))
-        return chances[1:]
+    def _chain_chances(self) -> Floats:
+        """By step, the chance of each level in the support of `consistent_chain`, padded with 0."""
+        chain = self.consistent_chain
+        mass: Floats = np.ones(1)
+        chances = np.zeros((len(chain), max(len(transition.support) for transition in chain)))
+        for row, transition in zip(chances, chain, strict=True):
+            row[: len(transition.support)] = mass = transition.advance(mass)
+        return chances
 
     @property
     def reveals_future(self) -> bool:
@@ -242,6 +245,12 @@ class PriceProcess(ABC):
 
     @abstractmethod
     def _draw(self, paths: int, rng: np.random.Generator) -> PricePaths: ...
+
+    def _draw_sets(self, sets: Sequence[tuple[int, np.random.Generator]]) -> PricePaths:
+        """So many paths from each generator, joined."""
+        drawn = list(starmap(self._draw, sets))
+        prices, levels = zip(*((paths.prices, paths.levels) for paths in drawn), strict=True)
+        return PricePaths(np.vstack(prices), np.vstack(levels))
 
     def _paths_through(self, levels: Ints) -> PricePaths:
         return PricePaths(self.levels[np.arange(self.steps), levels], levels)

@@ -159,16 +159,14 @@ class _Experiment:
         self.paths_per_draw = max(1, CELLS_PER_DRAW // self.problem.prices.steps)
 
     def sample(self, batch: range) -> PricePaths:
-        draws = [
-            self.problem.prices.sample(
+        sets = [
+            (
                 min(self.paths_per_draw, batch.stop - first),
-                np.random.SeedSequence(self.seed, spawn_key=[first]),
+                np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=[first])),
             )
             for first in batch[:: self.paths_per_draw]
         ]
-        return PricePaths(
-            np.vstack([draw.prices for draw in draws]), np.vstack([draw.levels for draw in draws])
-        )
+        return self.problem.prices._draw_sets(sets)
 
     def run(self, batch: range) -> Floats:
         """By path: each model's profit, its gain within bins, hindsight's profit, the control."""

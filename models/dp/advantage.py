@@ -8,15 +8,15 @@ from ...probability.common.arrays import Floats
 from ...probability.common.errors import InputError, refuse_faulty
 from ..accounts.ledger import MONEY_TOLERANCE, RELATIVE_TOLERANCE
 from ..operation.stepped import SteppedUnit
-from .compiling import foreseeing
+from .compiling import sharing_allowance
 from .network import network_of
-from .one_unit import Found, Method
+from .one_unit import Method, UnitOptimum
 from .path_kernels import best_path
 
 MAX_STEPS_SOLVED_AGAIN = 400
 
 
-def on_advantage(method: Method, unit: SteppedUnit, best: Found) -> Floats:
+def on_advantage(method: Method, unit: SteppedUnit, best: UnitOptimum) -> Floats:
     """By step of the horizon, and NaN where the unit cannot be on, or cannot be off."""
     is_plain = method.model < 2 and not any(unit.limits_can_bind)
     off, on = _through_network(method, unit) if is_plain else _solved_again(method, unit, best)
@@ -24,7 +24,7 @@ def on_advantage(method: Method, unit: SteppedUnit, best: Found) -> Floats:
     return np.asarray(np.where(np.isfinite(on) & np.isfinite(off), on, np.nan) - off)
 
 
-def _require_consistent(unit: SteppedUnit, better: Floats, best: Found) -> None:
+def _require_consistent(unit: SteppedUnit, better: Floats, best: UnitOptimum) -> None:
     """No choice beats the audited plan, and where that is decided ahead, one choice matches it."""
     decided = unit.steps if best.policy.schedule is not None else 1
     error = max(better.max() - best.value - best.gap, best.value - better[:decided].min())
@@ -45,14 +45,14 @@ def _through_network(method: Method, unit: SteppedUnit) -> Floats:
     return best[:, : unit.horizon]
 
 
-def _solved_again(method: Method, unit: SteppedUnit, best: Found) -> Floats:
+def _solved_again(method: Method, unit: SteppedUnit, best: UnitOptimum) -> Floats:
     if unit.horizon > MAX_STEPS_SOLVED_AGAIN:
         raise InputError(
             f"{unit.unit.label}: under Model 2 or a limit, `explain` solves again for each step, "
             f"and takes up to {MAX_STEPS_SOLVED_AGAIN} of them; give fewer `hours`"
         )
     values, schedule = np.full((2, unit.horizon), -np.inf), best.policy.schedule
-    for is_on, step in foreseeing(list(np.ndindex(2, unit.horizon))):
+    for is_on, step in sharing_allowance(list(np.ndindex(2, unit.horizon))):
         others = np.arange(unit.steps) != step
         held = replace(unit, may_be_on=unit.may_be_on & others)
         held = replace(unit, may_be_off=unit.may_be_off & others) if is_on else held

@@ -1,13 +1,15 @@
 """Kernels: loops that run as plain Python until numba would repay the time that it takes to load.
 
-The code is the same either way, and so are the results. A kernel may call only what is in its own
-file, because numba's cache on disk does not notice a change in another one.
+The code is the same either way. A kernel may call any function in a file whose name ends in
+``kernels``.
 """
 
+import zlib
 from collections.abc import Callable, Collection, Iterator
 from functools import cache, partial
 from importlib import import_module
 from inspect import signature
+from pathlib import Path
 from types import FunctionType
 from typing import Any, Generic, ParamSpec, TypeVar
 
@@ -47,7 +49,7 @@ def kernel(
     return partial(Kernel, passes)
 
 
-def foreseeing(jobs: Collection[Job]) -> Iterator[Job]:
+def sharing_allowance(jobs: Collection[Job]) -> Iterator[Job]:
     """Each of ``jobs``, with just its share of the allowance. So the first shows what all need."""
     for done, job in enumerate(jobs):
         kept = Kernel.allowance * (1 - 1 / (len(jobs) - done))
@@ -65,14 +67,26 @@ def _compile(module: str) -> dict[str, Any]:
     names = dict(vars(import_module(module)))
     for name, value in names.items():
         plain = value.plain if isinstance(value, Kernel) else value
-        if not (isinstance(plain, FunctionType) and plain.__module__ == module):
+        if not (isinstance(plain, FunctionType) and plain.__module__.endswith("kernels")):
+            continue
+        if plain.__module__ != module:
+            names[name] = _compile(plain.__module__)[plain.__name__]
             continue
         twin = FunctionType(plain.__code__, names)
         if plain is value:  # Only kernels call it, and it compiles sooner with no wrapper.
             names[name] = njit(twin, no_cpython_wrapper=True, **options)
             continue
+        twin.__qualname__ += f"_{_digest():x}"
         try:
             names[name] = njit(twin, cache=True, **options)
         except RuntimeError:  # There is no folder that the cache can be written to.
             names[name] = njit(twin, **options)
     return names
+
+
+@cache
+def _digest() -> int:
+    """Part of a kernel's name, since numba's cache sees only a change in the kernel's own file."""
+    folder = Path(__file__).parent
+    files = sorted([*folder.glob("*kernels.py"), folder / "values.py"])
+    return zlib.crc32(b"".join(file.read_bytes() for file in files))

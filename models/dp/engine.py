@@ -16,14 +16,14 @@ from ..accounts.ledger import adders_of, book
 from ..accounts.moves import all_moves
 from ..audit.gate import audited
 from ..operation.feasibility import require_feasible
+from ..operation.output_grid import OutputGrid
 from ..operation.stepped import SteppedUnit, step_unit, steps_within
 from ..plan import Plan, UnitPlan
 from ..plant.fleet import Fleet
 from ..policies.base import Policy
 from ..problem import Problem
 from .advantage import on_advantage
-from .compiling import foreseeing
-from .grid import OutputGrid
+from .compiling import sharing_allowance
 from .one_unit import Method, Solver, counts_of
 
 GRID_NOTE = (
@@ -90,7 +90,7 @@ def _solve_units(
 ) -> list[tuple[UnitPlan, float, bool | None]]:
     """Each unit's plan and gap, and whether its grid is exact if its costs forced it onto one."""
     method, solved = method_for(problem, output_step)._replace(fleet_size=fleet_size), []
-    for unit in foreseeing(problem.fleet.units):
+    for unit in sharing_allowance(problem.fleet.units):
         stepped = _capped(step_unit(problem, unit), caps[unit.name])
         solver = method.solver(stepped)
         found = solver(stepped.limits)
@@ -129,7 +129,7 @@ def _opportunity_costs(
     problem: Problem, solver: Solver, unit: SteppedUnit, plan: UnitPlan
 ) -> dict[str, float | None]:
     """The profit lost with one start, or one hour, fewer. None with no limit, or no such plan."""
-    used = np.full(2, unit.horizon) if plan.schedule is None else counts_of(unit, plan.policy)
+    used = np.full(2, unit.horizon) if plan.schedule is None else counts_of(unit, plan.schedule)
     max_starts, max_steps = unit.limits
 
     def lost(limit: float, tighter: Floats) -> float | None:
@@ -157,7 +157,7 @@ def _opportunity_costs(
 def _is_grid_exact(method: Method, unit: SteppedUnit) -> bool | None:
     if method.model or not unit.needs_grid:
         return None
-    return unit.its(OutputGrid, method.output_step, True).is_exact
+    return unit.cached(OutputGrid, method.output_step, True).is_exact
 
 
 def _grid_notes(plans: tuple[UnitPlan, ...], grids: tuple[bool | None, ...]) -> Iterator[str]:

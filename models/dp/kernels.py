@@ -14,14 +14,13 @@ import numpy as np
 
 from ...probability.common.arrays import Bools, Floats, Ints
 from .compiling import kernel
+from .values import IMPOSSIBLE, TIE
 
-# Those of `values`, repeated so that the cache sees any change.
-IMPOSSIBLE, TIE = -1e100, 1e-7
 SLIVER = 1e-9
 LEFT, RIGHT, VALUE, SLOPE, CURVATURE = range(5)
 
 
-class Limits(NamedTuple):
+class RunRules(NamedTuple):
     """What the kernels need of a `SteppedUnit`, and the costs that `run_costs` gives."""
 
     minimum: Floats
@@ -43,6 +42,8 @@ class Limits(NamedTuple):
     reserves: Floats
     start_costs: Floats
     stop_costs: Floats
+    #: The first step from which the unit may stay off to the end.
+    may_end_off_from: int
 
 
 # Rows of a table over steps 0 to T: the best value, and the step that achieves it, of
@@ -57,7 +58,7 @@ def new_tables(steps: int) -> tuple[Floats, Ints]:
     return values, np.full((3, steps + 1), steps)
 
 
-def _run_passes(unit: Limits) -> float:
+def _run_passes(unit: RunRules) -> float:
     """Those of one run in one step. A kink lasts until the ramps have slid it out of range."""
     span = (unit.p_max - unit.minimum).max(initial=0)
     ramp = max(min(unit.ramp_up, unit.ramp_down), SLIVER)
@@ -65,8 +66,7 @@ def _run_passes(unit: Limits) -> float:
     return float(30 + 8 * kinks * min(1 + span / ramp, len(unit.p_max)))
 
 
-@kernel(lambda unit, *_: 10 + unit.min_offline)
-def close_step(unit: Limits, values: Floats, choices: Ints, step: int, may_end_off: bool) -> None:
+def close_step(unit: RunRules, values: Floats, choices: Ints, step: int) -> None:
     """Given the value of starting in ``step`` and later, find that of stopping in it."""
     steps = len(unit.p_max)
     values[STARTING_COLD, step] = values[STARTING, step] - unit.start_costs[-1, step]
@@ -91,14 +91,14 @@ def close_step(unit: Limits, values: Floats, choices: Ints, step: int, may_end_o
                 break
         if not unit.may_be_off[start]:
             break
-    if may_end_off and best <= TIE:
+    if step >= unit.may_end_off_from and best <= TIE:
         best, restart = 0.0, steps
     values[STOPPING, step], choices[STOPPING, step] = best - unit.stop_costs[step], restart
 
 
 @kernel(lambda unit, *_: len(unit.p_max))
 def trace_schedule(
-    unit: Limits, values: Floats, choices: Ints, continuing: float, last_step: int
+    unit: RunRules, values: Floats, choices: Ints, continuing: float, last_step: int
 ) -> tuple[float, Bools]:
     """The optimum and its schedule. ``continuing`` is the best value of the initial run, if on."""
     steps = len(unit.p_max)
@@ -126,9 +126,8 @@ def trace_schedule(
     return best, on
 
 
-@kernel(lambda unit, *_: len(unit.p_max) * (3 * _run_passes(unit) + 30 * unit.min_up))
-def value_runs(
-    unit: Limits, margin: Floats, fuel_weight: Floats, values: Floats, choices: Ints
+def _value_runs(
+    unit: RunRules, margin: Floats, fuel_weight: Floats, values: Floats, choices: Ints
 ) -> tuple[float, int]:
     """Fill the tables exactly, and return the initial run's best value and last step.
 
@@ -139,7 +138,6 @@ def value_runs(
     # The last steps of the live runs, longest first, and each run's function by its last step.
     # The fuel curve fills the places of all other runs.
     ends, live, functions = np.empty(steps, dtype=np.int64), 0, [unit.pieces] * steps
-    may_end_off = True
     for step in range(steps - 1, -1, -1):
         may_end = values[STOPPING, step + 1] > IMPOSSIBLE / 2
         candidates, live = (live + may_end) * unit.may_be_on[step], 0
@@ -175,8 +173,7 @@ def value_runs(
                 value = _best_within(functions[end], low, unit.startup_limit)
                 if value > values[STARTING, step] + TIE:
                     values[STARTING, step], choices[STARTING, step] = value, end
-        may_end_off = may_end_off and unit.may_be_off[step]
-        close_step(unit, values, choices, step, may_end_off)
+        close_step(unit, values, choices, step)
 
     continuing, last_step = IMPOSSIBLE, 0
     low, high = _first_window(unit)
@@ -188,8 +185,24 @@ def value_runs(
     return continuing, last_step
 
 
+@kernel(lambda unit, margins, *_: margins.size * (4 * _run_passes(unit) + 30 * unit.min_up))
+def best_schedules(
+    unit: RunRules, margins: Floats, fuel_weight: Floats, with_output: bool
+) -> tuple[Floats, Bools, Floats]:
+    """For each path of ``margins``: its optimum, its schedule, and if wanted its output when on."""
+    best, on = np.empty(len(margins)), np.empty(margins.shape, dtype=np.bool_)
+    output = np.zeros(margins.shape)
+    for path in range(len(margins)):
+        values, choices = new_tables(margins.shape[1])
+        continuing, last_step = _value_runs(unit, margins[path], fuel_weight, values, choices)
+        best[path], on[path] = trace_schedule(unit, values, choices, continuing, last_step)
+        if with_output and best[path] > IMPOSSIBLE / 2:
+            output[path] = best_outputs(unit, margins[path], fuel_weight, on[path])
+    return best, on, output
+
+
 @kernel(lambda unit, *_: len(unit.p_max) * _run_passes(unit))
-def best_outputs(unit: Limits, margin: Floats, fuel_weight: Floats, on: Bools) -> Floats:
+def best_outputs(unit: RunRules, margin: Floats, fuel_weight: Floats, on: Bools) -> Floats:
     """For a feasible schedule: go as near to each step's peak as the ramps allow."""
     steps = len(margin)
     outputs, function = np.zeros(steps), unit.pieces
@@ -224,7 +237,7 @@ def step_back(
     costs: tuple[Floats, Floats],
     weights: tuple[float, float],
 ) -> tuple[Floats, float]:
-    """One step of `value_runs`, from Python: a function that peaks at 0, and what it lacks."""
+    """One step of `_value_runs`, from Python: a function that peaks at 0, and what it lacks."""
     function = _slide(later, ramps[0], ramps[1], bounds[0], bounds[1])
     if not len(function):
         return function, IMPOSSIBLE
@@ -247,7 +260,7 @@ def are_alike(first: Floats, second: Floats, tolerance: float) -> bool:
     return bool(_exceeds(first, second, -tolerance) and _exceeds(second, first, -tolerance))
 
 
-def _first_window(unit: Limits) -> tuple[float, float]:
+def _first_window(unit: RunRules) -> tuple[float, float]:
     if np.isnan(unit.initial_output):
         return 0.0, np.inf
     return unit.initial_output - unit.ramp_down, unit.initial_output + unit.ramp_up

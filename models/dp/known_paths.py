@@ -1,44 +1,72 @@
-"""One unit on many paths of known prices, each solved by itself. Paths are rows."""
+"""One unit on many paths of known prices, each with its own optimum. Paths are rows."""
 
-from collections.abc import Callable, Iterator
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
-from ...probability.common.arrays import Floats
-from ..operation.graph import StateGraph
+from ...probability.common.arrays import Bools, Floats
+from ...probability.scenarios import known_prices
 from ..operation.stepped import SteppedUnit
-from . import ramped_exact, unramped
-from .compiling import foreseeing
-from .grid import OutputGrid
-from .one_unit import Found, ScheduleSolver
-from .ramped_exact import ExactRamps
-from .ramped_nonconvex import KnownPriceGrid
-from .scheduler import Scheduler
+from . import ramped_exact
+from .compiling import sharing_allowance
+from .one_unit import Method, counts_of, layout_of
+from .passes import Columns, backward
 
-CELLS_AT_ONCE = 100_000_000
+DECISIONS_AT_ONCE = 50_000_000
+
+
+class Schedules(NamedTuple):
+    """For each path its optimum, net of the adders, and its commitment and output by step."""
+
+    values: Floats
+    on: Bools
+    output: Floats
+
+    @classmethod
+    def joined(cls, parts: Iterable[Schedules]) -> Schedules:
+        return cls(*map(np.concatenate, zip(*parts, strict=True)))
+
+    def rows(self, chosen: object) -> Schedules:
+        return Schedules(*(part[chosen] for part in self))  # type: ignore[call-overload]
 
 
 def solve_paths(
-    unit: SteppedUnit, prices: Floats, output_step: float | None = None
-) -> Iterator[Found]:
-    """Each policy is a schedule with fixed output."""
-    scheduler: Callable[[Floats], Scheduler] = partial(ExactRamps, unit)
-    if not unit.reward.is_concave:
-        scheduler = partial(KnownPriceGrid, OutputGrid(unit, output_step, True), StateGraph(unit))
-    paths = foreseeing(np.ascontiguousarray(prices))
-    return (ScheduleSolver(scheduler(path))(unit.limits) for path in paths)
+    unit: SteppedUnit, prices: Floats, output_step: float | None = None, with_output: bool = True
+) -> Schedules:
+    """All at once with no limits, and then one at a time where a path's optimum passes one."""
+    if unit.ramps_can_bind and unit.reward.is_concave:
+        found = Schedules(*ramped_exact.solve_paths(unit, prices, with_output))
+    else:
+        found = Schedules.joined(_by_backward_pass(unit, prices, output_step, with_output))
+    for path in sharing_allowance(np.flatnonzero((counts_of(unit, found.on) > unit.limits).any(1))):
+        known = known_prices(prices[path], step_hours=unit.step_hours)
+        limited = Method(known, 0, unit.ramps_can_bind, output_step).solve(unit)
+        assert limited.policy.fixed is not None
+        found.values[path] = limited.value
+        found.on[path], found.output[path] = limited.policy.fixed
+    return found
 
 
 def hindsight(unit: SteppedUnit, prices: Floats, output_step: float | None = None) -> Floats:
     """The best profit on each path. No adder steers it."""
-    unit = replace(unit, adders=np.zeros(2))
-    if not unit.ramps_can_bind:
-        graph = StateGraph(unit).with_counters()
-        count = 1 + len(prices) * len(graph) * unit.steps // CELLS_AT_ONCE
-        batches = np.array_split(prices, min(count, len(prices)))
-        return np.concatenate([unramped.hindsight(graph, batch) for batch in batches])
-    if any(unit.limits_can_bind) or not unit.reward.is_concave:
-        return np.array([found.value for found in solve_paths(unit, prices, output_step)])
-    return ramped_exact.hindsight(unit, prices)
+    return solve_paths(replace(unit, adders=np.zeros(2)), prices, output_step, False).values
+
+
+def _by_backward_pass(
+    unit: SteppedUnit, prices: Floats, output_step: float | None, with_output: bool
+) -> Iterator[Schedules]:
+    layout, steps = layout_of(unit, output_step, True, False), np.arange(unit.steps)
+    size = 1 + DECISIONS_AT_ONCE // (len(layout.state) * unit.steps)
+    for first in range(0, len(prices), size):
+        batch = prices[first : first + size]
+        found = backward(layout, Columns(np.ascontiguousarray(batch.T)))
+        rows = found.rows_along(np.indices((len(batch), unit.steps + 1))[0])
+        settled = unit.start_stop.pending
+        output = layout.generation(steps, rows, batch, settled) if with_output else rows * 0.0
+        yield Schedules(
+            found.values + unit.step_hours * batch @ settled, layout.is_on(rows), output
+        )

@@ -8,26 +8,29 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from ...probability.common.arrays import Floats
+from ...probability.chain import chain_probabilities
+from ...probability.common.arrays import Bools, Floats
 from ...probability.common.limits import MAX_TABLE_CELLS, require_room
 from ...probability.process import PriceProcess
+from ...probability.scenarios import known_prices
 from ..operation.graph import TOO_MANY_STATES, StateGraph
+from ..operation.layout import Layout
+from ..operation.output_grid import OutputGrid
 from ..operation.stepped import SteppedUnit
 from ..policies.base import Policy
-from . import ramped_policy, unramped
-from .grid import OutputGrid
 from .limits import LimitedPaths
+from .passes import Columns, DecisionTable, backward
 from .ramped_exact import ExactRamps
-from .ramped_nonconvex import KnownPriceGrid
 from .ramped_schedule import GridRamps
 from .scheduler import Scheduler
+from .unramped import Unramped
 from .values import IMPOSSIBLE
 
 _SMALLER = "use fewer steps or units at a time, or raise `output_step`"
 _FEWER_STATES = "use fewer steps, or shorten its minimum times, start tiers, notice or profiles"
 
 
-class Found(NamedTuple):
+class UnitOptimum(NamedTuple):
     """``value`` is net of the adders, and ``gap`` is how much more a plan might earn."""
 
     value: float
@@ -40,7 +43,7 @@ class Found(NamedTuple):
 
 
 #: Gives one unit's optimum within any limits on starts and steps on.
-Solver: TypeAlias = Callable[[Floats], Found]
+Solver: TypeAlias = Callable[[Floats], UnitOptimum]
 
 
 class Method(NamedTuple):
@@ -52,8 +55,10 @@ class Method(NamedTuple):
     output_step: float | None = None
     fleet_size: int = 1
 
-    def solve(self, unit: SteppedUnit) -> Found:
-        return self.solver(unit)(unit.limits) if self.model < 2 else Found(*self._model_2(unit))
+    def solve(self, unit: SteppedUnit) -> UnitOptimum:
+        return (
+            self.solver(unit)(unit.limits) if self.model < 2 else UnitOptimum(*self._model_2(unit))
+        )
 
     def solver(self, unit: SteppedUnit) -> Solver:
         if self.model < 2:
@@ -65,34 +70,56 @@ class Method(NamedTuple):
         if self.model == 0 and self.ramps and unit.reward.is_concave:
             return ExactRamps(unit, prices.expected_price)
         if not unit.ramps_can_bind:
-            graph = unit.its(StateGraph)
-            _require_decisions_fit(unit, unit.steps * len(graph), MAX_TABLE_CELLS, _FEWER_STATES)
-            return unramped.Unramped(graph, prices, self.model)
+            layout = layout_of(unit, None, True, False)
+            cells = unit.steps * len(layout.graph)
+            _require_decisions_fit(unit, cells, MAX_TABLE_CELLS, _FEWER_STATES)
+            return Unramped(layout, prices, self.model)
 
-        grid = unit.its(OutputGrid, self.output_step, self.model == 0)
+        grid = unit.cached(OutputGrid, self.output_step, self.model == 0)
         if self.model == 0:
-            cells = len(grid) * unit.steps * len(graph := unit.its(StateGraph))
-            _require_decisions_fit(unit, cells, MAX_TABLE_CELLS, _SMALLER)
-            return KnownPriceGrid(grid, graph, prices.expected_price)
+            _require_decisions_fit(unit, len(grid) * unit.steps, MAX_TABLE_CELLS, _SMALLER)
+            return GridRamps(unit, grid, known_prices(prices.expected_price))
         cells = len(grid) * sum(len(move.support) for move in prices.consistent_chain)
         _require_decisions_fit(unit, cells * self.fleet_size, 10 * MAX_TABLE_CELLS, _SMALLER)
-        return GridRamps(grid, prices)
+        return GridRamps(unit, grid, prices)
 
     def _model_2(self, unit: SteppedUnit) -> tuple[float, Policy]:
-        graph = unit.its(StateGraph).with_counters()
-        levels = sum(len(move.support) for move in self.prices.chain)
+        """F_t of eq. 25, over the price level, the state x and with ramps the last output."""
+        prices, is_limited = self.prices, any(unit.limits_can_bind)
+        graph, columns = unit.cached(_graph, is_limited), Columns.of(prices.levels, prices.chain)
         remedy = _SMALLER if unit.ramps_can_bind else _FEWER_STATES
-        remedy = TOO_MANY_STATES if any(unit.limits_can_bind) else remedy
-        if not unit.ramps_can_bind:
-            _require_decisions_fit(unit, levels * len(graph), MAX_TABLE_CELLS, remedy)
-            return unramped.model_2(graph, self.prices)
+        cells, most = columns.prices.size * len(graph), MAX_TABLE_CELLS
+        if unit.ramps_can_bind:
+            points = len(unit.cached(OutputGrid, self.output_step, False))
+            # Every unit's tables are kept, so this one may take only its share.
+            share = max(self.fleet_size, 5) if is_limited else self.fleet_size
+            cells, most = columns.prices.size * points * (1 + graph.is_on.sum()) * share, 10 * most
+        _require_decisions_fit(unit, cells, most, TOO_MANY_STATES if is_limited else remedy)
 
-        grid = unit.its(OutputGrid, self.output_step, False)
-        cells = len(grid) * levels * (1 + graph.is_on.sum())
-        # Every unit's tables are kept, so this one may take only its share.
-        share = max(self.fleet_size, 5) if any(unit.limits_can_bind) else self.fleet_size
-        _require_decisions_fit(unit, cells * share, 10 * MAX_TABLE_CELLS, remedy)
-        return ramped_policy.model_2(grid, graph, self.prices)
+        found = backward(layout_of(unit, self.output_step, False, True), columns)
+        value = found.values[0]
+        if unit.unit._has_profiles:
+            expected = (chain_probabilities(prices.chain) * prices.levels).sum(axis=1)
+            value += unit.step_hours * expected @ unit.start_stop.pending
+        return float(value), DecisionTable(found, prices.chain)
+
+
+def layout_of(
+    unit: SteppedUnit, output_step: float | None, is_known: bool, with_counters: bool
+) -> Layout:
+    """It has a grid if ramps can bind."""
+    grid = unit.cached(OutputGrid, output_step, is_known) if unit.ramps_can_bind else None
+    return unit.cached(
+        _layout, unit.cached(_graph, with_counters and any(unit.limits_can_bind)), grid
+    )
+
+
+def _graph(unit: SteppedUnit, with_counters: bool) -> StateGraph:
+    return StateGraph(unit).with_counters() if with_counters else StateGraph(unit)
+
+
+def _layout(_: SteppedUnit, graph: StateGraph, grid: OutputGrid | None) -> Layout:
+    return Layout(graph, grid)
 
 
 def _require_decisions_fit(unit: SteppedUnit, cells: int, maximum: int, remedy: str) -> None:
@@ -103,22 +130,23 @@ class ScheduleSolver:
     """A `Solver` for a fixed schedule, which keeps the work that does not depend on the limits."""
 
     def __init__(self, scheduler: Scheduler) -> None:
-        self._scheduler, self._free = scheduler, Found(*scheduler.best())
+        self._scheduler, self._free = scheduler, UnitOptimum(*scheduler.best())
         self._paths: LimitedPaths | None = None
 
-    def __call__(self, limits: Floats) -> Found:
+    def __call__(self, limits: Floats) -> UnitOptimum:
         unit, free = self._scheduler.unit, self._free
         if min(limits.tolist()) >= unit.steps or not free.is_feasible:
             return free
-        if (counts_of(unit, free.policy) <= limits).all():
+        if (counts_of(unit, np.asarray(free.policy.schedule)) <= limits).all():
             return free
 
         self._paths = self._paths or LimitedPaths(self._scheduler)
         value, on, gap = self._paths.best(limits)
-        return Found(value, self._scheduler.dispatch(on) if len(on) else free.policy, gap)
+        return UnitOptimum(value, self._scheduler.dispatch(on) if len(on) else free.policy, gap)
 
 
-def counts_of(unit: SteppedUnit, policy: Policy) -> Floats:
-    """The starts and the steps on of a fixed schedule, within the horizon."""
-    on = np.asarray(policy.schedule)[: unit.horizon]
-    return np.array([(np.diff(on * 1, prepend=unit.initially_on) > 0).sum(), on.sum()])
+def counts_of(unit: SteppedUnit, on: Bools) -> Floats:
+    """Along the last axis, a schedule's starts and steps on within the horizon."""
+    on = on[..., : unit.horizon]
+    starts = (on[..., 1:] > on[..., :-1]).sum(axis=-1) + (on[..., 0] > unit.initially_on)
+    return np.stack([starts, on.sum(axis=-1)], axis=-1)

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...probability.common.arrays import Floats
 from ..operation.graph import StateGraph
+from ..operation.layout import Layout
 from ..operation.stepped import SteppedUnit, step_unit
 from ..plant.unit import LONG_OFF, Unit
 from ..problem import Problem
@@ -60,5 +61,5 @@ class Pacing:
         unit = replace(
             self._unit, initial_hours=LONG_OFF, initial_output=None, start_due=None, must_run=False
         )
-        scheduler = Unramped(StateGraph(step_unit(past, unit)), past.prices, 0)
+        scheduler = Unramped(Layout(StateGraph(step_unit(past, unit))), past.prices, 0)
         return LimitedPaths(scheduler), now - first

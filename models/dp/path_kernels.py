@@ -4,9 +4,8 @@ import numpy as np
 
 from ...probability.common.arrays import Floats, Ints
 from .compiling import kernel
+from .values import TIE
 
-# That of `values`, repeated so that the cache sees any change.
-TIE = 1e-7
 # A node's row: where its table begins, how wide it is, the counts of its first cell, and the lowest
 # and highest counts that are still worth following.
 OFFSET, WIDTH, ORIGIN, LOW, HIGH = 0, 1, 2, 4, 6

@@ -7,7 +7,7 @@ from ..operation.stepped import SteppedUnit
 from ..policies.base import Policy
 from ..policies.schedule import Schedule
 from . import kernels
-from .compiling import foreseeing
+from .compiling import sharing_allowance
 from .run_costs import run_costs
 from .scheduler import ALIKE, RampedScheduler, unramped_links
 
@@ -15,15 +15,14 @@ from .scheduler import ALIKE, RampedScheduler, unramped_links
 class ExactRamps(RampedScheduler[Floats]):
     def __init__(self, unit: SteppedUnit, price: Floats) -> None:
         super().__init__(unit, price)
-        self._limits, self._constant = run_costs(unit, price)
         self._weights = unit.reward.weights(slice(None), price)
 
     def best(self) -> tuple[float, Policy]:
-        value, on = _best_schedule(self._limits, *self._weights)
-        return value + self._constant, self.dispatch(on)
+        (value,), (on,), (output,) = solve_paths(self.unit, self.price[None], True)
+        return float(value), Schedule(on, output, output[:, None])
 
     def dispatch(self, on: Bools) -> Policy:
-        outputs = kernels.best_outputs(self._limits, *self._weights, on)
+        outputs = kernels.best_outputs(run_costs(self.unit, self.price)[0], *self._weights, on)
         return Schedule(on, self.unit.profile_output(on), outputs[:, None])
 
     def links(self) -> Floats:
@@ -57,21 +56,17 @@ class ExactRamps(RampedScheduler[Floats]):
         return bool(kernels.are_alike(first, second, ALIKE))
 
 
-def hindsight(unit: SteppedUnit, prices: Floats) -> Floats:
-    """The best profit on each of many known paths, given as paths by steps."""
+def solve_paths(
+    unit: SteppedUnit, prices: Floats, with_output: bool
+) -> tuple[Floats, Bools, Floats]:
+    """With no limits, the optimum on each of many known paths, and its commitment and output."""
+    if unit.unit._has_profiles and len(prices) > 1:  # A start's cost then depends on the path.
+        each = [solve_paths(unit, path[None], with_output) for path in sharing_allowance(prices)]
+        values, on, output = map(np.concatenate, zip(*each, strict=True))
+        return values, on, output
+    rules, constant = run_costs(unit, prices[0])
     margins, fuel_weight = unit.reward.weights(slice(None), np.ascontiguousarray(prices))
-    (limits, constant), profits = run_costs(unit, prices[0]), np.empty(len(prices))
-    for path, margin in enumerate(foreseeing(margins)):
-        if unit.unit._has_profiles:
-            limits, constant = run_costs(unit, prices[path])
-        profits[path] = _best_schedule(limits, margin, fuel_weight)[0] + constant
-    return profits
-
-
-def _best_schedule(
-    limits: kernels.Limits, margin: Floats, fuel_weight: Floats
-) -> tuple[float, Bools]:
-    tables = kernels.new_tables(len(margin))
-    initial_run = kernels.value_runs(limits, margin, fuel_weight, *tables)
-    value, on = kernels.trace_schedule(limits, *tables, *initial_run)
-    return value, on
+    values, on, output = kernels.best_schedules(rules, margins, fuel_weight, with_output)
+    if unit.unit._has_profiles:
+        output = np.where(on, output, unit.profile_output(on[0]))
+    return values + constant, on, output

@@ -11,7 +11,7 @@ import numpy as np
 
 from ...probability.common.arrays import Floats
 from ..operation.stepped import SteppedUnit
-from .kernels import Limits
+from .kernels import RunRules
 from .values import IMPOSSIBLE
 
 _PLACES = {
@@ -19,10 +19,10 @@ _PLACES = {
     "pieces": "reward.pieces",
     "reserves": "reward.reserves",
 }
-_fields = attrgetter(*(_PLACES.get(name, name) for name in Limits._fields[:-2]))
+_fields = attrgetter(*(_PLACES.get(name, name) for name in RunRules._fields[:-3]))
 
 
-def run_costs(unit: SteppedUnit, price: Floats) -> tuple[Limits, float]:
+def run_costs(unit: SteppedUnit, price: Floats) -> tuple[RunRules, float]:
     """The kernels' view of the unit, and what must be added to the values that they find."""
     rules, steps, (start_adder, step_adder) = unit.start_stop, unit.steps, unit.adders.tolist()
     start, stop, constant = unit.start_costs + start_adder, np.full(steps, unit.stop_cost), 0.0
@@ -43,4 +43,5 @@ def run_costs(unit: SteppedUnit, price: Floats) -> tuple[Limits, float]:
         constant += to_the_end[unit.initial_hold] * (not unit.initially_on)
     if rules.notice or unit.unit._has_profiles:
         start[:, ~rules.may_start] = stop[~rules.may_stop] = -IMPOSSIBLE
-    return Limits._make([*_fields(unit), start, stop]), float(constant)
+    last_forced = int(np.flatnonzero(~unit.may_be_off).max(initial=-1))
+    return RunRules._make([*_fields(unit), start, stop, last_forced + 1]), float(constant)

@@ -6,8 +6,8 @@ import numpy as np
 import pyomo.environ as pyo
 
 from ...probability.common.arrays import Bools, Floats, nearest_position
+from ..operation.layout import Layout
 from ..policies.base import Policy
-from ..policies.output_rules import BestResponse
 from ..policies.schedule import Schedule
 from ..policies.table import Table
 from ..policies.tree import Tree
@@ -63,6 +63,8 @@ def _table(model: pyo.ConcreteModel, k: str) -> Policy:
     """Take the likeliest edge from each state. Where the LP put no mass, take the first allowed."""
     flow, chain = model.policy_flow, model.solved_problem.chain
     graph, tables = flow.graphs[k], []
+    layout = Layout(graph)
+    deciding = layout.state[layout.rows.deciding > 0]
     for step, moves in enumerate(flow.moves[k]):
         nodes = flow.nodes_in[step - 1]
         weight = np.full((len(nodes), *graph.targets.shape), -1.0)
@@ -73,5 +75,5 @@ def _table(model: pyo.ConcreteModel, k: str) -> Policy:
             seen = np.array([chain[step - 1].position[model.node[p].level] for p in nodes])
             order = np.argsort(seen)
             choices = choices[order[nearest_position(seen[order], len(chain[step - 1].support))]]
-        tables.append(choices.T)
-    return Table(graph, tables, chain, BestResponse(graph.unit.reward))
+        tables.append(np.insert(choices.T[deciding], 0, 0, axis=0))
+    return Table(layout, chain, tables)

@@ -13,7 +13,7 @@ from ...probability.scenarios import ScenarioPrices
 from ..accounts.ledger import profit_of
 from ..accounts.moves import moves_along
 from ..audit.gate import require_rules
-from ..dp import solve_paths
+from ..dp import Schedules, solve_paths
 from ..operation.outlook import Window
 from ..operation.stepped import SteppedUnit
 from ..policies.base import steps_to_next_on
@@ -23,21 +23,6 @@ CHOOSING, TESTING = 220, 1000
 # A few of the paths are scaled far up, and given little weight. A unit that is seldom in the money
 # then uses its spare blocks, and is not left with none when prices surge.
 SURGES, SURGE_WEIGHT = np.geomspace(1.2, 6, 20), 0.01
-
-
-class Schedules(NamedTuple):
-    """Rows over the window and its look-ahead. ``values`` are the DP's, net of the adders."""
-
-    values: Floats
-    on: Bools
-    output: Floats
-
-    def rounded(self) -> Schedules:
-        """A profile's output is not chosen, and so stays as it is."""
-        return self._replace(output=np.where(self.on, tenths(self.output), self.output))
-
-    def rows(self, chosen: object) -> Schedules:
-        return Schedules(*(part[chosen] for part in self))  # type: ignore[call-overload]
 
 
 class Scenarios(NamedTuple):
@@ -71,7 +56,8 @@ class Bid(ABC):
         return schedules
 
     def play(self, real: Floats) -> tuple[Bools, Floats, int]:
-        _, (on,), (output,) = self.audited(self.award(real[None]))
+        """For a backtest, which audits its awards once they are stitched together."""
+        _, (on,), (output,) = self.award(real[None])
         return on[: len(real)], output[: len(real)], int(steps_to_next_on(on)[len(real) - 1])
 
     def profits(self, schedules: Schedules, prices: Floats) -> Floats:
@@ -85,9 +71,14 @@ class Bid(ABC):
 
 def best_schedules(unit: SteppedUnit, prices: Floats, later: Floats) -> Schedules:
     """For each path of the day's prices, followed by those ``later``."""
-    paths = np.hstack([prices, np.tile(later, (len(prices), 1))])
-    found = [(one.value, *(one.policy.fixed or ())) for one in solve_paths(unit, paths)]
-    return Schedules(*map(np.array, zip(*found, strict=True)))
+    return solve_paths(unit, np.hstack([prices, np.tile(later, (len(prices), 1))]))
+
+
+def rounded(schedules: Schedules) -> Schedules:
+    """In tenths of a MW. A profile's output is not chosen, and so stays as it is."""
+    return schedules._replace(
+        output=np.where(schedules.on, tenths(schedules.output), schedules.output)
+    )
 
 
 def is_listed(prices: PriceProcess) -> bool:

@@ -12,10 +12,11 @@ from dataclasses import replace
 import numpy as np
 
 from ...probability.common.arrays import Floats, Ints
+from ..dp import Schedules
 from ..dp.values import IMPOSSIBLE
 from ..operation.outlook import Window
 from ..operation.stepped import SteppedUnit
-from .base import Bid, Note, Scenarios, Schedules, best_schedules
+from .base import Bid, Note, Scenarios, best_schedules, rounded
 from .rules import SLACK, MarketRules
 from .tenths import as_offered, from_initial_output, tenths, tenths_below, with_bounds
 
@@ -72,7 +73,7 @@ class BlockBid(Bid):
         for unit in (from_initial_output(unit, window) for unit in as_offered(window)):
             base = best_schedules(unit, today[None] - PROHIBITIVE, later)
             if base.values[0] > IMPOSSIBLE / 2:
-                return cls(window, unit, base.rounded(), scenarios, rules)
+                return cls(window, unit, rounded(base), scenarios, rules)
         return None
 
     def accepted(self, prices: Floats) -> Ints:
@@ -103,20 +104,16 @@ class BlockBid(Bid):
             may_be_on=held.may_be_on
             & np.append(base.on[0, :day], [True] * len(later)).astype(bool),
         )
-        parts = zip(
-            best_schedules(held, prices[:1], later),
-            best_schedules(unit, prices, later),
-            strict=True,
-        )
-        found, prices = Schedules._make(map(np.concatenate, parts)), np.vstack([prices[:1], prices])
+        parts = [best_schedules(held, prices[:1], later), best_schedules(unit, prices, later)]
+        found, prices = Schedules.joined(parts), np.vstack([prices[:1], prices])
 
-        rounded = found.rounded()
+        offered = rounded(found)
         # A schedule's value, less its sales within the day, does not depend on its scenario.
         sales = unit.step_hours * (prices * found.output[:, :day]).sum(axis=1)
         free = np.zeros(day)
-        costs = sales - found.values + self.profits(found, free) - self.profits(rounded, free)
-        distinct = np.sort(np.unique(rounded.output[:, :day], axis=0, return_index=True)[1])
-        return rounded.rows(distinct), costs[distinct]
+        costs = sales - found.values + self.profits(found, free) - self.profits(offered, free)
+        distinct = np.sort(np.unique(offered.output[:, :day], axis=0, return_index=True)[1])
+        return offered.rows(distinct), costs[distinct]
 
 
 def _above(unit: SteppedUnit, base: Schedules, day: int, rules: MarketRules) -> SteppedUnit:

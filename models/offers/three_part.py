@@ -8,10 +8,11 @@ from functools import cache
 import numpy as np
 
 from ...probability.common.arrays import Floats
+from ..dp import Schedules
 from ..dp.values import IMPOSSIBLE
 from ..operation.outlook import Window
 from ..operation.stepped import SteppedUnit
-from .base import Bid, Schedules, best_schedules
+from .base import Bid, best_schedules, rounded
 from .rules import MarketRules
 from .tenths import as_offered, from_initial_output, tenths
 
@@ -55,7 +56,7 @@ class ThreePartBid(Bid):
         return next((bid for bid in bids if bid.award(free).values[0] > IMPOSSIBLE / 2), None)
 
     def award(self, prices: Floats) -> Schedules:
-        return best_schedules(self._as_cleared, prices, self._nothing_later()).rounded()
+        return rounded(best_schedules(self._as_cleared, prices, self._nothing_later()))
 
     def at_true_costs(self, prices: Floats) -> Schedules:
         """What would be awarded if a curve of any shape could be offered, at any price."""
@@ -70,9 +71,8 @@ class ThreePartBid(Bid):
             [reward.minimum, reward.p_max, -self.unit.adders[1] * is_today]
         )
         true = replace(self._as_cleared, reward=replace(reward, reserves=adder))
-        return best_schedules(
-            from_initial_output(true, self.window), prices, self._nothing_later()
-        ).rounded()
+        true = from_initial_output(true, self.window)
+        return rounded(best_schedules(true, prices, self._nothing_later()))
 
     def _nothing_later(self) -> Floats:
         return np.zeros(self.unit.steps - self.window.steps)

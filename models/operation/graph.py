@@ -138,6 +138,15 @@ class StateGraph:
         return np.asarray(agrees.all(axis=1))
 
 
+class OnOrOff(StateGraph):
+    """Two states and no rule, for a schedule that is given. Kind 1 leads on, and kind 2 off."""
+
+    def __init__(self, unit: SteppedUnit) -> None:
+        self.unit, self.is_on = unit, np.array([unit.initially_on, not unit.initially_on])
+        self.targets = np.array([[0, 1], [1, 0]])
+        self.kinds, self.output = 2 - self.is_on[self.targets], np.zeros(2)
+
+
 def _counting(unit: SteppedUnit, target: State, orders: bool) -> list[tuple[bool, Bools | bool]]:
     """In which steps an edge counts toward the limits. A twin that does not serves the others."""
     if unit.horizon == unit.steps or not (orders or target.is_on) or unit.limits.min() == np.inf:

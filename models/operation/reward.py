@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...probability.common.arrays import Bools, Floats, Ints
+from ...probability.common.arrays import Floats, Ints
 from ..plant.costs import ROUNDING, Cost
 
 # Of two outputs that earn the same, the lower is taken.
@@ -48,12 +48,9 @@ class StepReward:
         margin = price - self.energy_cost[step]
         return self.step_hours * margin, self.step_hours * self.fuel_scale[step]
 
-    def __call__(
-        self, step: Ints | int, price: Floats, output: Floats, fuel: Floats | None = None
-    ) -> Floats:
-        """Revenue less running costs. ``fuel`` spares working out `hourly_fuel` again."""
-        margin, fuel_weight = self.weights(step, price)
-        fuel = self.hourly_fuel(output) if fuel is None else fuel
+    def __call__(self, step: Ints | int, price: Floats, output: Floats) -> Floats:
+        """Revenue less running costs."""
+        (margin, fuel_weight), fuel = self.weights(step, price), self.hourly_fuel(output)
         if not self.reserves.size:
             return margin * output - fuel_weight * fuel
         left, right, value, slope, _ = np.moveaxis(self.reserves[step], -1, 0)
@@ -75,9 +72,9 @@ class StepReward:
                 output += (gain > 0) * (right - left)
         return np.asarray(np.minimum(np.maximum(output, self.minimum[step]), self.p_max[step]))
 
-    def best(self, prices: Floats) -> Floats:
-        """g_t(1, j) of eq. 19, for a table of steps by prices."""
-        steps = np.arange(len(prices))[:, None]
+    def best(self, prices: Floats, first: int = 0) -> Floats:
+        """g_t(1, j) of eq. 19, for a table of steps by prices that begins at step ``first``."""
+        steps = first + np.arange(len(prices))[:, None]
         return self(steps, prices, self.best_output(steps, prices))
 
     def hourly_fuel(self, output: Floats) -> Floats:
@@ -86,11 +83,6 @@ class StepReward:
             above = np.minimum(np.maximum(output - left, 0), right - left)
             fuel = fuel + above * (slope + curvature * above)
         return np.asarray(fuel)
-
-    def is_within(self, step: Ints | int, output: Floats, slack: float) -> Bools:
-        return np.asarray(
-            (output >= self.minimum[step] - slack) & (output <= self.p_max[step] + slack)
-        )
 
     def _best_candidate(self, step: Ints | int, price: Floats) -> Floats:
         """Whatever its shape, the reward peaks at a limit or a kink, or where its slope is 0."""

@@ -71,7 +71,7 @@ class SteppedUnit:
     reward: StepReward
     _made: dict[tuple[Hashable, ...], Any] = field(default_factory=dict, init=False, repr=False)
 
-    def its(self, make: Callable[..., Made], *options: Hashable) -> Made:
+    def cached(self, make: Callable[..., Made], *options: Hashable) -> Made:
         """``make(self, *options)``, which is made only once: its state graph, say."""
         if (key := (make, *options)) not in self._made:
             # It is given a twin, since a cycle of references would keep the arrays in memory.

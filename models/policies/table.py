@@ -1,4 +1,4 @@
-"""Model 2: a table of choices, by the last price and the unit's state."""
+"""A table of choices by where the unit stands and the last price, and of outputs by the next."""
 
 from collections.abc import Sequence
 from itertools import compress
@@ -7,88 +7,76 @@ import numpy as np
 
 from ...probability.chain import Chain
 from ...probability.common.arrays import Bools, Floats, Ints
-from ...probability.process import PricePaths
-from ..operation.graph import StateGraph
+from ..operation.layout import Layout
 from .base import LEFT, Policy, PolicyStates
-from .output_rules import BestResponse, OutputRule
 
 
 class Table(Policy):
-    """Its state is the graph's times the number of the rule's points, plus the last one's place.
+    """Its state is a row of the layout. Without a grid, output answers the price itself (eq. 20).
 
     Parameters
     ----------
     choices
-        For each step, rows by the last step's levels.
-    choice_rows
-        For each of this policy's states, its row of those. By default, its number.
-    rule_rows
-        For each of the graph's edges, the row that the rule is to use.
+        For each step, the layout's deciding rows by the last step's levels.
+    points
+        With a grid, for each step: the point to run at, as entries that are on by levels.
+    schedule
+        The commitment, where the choices fix it ahead.
     """
 
     def __init__(
         self,
-        graph: StateGraph,
-        choices: Sequence[Ints],
+        layout: Layout,
         chain: Chain,
-        rule: OutputRule,
-        choice_rows: Ints | None = None,
-        rule_rows: Ints | None = None,
+        choices: Sequence[Ints] | Ints,
+        points: Ints | None = None,
+        schedule: Bools | None = None,
     ) -> None:
-        self._graph, self._choices, self._rule = graph, choices, rule
-        self._choice_rows, self._rule_rows = choice_rows, rule_rows
+        self._layout, self._choices, self._points, self.schedule = layout, choices, points, schedule
         self._positions = [transition.position for transition in chain]
+        unit = layout.graph.unit
+        #: By step, the MW of the profiles that no choice changes.
+        self._settled = (
+            unit.start_stop.pending if schedule is None else unit.profile_output(schedule)
+        )
 
     def choose(self, step: int, state: Ints, last_level: Ints) -> tuple[Ints, Bools]:
-        x = self._split(state)[0]
-        row = state if self._choice_rows is None else self._choice_rows[state]
+        rows, row = self._layout.rows, self._row(step, state)
         seen = self._positions[step - 1][last_level] if step else 0
-        choice = self._choices[step][row, seen].astype(np.intp)
-        return choice, self._graph.is_on[self._graph.targets.take(choice * len(self._graph) + x)]
+        choice = self._choices[step][rows.deciding[row], seen].astype(np.intp)
+        return choice, rows.entries[choice, row] < self._layout.entries_on
 
     def dispatch(
         self, step: int, state: Ints, choice: Ints, level: Ints, price: Floats
     ) -> tuple[Floats, Ints]:
-        x, place = self._split(state)
-        edge = choice * len(self._graph) + x
-        row = 0 if self._rule_rows is None else self._rule_rows.take(edge)
-        output, place = self._rule(step, row, place, level, price)
-        target = self._graph.targets.take(edge)
-        on = self._graph.is_on[target]
-        output = output * on
-        if self._graph.unit.unit._has_profiles:
-            output += self._graph.profile_output(step)[target]
-        return output, target * len(self._rule.points) + place * on
+        layout = self._layout
+        entry = layout.rows.entries[choice, self._row(step, state)]
+        point: Ints | int = 0
+        if self._points is not None:
+            on_entry = np.minimum(entry, layout.entries_on - 1)
+            point = self._points[step, on_entry, self._positions[step][level]].astype(np.intp)
+        row = layout.row_entered(entry, point)
+        return layout.generation(step, row, price, self._settled), row
 
     def steps_to_start(self, step: int, state: Ints, choice: Ints) -> Ints:
-        return np.asarray(self._graph.due[self._graph.targets[choice, self._split(state)[0]]])
+        if self.schedule is not None:
+            return np.full(len(state), self.planned_starts[step])
+        graph = self._layout.graph
+        before = self._layout.state[self._row(step, state)]
+        return np.asarray(graph.due[graph.targets[choice, before]])
 
-    def operate(self, paths: PricePaths) -> tuple[Bools, Floats, Ints]:
-        """Without ramps only the choices need taking in turn, and output follows all at once."""
-        if not isinstance(self._rule, BestResponse):
-            return super().operate(paths)
-        graph, states = self._graph, np.empty(paths.levels.T.shape, dtype=np.intp)
-        x: Ints = np.zeros(len(paths.levels), dtype=np.intp)
-        seen = x
-        for step, level in enumerate(paths.levels.T):
-            x = states[step] = graph.targets[self._choices[step][x, seen], x]
-            seen = self._positions[step][level]
-        on, steps = graph.is_on[states.T], np.arange(len(states))
-        profiles = graph.output[states.T] + graph.unit.start_stop.pending[steps]
-        return on, np.where(on, self._rule.at(steps, paths.prices), profiles), graph.due[x]
-
-    def policy_states(self, step: int) -> PolicyStates:
-        graph, points = self._graph, self._rule.points
-        if step == 0 and len(points) > 1:
-            points = np.array([graph.unit.initial_output])
-        x, place = np.meshgrid(graph.possible_before(step), np.arange(len(points)), indexing="ij")
-        is_state = graph.is_on[x] | (place == 0)
-        x, place = x[is_state], place[is_state]
-        hours, output = graph.hours_before(step)[x], points[place] * graph.is_on[x]
+    def policy_states(self, step: int) -> PolicyStates | None:
+        if self.schedule is not None:
+            return None
+        layout, graph = self._layout, self._layout.graph
+        points = layout.points if step or layout.grid is None else [graph.unit.initial_output]
+        x, point = np.meshgrid(graph.possible_before(step), np.arange(len(points)), indexing="ij")
+        is_state = graph.is_on[x] | (point == 0)
+        x, point = x[is_state], point[is_state]
+        hours, output = graph.hours_before(step)[x], np.take(points, point) * graph.is_on[x]
         amounts = (graph.unit.limits - graph.used[x]) * (1, graph.unit.step_hours)
         left = dict(compress(zip(LEFT, amounts.T, strict=True), graph.unit.limits_can_bind))
-        return PolicyStates(x * len(points) + place, hours, output, left)
+        return PolicyStates(layout.row_of(x, point), hours, output, left)
 
-    def _split(self, state: Ints) -> tuple[Ints, Ints]:
-        size = len(self._rule.points)
-        return np.divmod(state, size) if size > 1 else (state, np.zeros(1, dtype=np.intp))
+    def _row(self, step: int, state: Ints) -> Ints:
+        return state if step else np.full(len(state), self._layout.first_row)

@@ -79,14 +79,24 @@ class HistoryPrices(ChainPrices):
         return HistoryPrices(fit, self.step_hours, self.times[kept], self._refit)
 
     def _draw(self, paths: int, rng: np.random.Generator) -> PricePaths:
-        """Within its bin, each price takes one of the errors that occurred."""
-        errors, levels = self._fit.errors, np.empty((self.steps, paths), dtype=np.intp)
-        below, moves = errors.opening.cumsum()[None], errors.matrix.cumsum(axis=1)
-        for step, draws in enumerate(rng.random((self.steps, paths, 1))):
-            levels[step] = (below[:, :-1] < draws).sum(axis=1)
+        return self._draw_sets([(paths, rng)])
+
+    def _draw_sets(self, sets: Sequence[tuple[int, np.random.Generator]]) -> PricePaths:
+        """All take each step together. In its bin, a price has one of the errors that occurred."""
+        errors = self._fit.errors
+        draws = np.hstack([rng.random((self.steps, paths, 1)) for paths, rng in sets])
+        levels = np.empty(draws.shape[:2], dtype=np.intp)
+        below, moves = errors.opening.cumsum()[None, :-1], errors.matrix.cumsum(axis=1)[:, :-1]
+        for step, draw in enumerate(draws):
+            levels[step] = (below < draw).sum(axis=1)
             below = moves[levels[step]]
-        ranks = errors.firsts[levels.T] + rng.integers(errors.sizes[levels.T])
-        return PricePaths(self._prices(ranks), levels.T)
+        parts = np.split(
+            errors.sizes[levels.T], np.cumsum([paths for paths, _ in sets[:-1]], dtype=int)
+        )
+        within = np.vstack(
+            [rng.integers(sizes) for (_, rng), sizes in zip(sets, parts, strict=True)]
+        )
+        return PricePaths(self._prices(errors.firsts[levels.T] + within), levels.T)
 
     def _prices(self, ranks: Ints) -> Floats:
         fit = self._fit

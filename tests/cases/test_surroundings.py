@@ -25,7 +25,7 @@ def test_kernels_compile_where_no_cache_can_be_written():
         "caching.CacheImpl._locator_classes = []\n"
         "from selfcommit.models.dp.compiling import Kernel; Kernel.allowance = 0\n"
         "from selfcommit.models.dp.grid_kernels import window_maxima\n"
-        "print(window_maxima(np.array([[1.0], [3], [2]]), np.array([[0, 3]]))[0])"
+        "print(window_maxima(np.array([[1.0], [3], [2]]), np.array([[0, 3]])))"
     )
     result = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert result.stdout == "[[3.]]\n", result.stderr

@@ -8,8 +8,9 @@ import pytest
 
 from selfcommit.cases import example_fleet
 from selfcommit.models import Conditions, make_problem, solve, step_unit
-from selfcommit.models.dp.compiling import LOADING_PASSES, Kernel, foreseeing
+from selfcommit.models.dp.compiling import LOADING_PASSES, Kernel, sharing_allowance
 from selfcommit.models.dp.grid_kernels import window_maxima
+from selfcommit.models.dp.pass_kernels import fill_window_maxima
 from selfcommit.models.operation.graph import StateGraph
 from selfcommit.models.plant.carried import remembered
 from selfcommit.models.policies.base import Policy
@@ -54,7 +55,7 @@ def test_kernels_give_the_same_bits_as_plain_python_and_compiled(seed, monkeypat
 @pytest.mark.parametrize("allowance", [0, 1e15])
 def test_a_kernel_takes_keywords_whether_or_not_it_is_compiled(allowance, monkeypatch):
     monkeypatch.setattr(Kernel, "allowance", allowance)
-    best, _ = window_maxima(windows=np.array([[0, 2]]), values=np.array([[1.0], [3.0], [9.0]]))
+    best = window_maxima(windows=np.array([[0, 2]]), values=np.array([[1.0], [3.0], [9.0]]))
     assert best.tolist() == [[3.0]]
 
 
@@ -64,7 +65,7 @@ def test_the_first_of_many_jobs_shows_whether_to_compile(jobs, plain, monkeypatc
     calls = []
     monkeypatch.setattr(window_maxima, "plain", lambda *arguments: calls.append(arguments))
     monkeypatch.setattr(window_maxima, "_compiled", lambda *_: None)
-    for _ in foreseeing(range(jobs)):
+    for _ in sharing_allowance(range(jobs)):
         window_maxima(np.zeros((10, 1)), np.array([[0, 10]]))  # 30 passes.
     assert len(calls) == plain
 
@@ -83,7 +84,9 @@ def test_window_maxima_are_those_of_each_slice(seed):
     values, low = rng.integers(0, 5, (12, 3)) * 1.0, rng.integers(0, 12, 15)
     low = np.sort(low) if seed % 2 else low
     windows = np.column_stack([low, np.minimum(low + rng.integers(1, 6, 15), 12)])
-    best, place = window_maxima(values, windows)
+    best, place = np.empty((2, len(windows), values.shape[1]))
+    fill_window_maxima(values, windows, best, place)
+    assert window_maxima(values, windows).tolist() == best.tolist()
     np.testing.assert_equal(best, [values[a:b].max(axis=0) for a, b in windows])
     np.testing.assert_equal(place, [a + values[a:b].argmax(axis=0) for a, b in windows])
 
@@ -111,7 +114,7 @@ def test_no_rule_asks_for_more_of_the_past_than_is_remembered(seed):
 
 def test_a_solved_unit_is_freed_without_a_sweep_for_garbage(fleet):
     unit = step_unit(make_problem(fleet, [30, 40], 0), fleet[0])
-    assert unit.its(StateGraph) is unit.its(StateGraph)
+    assert unit.cached(StateGraph) is unit.cached(StateGraph)
     alive = weakref.ref(unit)
     del unit
     assert alive() is None

@@ -3,7 +3,7 @@ import pytest
 
 from selfcommit.cases import system_a
 from selfcommit.models import Contract
-from selfcommit.models.dp import graph_kernels, unramped
+from selfcommit.models.dp import pass_kernels, unramped
 from selfcommit.models.dp.compiling import Kernel
 from selfcommit.models.milp import SellLimit
 from selfcommit.models.milp.constraints import balance
@@ -53,12 +53,12 @@ def test_an_error_planted_in_the_dp_makes_it_say_no(monkeypatch, cli):
     arguments = [DATA / "fleet.csv", "--prices", DATA / "prices.csv", "--no-ramps", "--json"]
     with monkeypatch.context() as patch:
         patch.setattr(Kernel, "allowance", 1e15)  # Compiled code would not see the change.
-        patch.setattr(graph_kernels, "TIE", 500)
+        patch.setattr(pass_kernels, "TIE", 500)
         assert not cli("crosscheck", *arguments, code=1).json["agrees"]
 
-    honest = unramped._best_schedules
+    honest = unramped.backward
     monkeypatch.setattr(
-        unramped, "_best_schedules", lambda unit, gain, price: honest(unit, gain + 0.01, price)
+        unramped, "backward", lambda layout, columns, gain: honest(layout, columns, gain + 0.01)
     )
     assert not cli("crosscheck", *arguments, code=1).json["decomposes"]
 

@@ -7,10 +7,10 @@ import pytest
 
 from selfcommit.models import QuadraticCost, clear, offer, solve, solve_rolling
 from selfcommit.models.audit import gate
-from selfcommit.models.dp import advantage, engine, one_unit, ramped_exact
+from selfcommit.models.dp import advantage, engine, one_unit
 from selfcommit.models.operation import outlook, stepped
 from selfcommit.probability import NoSolutionError, history_prices, scenario_prices
-from selfcommit.validation import backtest, simulate
+from selfcommit.validation import backtest, simulate, simulation
 from tests.random_problems import random_prices
 from tests.support import made_up_prices, plain_unit
 
@@ -91,8 +91,8 @@ def test_a_large_policys_claim_is_checked_when_its_accounts_are_booked(overstate
 
 
 def test_perfect_foresight_is_checked_against_a_schedule(monkeypatch):
-    true = ramped_exact.hindsight
-    monkeypatch.setattr(ramped_exact, "hindsight", lambda *arguments: true(*arguments) + 1)
+    true = simulation.hindsight
+    monkeypatch.setattr(simulation, "hindsight", lambda *arguments: true(*arguments) + 1)
     with pytest.raises(NoSolutionError, match="perfect foresight failed the audit"):
         simulate([slow_unit()], UNCERTAIN, 20)
 

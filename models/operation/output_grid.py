@@ -1,24 +1,17 @@
 """The outputs to choose among where ramps make output a state, and no exact method applies."""
 
 import math
-from collections.abc import Iterator
 
 import numpy as np
 
-from ...probability.chain import Chain
-from ...probability.common.arrays import Floats, Ints
+from ...probability.common.arrays import Floats
 from ...probability.common.limits import require_room
-from ..operation.stepped import SteppedUnit
-from .compiling import foreseeing
-from .grid_kernels import window_maxima
-from .values import IMPOSSIBLE
+from .stepped import SteppedUnit
 
 SLACK = 1e-7
 MIN_DEFAULT_INTERVALS = 50
 MAX_EXTRA_POINTS = 200
 MAX_POINTS = 20_000
-# Few enough to stay in the processor's cache.
-CELLS_AT_ONCE = 15_000
 FROM_OFF = -1
 
 
@@ -38,7 +31,8 @@ class OutputGrid:
 
     def __init__(self, unit: SteppedUnit, output_step: float | None, is_known: bool) -> None:
         points, self.is_exact = _points(unit, output_step, is_known)
-        self.unit, self.points, self._fuel = unit, points, unit.reward.hourly_fuel(points)
+        self.unit, self.points = unit, points
+        self._earnings: tuple[tuple[int, int] | None, Floats] = None, points
         # Before step 1 every point stands for the initial output, which is NaN if it is free.
         last = np.array([np.full(len(points), unit.initial_output), points])
         self.may_stop = ~(last > unit.shutdown_limit + SLACK)
@@ -51,33 +45,16 @@ class OutputGrid:
     def __len__(self) -> int:
         return len(self.points)
 
-    def profits(self, steps: Ints, prices: Floats) -> Floats:
-        """What running earns at a table of steps by prices, with a last axis for the outputs."""
-        reward, step = self.unit.reward, steps[:, None, None]
-        profits = reward(step, prices[..., None], self.points, self._fuel)
-        is_within = reward.is_within(step, self.points, SLACK)
-        return profits if is_within.all() else np.where(is_within, profits, IMPOSSIBLE)
-
-    def profits_back(
-        self, levels: Floats, chain: Chain, steps: Ints | None = None
-    ) -> Iterator[tuple[int, Floats]]:
-        """Each of ``steps`` from the last, with its profits as outputs by the chain's levels."""
-        steps = (np.arange(len(chain)) if steps is None else steps)[::-1]
-        width = max(len(move.support) for move in chain)
-        length = 1 + CELLS_AT_ONCE // (width * len(self))
-        for first in foreseeing(range(0, len(steps), length)):
-            batch = steps[first : first + length]
-            prices = np.zeros((len(batch), width))
-            for row, step in zip(prices, batch.tolist(), strict=True):
-                row[: len(chain[step].support)] = levels[step][chain[step].support]
-            for step, profits in zip(batch.tolist(), self.profits(batch, prices), strict=True):
-                yield step, profits[: len(chain[step].support)].T.copy()
-
-    def best_moves(self, step: int, values: Floats) -> tuple[Floats, Ints]:
-        """The best of ``values``, whose first axis is output, in each window; and its place."""
-        best, place = window_maxima(values.reshape(len(values), -1), self.windows[min(step, 1)])
-        shape = len(best), *values.shape[1:]
-        return best.reshape(shape), place.reshape(shape)
+    def earnings(self, first: int, end: int, outside: float) -> Floats:
+        """Steps by points by two: the MWh, and minus their cost or ``outside`` past the limits."""
+        if self._earnings[0] != (first, end):  # A rolling plan asks for the same steps each day.
+            reward, step = self.unit.reward, np.arange(first, end)[:, None]
+            low, high = reward.minimum[step] - SLACK, reward.p_max[step] + SLACK
+            is_within = (low <= self.points) & (self.points <= high)
+            gains = np.where(is_within, reward(step, np.zeros(1), self.points), outside)
+            energy = np.broadcast_to(self.unit.step_hours * self.points, gains.shape)
+            self._earnings = (first, end), np.stack([energy, gains], axis=-1)
+        return self._earnings[1]
 
 
 def _points(unit: SteppedUnit, output_step: float | None, is_known: bool) -> tuple[Floats, bool]:
