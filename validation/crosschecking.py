@@ -88,7 +88,7 @@ def crosscheck(
     milp = joint.reading.announced()
     bounds = np.array([_linearisation_bound(problem, unit, segments) for unit in problem.fleet]).T
 
-    has_terms = bool(milp.units[0].terms)
+    has_terms = bool(milp.units[0].terms) or milp.problem.has_other_supply
     has_same_rules = comparison.dp_has_every_rule and not has_terms
     is_separable, decomposition = comparison.decomposition_check(alone, joint)
     is_exact = has_same_rules and comparison.shape != "lattice"
@@ -110,9 +110,8 @@ def crosscheck(
     if has_terms or not comparison.blocks_are_ramps:
         is_free = all(block.enforces_ramps for block in piecewise.problem.blocks or ())
         free = piecewise if is_free else comparison.dp(replace(problem, blocks=None))
-        coupling_cost = (
-            free.expected_profit - (piecewise if has_same_rules else milp).expected_profit
-        )
+        coupled = piecewise if has_same_rules else milp
+        coupling_cost = free.expected_profit - coupled.expected_profit - joint.other_supply
     dp = flag_hindsight(dp)
     return CrossCheck(
         milp=milp,

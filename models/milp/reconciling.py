@@ -82,11 +82,23 @@ def _supplied(model: pyo.ConcreteModel) -> Floats:
     return np.array([pyo.value(_supply(model, n)) for n in model.nodes])
 
 
+def other_supply(model: pyo.ConcreteModel) -> float:
+    """What all that was added to the load balance is expected to earn at spot prices."""
+    return (
+        float(_worth(model) @ (_loads(model) - _supplied(model))) if _edited_nodes(model) else 0.0
+    )
+
+
+def _worth(model: pyo.ConcreteModel) -> Floats:
+    """By node, what a MW adds to the expected profit."""
+    return np.array([n.probability * n.price * model.problem.prices.step_hours for n in model.node])
+
+
 def reconciled(model: pyo.ConcreteModel, plan: Plan) -> Plan:
     """Where the two differ, the plan gives the objective too, and a note says why."""
     problem, objective = plan.problem, float(pyo.value(edits.active_objective(model)))
     is_edited = edits.objective_is_edited(model)
-    worth = np.array([n.probability * n.price * problem.prices.step_hours for n in model.node])
+    worth = _worth(model)
     load = problem.contract.load_by_step(problem.prices.steps)[[n.step for n in model.node]]
     causes = {
         "the contract's load at spot prices": -worth @ load,
@@ -94,11 +106,10 @@ def reconciled(model: pyo.ConcreteModel, plan: Plan) -> Plan:
         "aversion to risk": sum(pyo.value(t.total) for t in active_terms(model) if t.name is None),
     }
     if problem.has_other_supply:
-        loads = _loads(model)
         cause = "a load that moves with the price, of which the contract's profit has only the mean"
-        causes[cause] = worth @ (load - loads)
+        causes[cause] = worth @ (load - _loads(model))
         cause = "what was added to the load balance, which the accounts and the audit leave out"
-        causes[cause] = worth @ (loads - _supplied(model))
+        causes[cause] = other_supply(model)
     rest = objective - plan.expected_profit - sum(causes.values())
     causes["that edit" if is_edited else "costs or chances that the model only approximates"] = rest
 

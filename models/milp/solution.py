@@ -24,6 +24,7 @@ from .infeasibility import diagnose_infeasibility
 from .matrix import Compiled, InfeasibleError, Parts
 from .other_solvers import gap_of, solve_with
 from .reading import Ending, Reading
+from .reconciling import other_supply
 from .terms import require_terms_to_count
 from .true_costs import force_true_costs, row_broken_at_true_costs
 
@@ -138,6 +139,10 @@ class Solution:
     @property
     def objective(self) -> float:
         return float(pyo.value(active_objective(self.model)))
+
+    @property
+    def other_supply(self) -> float:
+        return other_supply(self.model)
 
     def shadow_prices(self) -> Floats:
         """The duals of eq. 4 with the binaries fixed, a MWh; NaN at low-probability nodes."""

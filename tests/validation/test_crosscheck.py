@@ -5,7 +5,7 @@ from selfcommit.cases import system_a
 from selfcommit.models import Contract
 from selfcommit.models.dp import pass_kernels, unramped
 from selfcommit.models.dp.compiling import Kernel
-from selfcommit.models.milp import SellLimit
+from selfcommit.models.milp import Block, SellLimit
 from selfcommit.models.milp.constraints import balance
 from selfcommit.probability import known_prices, market_prices
 from selfcommit.validation import crosscheck
@@ -103,3 +103,16 @@ def test_with_ramps_a_bound_is_labelled_and_a_tree_is_exact(fleet, prices_a, mod
     assert failures(result) == set()
     assert result.milp.bound == ("lower" if model else None)
     assert ("tree" in {check.name for check in result.checks}) == (model > 0)
+
+
+def test_what_a_block_adds_to_the_load_balance_counts_toward_what_it_earns():
+    class Wind(Block):
+        couples_units, links_steps = True, False
+
+        def fill(self, block, model):
+            for row in model.balance.load_balance.values():
+                row.set_value(row.body + 20 == row.upper)
+
+    result = crosscheck([plain_unit()], [30, 70], blocks=[Wind()])
+    assert result.coupling_cost == pytest.approx(-2000)
+    assert "The blocks earn 2,000.00" in result.verdict
