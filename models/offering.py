@@ -25,7 +25,7 @@ from .offers.blocks import BlockBid
 from .offers.result import Offers, UnitOffer
 from .offers.rules import FORMS, MAX_OFFERED_STEPS, MarketRules, day_ahead, require_offerable
 from .offers.tenths import notes_on_tenths
-from .operation.outlook import Outlook, open_ended, steps_beyond
+from .operation.outlook import RollingWindows, open_ended, steps_beyond
 from .plan import Plan, priced_plan
 from .plant.conditions import Conditions
 from .plant.unit import Unit
@@ -222,7 +222,7 @@ def _offer_unit(
         repeated = np.append(seen, np.resize(seen[-day:], steps.stop))[: steps.stop]
         return known_prices(repeated, step_hours=prices.step_hours)
 
-    outlook = Outlook(open_ended(problem, steps), unit, [0, day], look_ahead)
+    outlook = RollingWindows(open_ended(problem, steps), unit, [0, day], look_ahead)
     return appraise(
         outlook.plan(0, unit, expected, partial(bidder.bid, scenarios=choosing)), testing
     )

@@ -22,7 +22,7 @@ from .arguments import make_problem
 from .audit.gate import audited
 from .dp import method_for, sharing_allowance
 from .dp.pacing import Pacing
-from .operation.outlook import Outlook, Window, open_ended, steps_beyond
+from .operation.outlook import RollingWindows, Window, open_ended, steps_beyond
 from .plan import Plan, priced_plan
 from .plant.carried import carry_state
 from .plant.conditions import Conditions
@@ -31,7 +31,7 @@ from .problem import Problem
 
 #: For a window and the prices that came about in it: commitment, output and the steps from its
 #: last one to the next start that is intended. None if the window has no feasible plan.
-Play: TypeAlias = Callable[[Window, Floats], tuple[Bools, Floats, int] | None]
+WindowOperator: TypeAlias = Callable[[Window, Floats], tuple[Bools, Floats, int] | None]
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class Strategy:
     """A way to operate each window: what it expects of the steps in a slice, and how it plays."""
 
     forecast: Callable[[slice], PriceProcess]
-    play: Play
+    play: WindowOperator
     #: Whether fuel, carbon and reserve prices are known past the window, or its last ones are held.
     foresees_quotes: bool = False
     #: Whether it expects to go on after the last window, and so looks as far ahead from that one.
@@ -49,7 +49,7 @@ class Strategy:
 def follow_model(
     model: int, output_step: float | None, window: Window, real: Floats
 ) -> tuple[Bools, Floats, int] | None:
-    """The `Play` of a model's policy, which sees each price in turn."""
+    """The `WindowOperator` of a model's policy, which sees each price in turn."""
     found = method_for(window.problem, output_step, model).solve(window.unit)
     if not found.is_feasible:
         return None
@@ -107,7 +107,7 @@ class Rolling:
         output = np.zeros((len(strategies), real.steps))
         on, standing = output.astype(bool), [unit] * len(strategies)
         outlooks = {
-            goes_on: Outlook(
+            goes_on: RollingWindows(
                 open_ended(problem, longer) if goes_on else problem,
                 unit,
                 self.joins,

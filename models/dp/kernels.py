@@ -39,7 +39,7 @@ class RunRules(NamedTuple):
     tier_steps: Ints
     initial_tier: Ints
     pieces: Floats
-    reserves: Floats
+    terms: Floats
     start_costs: Floats
     stop_costs: Floats
     #: The first step from which the unit may stay off to the end.
@@ -62,7 +62,7 @@ def _run_passes(unit: RunRules) -> float:
     """Those of one run in one step. A kink lasts until the ramps have slid it out of range."""
     span = (unit.p_max - unit.minimum).max(initial=0)
     ramp = max(min(unit.ramp_up, unit.ramp_down), SLIVER)
-    kinks = len(unit.pieces) + unit.reserves.shape[1]
+    kinks = len(unit.pieces) + unit.terms.shape[1]
     return float(30 + 8 * kinks * min(1 + span / ramp, len(unit.p_max)))
 
 
@@ -132,7 +132,7 @@ def _value_runs(
     """Fill the tables exactly, and return the initial run's best value and last step.
 
     A step earns ``margin`` times output, less ``fuel_weight`` times the hourly fuel cost, and its
-    reserves.
+    other terms.
     """
     steps = len(margin)
     # The last steps of the live runs, longest first, and each run's function by its last step.
@@ -155,8 +155,8 @@ def _value_runs(
             if not len(later):
                 continue
             new = _add_profit(later, unit.pieces, margin[step], fuel_weight[step])
-            if unit.reserves.shape[1]:
-                new = _add_profit(new, unit.reserves[step], 0.0, -1.0)
+            if unit.terms.shape[1]:
+                new = _add_profit(new, unit.terms[step], 0.0, -1.0)
             # A shorter run can displace a longer one only once it meets the minimum up time.
             while (
                 live
@@ -215,8 +215,8 @@ def best_outputs(unit: RunRules, margin: Floats, fuel_weight: Floats, on: Bools)
                 last = min(high, unit.shutdown_limit) if step + 1 < steps else high
                 function = _run_end(low, last, 0.0)
             function = _add_profit(function, unit.pieces, margin[step], fuel_weight[step])
-            if unit.reserves.shape[1]:
-                function = _add_profit(function, unit.reserves[step], 0.0, -1.0)
+            if unit.terms.shape[1]:
+                function = _add_profit(function, unit.terms[step], 0.0, -1.0)
             outputs[step] = _peak(function)
     for step in range(steps):
         if step == 0 and unit.initially_on:

@@ -36,7 +36,7 @@ class ExactRamps(RampedScheduler[Floats]):
         if later is None:
             later = np.array([[low, high, 0.0, 0.0, 0.0]])
             high = min(high, unit.shutdown_limit) if step + 1 < unit.steps else high
-        costs = unit.reward.pieces, unit.reward.reserves[step]
+        costs = unit.reward.pieces, unit.reward.summed_terms[step]
         shape, gain = kernels.step_back(
             later,
             (unit.ramp_up, unit.ramp_down),

@@ -17,7 +17,7 @@ from .values import IMPOSSIBLE
 _PLACES = {
     "min_offline": "start_stop.min_offline",
     "pieces": "reward.pieces",
-    "reserves": "reward.reserves",
+    "terms": "reward.summed_terms",
 }
 _fields = attrgetter(*(_PLACES.get(name, name) for name in RunRules._fields[:-3]))
 

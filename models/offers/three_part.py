@@ -70,7 +70,7 @@ class ThreePartBid(Bid):
         adder[:, 0, :3] = np.column_stack(
             [reward.minimum, reward.p_max, -self.unit.adders[1] * is_today]
         )
-        true = replace(self._as_cleared, reward=replace(reward, reserves=adder))
+        true = replace(self._as_cleared, reward=replace(reward, terms=(*reward.terms, adder)))
         true = from_initial_output(true, self.window)
         return rounded(best_schedules(true, prices, self._nothing_later()))
 
@@ -106,7 +106,6 @@ class ThreePartBid(Bid):
     def _at_these_offers(self) -> SteppedUnit:
         """Later steps earn and cost nothing, and are there for their conditions alone."""
         unit, day = self.unit, self.window.steps
-        # The offers differ by step, so they take the place of the reward's term that does.
         pieces = np.zeros((unit.steps, max(1, *map(len, self.curves)), 5))
         pieces[:, :, :2] = unit.p_max[:, None, None]
         pieces[:, 0, 0] = unit.minimum
@@ -120,7 +119,11 @@ class ThreePartBid(Bid):
             )
         nothing = np.zeros(unit.steps)
         reward = replace(
-            unit.reward, fuel_scale=nothing, energy_cost=nothing, reserves=pieces, is_concave=True
+            unit.reward,
+            fuel_scale=nothing,
+            energy_cost=nothing,
+            terms=(*unit.reward.terms, pieces),
+            is_concave=True,
         )
         start_costs = self.start_costs[:, None] * (np.arange(unit.steps) < day)
         return replace(

@@ -37,7 +37,7 @@ def horizons(problem: Problem, unit: Unit, joins: Sequence[int], look_ahead: int
     return [min(max(end, join + look_ahead), steps) for join, end in zip(joins, ends, strict=True)]
 
 
-def kept_back(problem: Problem, unit: Unit) -> Floats:
+def limits_needed_later(problem: Problem, unit: Unit) -> Floats:
     """From each step on, at least the starts and steps on that being forced on can take.
 
     The result is steps by those two, with a last row of zeros.

@@ -14,7 +14,7 @@ from ..plant.fleet import Fleet
 from ..plant.unit import Unit
 from ..problem import Problem
 from .feasibility import require_feasible
-from .look_ahead import horizons, kept_back, without_gain_after
+from .look_ahead import horizons, limits_needed_later, without_gain_after
 from .stepped import SteppedUnit, step_unit
 
 Planned = TypeVar("Planned")
@@ -28,14 +28,14 @@ class Window(NamedTuple):
     steps: int
 
 
-class Outlook:
+class RollingWindows:
     """Windows begin and end at ``joins``. Of ``problem``'s prices, only their steps are used."""
 
     def __init__(self, problem: Problem, unit: Unit, joins: Sequence[int], look_ahead: int) -> None:
         self._problem = replace(problem, conditions=problem.conditions.only(unit.name))
         self._joins, self._look_ahead = joins, look_ahead
         self._ends = horizons(self._problem, unit, joins[1:], look_ahead)
-        self._kept = kept_back(self._problem, unit)
+        self._kept = limits_needed_later(self._problem, unit)
         self._needs_none_from = int(self._kept.any(axis=1).argmin())
         # Strategies often stand alike on a day, and with no conditions so do days.
         self._window = lru_cache(maxsize=64)(self._new_window)

@@ -80,7 +80,9 @@ def _points(unit: SteppedUnit, output_step: float | None, is_known: bool) -> tup
     # With piecewise-linear costs an optimum lies at sums of ramps from the limits and the kinks,
     # so the grid is exact if this closure is reached.
     reward = unit.reward
-    kinks = inside(limits, reward.pieces[:, 0], unit.minimum, unit.p_max, reward.reserves[..., 0])
+    kinks = inside(
+        limits, reward.pieces[:, 0], unit.minimum, unit.p_max, reward.summed_terms[..., 0]
+    )
     is_closed = len(kinks) <= MAX_EXTRA_POINTS
     kinks = kinks[:: math.ceil(len(kinks) / MAX_EXTRA_POINTS)]
     for _ in range(unit.steps):

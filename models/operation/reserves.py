@@ -8,6 +8,10 @@ from ..plant.unit import UPWARD_RESERVES, Unit
 from ..plant.unit_checks import RESERVES
 
 
+def holds_reserves(unit: Unit, conditions: UnitConditions) -> bool:
+    return any(conditions.reserve_price(name).any() for name in RESERVES if getattr(unit, name))
+
+
 def reserve_pieces(
     unit: Unit, conditions: UnitConditions, low: Floats, high: Floats, step_hours: float
 ) -> Floats:
@@ -16,8 +20,6 @@ def reserve_pieces(
     Room above the output goes to the best-paid product first. So the revenue is a sum of terms
     of the form weight × min(room, size): one for each upward product, and one for the room below.
     """
-    if not any(conditions.reserve_price(name).any() for name in RESERVES if getattr(unit, name)):
-        return np.zeros((len(low), 0, 5))
     prices = np.column_stack([conditions.reserve_price(name) for name in UPWARD_RESERVES])
     order = np.argsort(-prices, axis=1)
     sizes = np.array([getattr(unit, name) for name in UPWARD_RESERVES])[order].cumsum(axis=1)

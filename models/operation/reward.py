@@ -1,7 +1,7 @@
 """What a running unit earns in one step, as a function of its output and the price (eq. 19)."""
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -37,11 +37,23 @@ class StepReward:
     fuel_scale: Floats
     #: Variable and carbon costs a MWh.
     energy_cost: Floats
-    #: For each step, rows of `Piece`: its revenue from reserves. There may be none.
-    reserves: Floats
+    #: All else that output earns or costs in a step, such as reserves or an offer's curve. Each
+    #: is steps by rows of `Piece`, concave and straight between its kinks.
+    terms: tuple[Floats, ...]
     #: Whether the curve's slope falls anywhere, and whether every step's reward is concave.
     slope_falls: bool
     is_concave: bool
+
+    @cached_property
+    def summed_terms(self) -> Floats:
+        """The terms as one, with the kinks of all. With no term it has no pieces."""
+        if len(self.terms) < 2:
+            return self.terms[0] if self.terms else np.zeros((len(self.p_max), 0, 5))
+        kinks = np.sort(np.hstack([*(term[..., 0] for term in self.terms), self.p_max[:, None]]))
+        values = sum(_value(term[:, None], kinks) for term in self.terms)
+        left, right, value = kinks[:, :-1], kinks[:, 1:], np.asarray(values)[:, :-1]
+        slope = np.diff(values) / np.where(right > left, right - left, 1)
+        return np.stack([left, right, value, slope, 0 * slope], axis=-1)
 
     def weights(self, step: Ints | int | slice, price: Floats) -> tuple[Floats, Floats]:
         """What the step earns for each MW, and what it pays for each unit of `hourly_fuel`."""
@@ -51,15 +63,12 @@ class StepReward:
     def __call__(self, step: Ints | int, price: Floats, output: Floats) -> Floats:
         """Revenue less running costs."""
         (margin, fuel_weight), fuel = self.weights(step, price), self.hourly_fuel(output)
-        if not self.reserves.size:
-            return margin * output - fuel_weight * fuel
-        left, right, value, slope, _ = np.moveaxis(self.reserves[step], -1, 0)
-        reserves = value[..., 0] + (slope * (output[..., None].clip(left, right) - left)).sum(-1)
-        return np.asarray(margin * output - fuel_weight * fuel + reserves)
+        reward = margin * output - fuel_weight * fuel
+        return reward + _value(self.summed_terms[step], output) if self.terms else reward
 
     def best_output(self, step: Ints | int, price: Floats) -> Floats:
         """P* of eq. 20: the output at which marginal cost meets the price."""
-        if self.reserves.size or self.slope_falls or not self.is_concave:
+        if self.terms or self.slope_falls or not self.is_concave:
             return self._best_candidate(step, price)
         margin, fuel_weight = self.weights(step, price)
         output = np.full(margin.shape, self.pieces[0, 0])
@@ -87,13 +96,21 @@ class StepReward:
     def _best_candidate(self, step: Ints | int, price: Floats) -> Floats:
         """Whatever its shape, the reward peaks at a limit or a kink, or where its slope is 0."""
         margin, fuel_weight = self.weights(step, price)
-        kinks, _, _, reserve_slopes, _ = np.moveaxis(self.reserves[step], (-1, -2), (0, 1))
+        kinks, _, _, term_slopes, _ = np.moveaxis(self.summed_terms[step], (-1, -2), (0, 1))
         outputs = [*self.pieces[:, 0], self.pieces[-1, 1], *kinks]
         for left, _, _, slope, curvature in self.pieces[self.pieces[:, 4] != 0]:
             steepness = np.maximum(2 * fuel_weight * curvature, 1e-100)
             gain = margin - fuel_weight * slope
-            outputs += [left + (gain + s) / steepness for s in [0, *reserve_slopes]]
+            outputs += [left + (gain + s) / steepness for s in [0, *term_slopes]]
         candidates = np.array(np.broadcast_arrays(margin, *outputs)[1:])
         candidates = candidates.clip(self.minimum[step], self.p_max[step])
         best = (self(step, price, candidates) - TIE_A_MW * candidates).argmax(axis=0)
         return np.asarray(np.take_along_axis(candidates, best[None], axis=0)[0])
+
+
+def _value(pieces: Floats, output: Floats) -> Floats:
+    """That of straight pieces, which lie along the last axis but one."""
+    left, right, value, slope, _ = np.moveaxis(pieces, -1, 0)
+    return np.asarray(
+        value[..., 0] + (slope * (output[..., None].clip(left, right) - left)).sum(-1)
+    )

@@ -16,7 +16,7 @@ from ...probability.common.arrays import Bools, Floats, Ints
 from ..plant.conditions import UnitConditions
 from ..plant.unit import Unit
 from ..problem import Problem
-from .reserves import reserve_pieces, standby_revenue
+from .reserves import holds_reserves, reserve_pieces, standby_revenue
 from .reward import StepReward, curve_shape
 from .start_stop import (
     POWER_SLACK,
@@ -195,6 +195,9 @@ def _costs(
     else:  # A negative fuel price turns the curve over.
         scale = fuel_price / unit._curve_price
         is_concave = not ((falls and scale.max() > 0) or (rises and scale.min() < 0))
+    terms = []
+    if holds_reserves(unit, conditions):
+        terms.append(reserve_pieces(unit, conditions, minimum, p_max, step_hours))
     reward = StepReward(
         step_hours,
         minimum,
@@ -202,7 +205,7 @@ def _costs(
         pieces,
         fuel_scale=scale,
         energy_cost=unit.variable_cost + unit.emission_rate * carbon_price,
-        reserves=reserve_pieces(unit, conditions, minimum, p_max, step_hours),
+        terms=tuple(terms),
         slope_falls=falls,
         is_concave=is_concave,
     )

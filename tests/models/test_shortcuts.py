@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from selfcommit.cases import example_fleet
-from selfcommit.models import Conditions, make_problem, solve, step_unit
+from selfcommit.models import Conditions, hindsight, make_problem, solve, step_unit
 from selfcommit.models.dp.compiling import LOADING_PASSES, Kernel, sharing_allowance
 from selfcommit.models.dp.grid_kernels import window_maxima
 from selfcommit.models.dp.pass_kernels import fill_window_maxima
@@ -118,3 +118,20 @@ def test_a_solved_unit_is_freed_without_a_sweep_for_garbage(fleet):
     alive = weakref.ref(unit)
     del unit
     assert alive() is None
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_a_term_in_two_halves_gives_the_same_plan_as_the_whole(seed):
+    unit, prices, conditions = problem(3 * seed + 1)
+    unit = replace(unit, spinning=unit.p_max / 2, regulation_down=unit.p_max / 4)
+    whole = step_unit(make_problem([unit], prices, 0, conditions=conditions), unit)
+    (term,) = whole.reward.terms
+    # A straight line with no kink but its ends, which the other half takes back.
+    line, rest = np.zeros((prices.steps, 1, 5)), term.copy()
+    line[:, 0, 0], line[:, 0, 1] = whole.minimum, whole.p_max
+    for pieces, slope in ((line, 3), (rest, -3)):
+        pieces[..., 2] += slope * pieces[..., 0]
+        pieces[..., 3] += slope
+    halves = replace(whole, reward=replace(whole.reward, terms=(line, rest)))
+    paths = prices.sample(5).prices
+    assert hindsight(halves, paths) == pytest.approx(hindsight(whole, paths))

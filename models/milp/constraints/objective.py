@@ -50,7 +50,7 @@ def hourly_cost(model: pyo.ConcreteModel, k: str, n: int) -> Any:
     """Unit k's fuel, variable and carbon costs at node n, less its revenue from reserves."""
     reward, step = model.unit[k].reward, model.node[n].step
     fuel = float(reward.fuel_scale[step]) * model.fuel_cost.hourly[k, n]
-    if reward.reserves.size:
+    if reward.terms and (k, n) in model.reserves.hourly:
         fuel -= model.reserves.hourly[k, n]
     energy_cost = float(reward.energy_cost[step])
     return fuel + energy_cost * model.output[k, n] if energy_cost else fuel

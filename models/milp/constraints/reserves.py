@@ -4,6 +4,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from ...operation.reserves import holds_reserves
 from ...operation.stepped import SteppedUnit
 from ...plant.unit import UPWARD_RESERVES
 from ...plant.unit_checks import RESERVES
@@ -14,14 +15,14 @@ from .fuel_cost import operating_ranges
 def variables_a_node(unit: SteppedUnit) -> int:
     products = sum(bool(getattr(unit.unit, product)) for product in RESERVES)
     ranges = len(unit.reward.pieces) if unit.reward.slope_falls else 1
-    return products * ranges if unit.reward.reserves.size else 0
+    return products * ranges if unit.reward.terms else 0
 
 
 def fill(block: pyo.Block, model: pyo.ConcreteModel) -> None:
     #: The MW that running unit k holds at node n, of a product, in one of its operating ranges.
     block.held = pyo.Var(pyo.Any, dense=False, domain=pyo.NonNegativeReals)
     block.size, block.room = pyo.ConstraintList(), pyo.ConstraintList()
-    units = [k for k in model.units if model.unit[k].reward.reserves.size]
+    units = [k for k in model.units if _holds_reserves(model, k)]
     block.hourly = pyo.Expression([(k, n) for k in units for n in model.nodes])
     for k in units:
         unit = model.unit[k]
@@ -32,6 +33,11 @@ def fill(block: pyo.Block, model: pyo.ConcreteModel) -> None:
         for n, node in enumerate(model.node):
             paid = {p: by_step[node.step] for p, by_step in prices.items() if by_step[node.step]}
             block.hourly[k, n] = sum(_hold(block, model, k, n, paid))
+
+
+def _holds_reserves(model: pyo.ConcreteModel, k: str) -> bool:
+    unit = model.unit[k].unit
+    return holds_reserves(unit, model.problem.conditions_of(unit))
 
 
 def _hold(
