@@ -42,8 +42,8 @@ DEFAULT_PATHS = 20_000
 RAMPED_HINDSIGHT_PATHS = 5_000
 # Paths are drawn in sets of about this many prices, each with a seed of its own.
 CELLS_PER_DRAW = 50_000
-# Following a policy costs most for each step, so a batch joins draws, up to both of these.
-BATCH_PATHS, BATCH_CELLS = 250, 2_000_000
+# Drawing costs most for each step, so a batch joins draws, up to both of these.
+BATCH_PATHS, BATCH_CELLS = 250, 600_000
 
 
 def simulate(

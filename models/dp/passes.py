@@ -1,6 +1,7 @@
 """Run the backward pass a stretch of steps at a time, and follow its decisions forward."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -29,36 +30,46 @@ class Columns(NamedTuple):
     @classmethod
     def of(cls, levels: Floats, chain: Chain) -> "Columns":
         """The levels that can occur in each step. A step with fewer is padded, at no chance."""
-        sizes = [len(move.support) for move in chain]
-        if min(sizes) == levels.shape[1] and isinstance(chain[0].matrix, np.ndarray):
+        supports, every = (
+            [move.support for move in dict.fromkeys(chain)],
+            np.arange(levels.shape[1]),
+        )
+        if all(np.array_equal(support, every) for support in supports):
             return cls(levels, chain)
-        prices = np.zeros((len(chain), max(sizes)))
+        prices = np.zeros((len(chain), max(map(len, supports))))
         for row, own, move in zip(prices, levels, chain, strict=True):
             row[: len(move.support)] = own[move.support]
         return cls(prices, chain)
 
-    def stretches(self, cells_a_column: int) -> Iterator[tuple[slice, Moves]]:
-        """From the last steps back."""
+    def stretches(self, points: int) -> Iterator[tuple[slice, Moves]]:
+        """From the last steps back, each short enough for a grid of that many ``points``."""
         steps, width = self.prices.shape
-        length = 1 + CELLS_AT_ONCE // (width * cells_a_column)
+        length = 1 + CELLS_AT_ONCE // (width * (points + width * bool(self.chain)))
         for first in sharing_allowance(range(0, steps, length)[::-1]):
             stretch = slice(first, min(first + length, steps))
-            yield stretch, _moves(self.chain[stretch] if self.chain and width > 1 else [], width)
+            chain = tuple(self.chain[stretch]) if self.chain and width > 1 else ()
+            # Every unit of a fleet, and both passes of Model 1, ask for the same short chain.
+            yield stretch, (_moves if length < steps else _recent_moves)(chain, width)
 
 
 def _moves(chain: Chain, width: int) -> Moves:
-    distinct = {id(move): move.matrix for move in chain}
-    number = dict(zip(distinct, range(len(distinct)), strict=True))
-    dense = [matrix for matrix in distinct.values() if isinstance(matrix, np.ndarray)]
-    trees = [matrix.tocsc() for matrix in distinct.values() if not isinstance(matrix, np.ndarray)]
-    matrices, shares = np.zeros((len(dense), width, width)), np.zeros((len(trees), width))
+    number = {move: count for count, move in enumerate(dict.fromkeys(chain))}
+    is_tree = not all(isinstance(move.matrix, np.ndarray) for move in number)
+    matrices = np.zeros((len(number) * (not is_tree), width, width))
+    shares = np.zeros((len(number) * is_tree, width))
     parents = np.zeros(shares.shape, dtype=np.intp)
-    for padded, matrix in zip(matrices, dense, strict=True):
-        padded[: matrix.shape[1], : matrix.shape[0]] = matrix.T
-    for parent, share, tree in zip(parents, shares, trees, strict=True):
-        parent[: tree.nnz], share[: tree.nnz] = tree.indices, tree.data
-    which = np.array([number[id(move)] for move in chain], dtype=np.intp)
-    return Moves(which, matrices, parents, shares)
+    for move, at in number.items():
+        if is_tree:
+            before, after = move.matrix.nonzero()
+            parents[at, after], shares[at, after] = before, move.matrix[before, after]
+        else:
+            matrices[at, : move.matrix.shape[1], : move.matrix.shape[0]] = move.matrix.T
+    return Moves(
+        np.array([number[move] for move in chain], dtype=np.intp), matrices, parents, shares
+    )
+
+
+_recent_moves = lru_cache(maxsize=4)(_moves)
 
 
 def grid_earnings(grid: OutputGrid, steps: slice, prices: Floats) -> Floats:
@@ -93,15 +104,13 @@ def backward(
     The values leave out the profiles that were settled before step 1.
     """
     rows, grid, unit = layout.rows, layout.grid, layout.graph.unit
-    (steps, width), costs = (
-        columns.prices.shape,
-        edge_costs(layout.graph) if costs is None else costs,
-    )
+    steps, width = columns.prices.shape
+    costs = unit.cached(edge_costs, layout.graph) if costs is None else costs
     choices = np.zeros((steps, rows.deciding.max() + 1, width), dtype=np.uint8)
     entries, kind = layout.entries_on * (grid is not None), np.min_scalar_type(rows.points - 1)
     points = np.empty((steps, entries, width), dtype=kind)
     values = np.zeros((len(layout.state), width))
-    for stretch, moves in columns.stretches(rows.points + width * bool(columns.chain) // 8):
+    for stretch, moves in columns.stretches(rows.points):
         prices = columns.prices[stretch]
         if running is not None:
             earned = running[stretch, None]

@@ -8,13 +8,17 @@ import pytest
 
 from selfcommit.cases import example_fleet
 from selfcommit.models import Conditions, hindsight, make_problem, solve, step_unit
+from selfcommit.models.dp import passes
 from selfcommit.models.dp.compiling import LOADING_PASSES, Kernel, sharing_allowance
 from selfcommit.models.dp.grid_kernels import window_maxima
 from selfcommit.models.dp.pass_kernels import fill_window_maxima
 from selfcommit.models.operation.graph import StateGraph
 from selfcommit.models.plant.carried import remembered
 from selfcommit.models.policies.base import Policy
-from selfcommit.probability import NoSolutionError, known_prices
+from selfcommit.probability import NoSolutionError, known_prices, scenario_prices
+from selfcommit.probability.chain import Transition
+from selfcommit.probability.process import ChainPrices
+from tests.brute_force import optimum
 from tests.random_problems import random_plant, random_plant_conditions, random_prices
 
 pytestmark = pytest.mark.filterwarnings("ignore::selfcommit.probability.SelfCommitWarning")
@@ -135,3 +139,31 @@ def test_a_term_in_two_halves_gives_the_same_plan_as_the_whole(seed):
     halves = replace(whole, reward=replace(whole.reward, terms=(line, rest)))
     paths = prices.sample(5).prices
     assert hindsight(halves, paths) == pytest.approx(hindsight(whole, paths))
+
+
+@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("cells", [1, 100_000])
+def test_scenarios_give_brute_forces_optimum_in_stretches_of_any_length(seed, cells, monkeypatch):
+    """A window of a tree has a dense first move, and its levels are out of order."""
+    monkeypatch.setattr(passes, "CELLS_AT_ONCE", cells)
+    rng = np.random.default_rng(seed)
+    unit, levels = random_plant(rng, ramps=seed % 3 > 0, steps=5), rng.uniform(0, 90, (5, 4))
+    levels[: seed % 3, 1:] = levels[: seed % 3, :1]
+    unit = replace(unit, max_run_hours=None, start_due=None, must_run=False)  # So it has a plan.
+    tree = scenario_prices(levels, [1, 2, 3, 4])
+    dense = [replace(move, matrix=move.matrix.toarray()) for move in tree.chain]
+    for model in (1, 2):
+        best = optimum(unit, _in_order(ChainPrices.following(tree, dense)), model)
+        for prices in (tree, ChainPrices.following(tree, tree.chain).window(0, 5)):
+            (plan,) = solve([unit], prices, model).units
+            assert plan.expected_profit - plan.adders == pytest.approx(best)
+
+
+def _in_order(prices):
+    """Brute force takes a move's columns for the step's first levels."""
+    levels = [
+        np.resize(row[move.support], 4)
+        for row, move in zip(prices.levels, prices.chain, strict=True)
+    ]
+    chain = [Transition.onto(np.arange(len(m.support)), 4, m.matrix) for m in prices.chain]
+    return ChainPrices(np.array(levels), chain, prices.step_hours)
