@@ -11,7 +11,7 @@ from .scheduler import Scheduler
 
 
 class Network(NamedTuple):
-    """A node is a step, a state and a slot. Paths run from node 0 to the last, an arc a step.
+    """Each of the scheduler's nodes has a copy for each state. Paths go from node 0 to the last.
 
     Arcs are in the order of their heads, and those into node n begin at ``first_arc[n]``.
     """
@@ -29,7 +29,7 @@ class Network(NamedTuple):
 def network_of(scheduler: Scheduler) -> Network:
     """An arc for each link and each edge of the state graph that agree on being on or off."""
     unit, graph, links = scheduler.unit, StateGraph(scheduler.unit), scheduler.links()
-    step, before, slot = links[:, :3].T.astype(np.intp)
+    step, before, node = links[:, :3].T.astype(np.intp)
     choice, source = np.nonzero(graph.kinds)
     target, kind = graph.targets[choice, source], graph.kinds[choice, source]
     # One more step, with an edge from every state, leads to the last node.
@@ -37,7 +37,7 @@ def network_of(scheduler: Scheduler) -> Network:
     source, target, kind = np.hstack([[source, target, kind], [ends, 0 * ends, 0 * ends]])
     costs = np.vstack([graph.costs + graph.uses @ unit.adders, np.zeros(len(graph.uses))])
 
-    link_sort = (before > 0) + 2 * np.where(step == unit.steps, 2, slot > 0)
+    link_sort = (before > 0) + 2 * np.where(step == unit.steps, 2, node > 0)
     edge_sort = graph.is_on[source] + 2 * np.where(kind == 0, 2, graph.is_on[target])
     pairs = [(np.flatnonzero(link_sort == s), np.flatnonzero(edge_sort == s)) for s in range(6)]
     size = sum(len(own) * len(edges) for own, edges in pairs)
@@ -47,17 +47,17 @@ def network_of(scheduler: Scheduler) -> Network:
     edge = np.concatenate([np.tile(edges, len(own)) for own, edges in pairs])
 
     at, source, target, kind = step[link], source[edge], target[edge], kind[edge]
-    profile = graph.output[target] + np.append(unit.start_stop.pending, 0)[at] * (slot[link] == 0)
+    profile = graph.output[target] + np.append(unit.start_stop.pending, 0)[at] * (node[link] == 0)
     sales = np.append(scheduler.price, 0)[at] * unit.step_hours * profile
     gains = links[link, 3] + sales - costs[at, kind]
 
-    slots = np.ones(unit.steps + 2, dtype=np.intp)
-    np.maximum.at(slots, step + 1, slot)
-    # A slot that no run can enter still has links out of it, and so needs a node of its own.
-    np.maximum.at(slots, step, before)
-    first_node = np.append(0, (slots * len(graph)).cumsum())
-    tails = first_node[at] + source * slots[at] + (before[link] - 1).clip(min=0)
-    heads = first_node[at + 1] + target * slots[at + 1] + (slot[link] - 1).clip(min=0)
+    nodes = np.ones(unit.steps + 2, dtype=np.intp)
+    np.maximum.at(nodes, step + 1, node)
+    # A node that no run can enter still has links out of it, and so needs an index of its own.
+    np.maximum.at(nodes, step, before)
+    first_node = np.append(0, (nodes * len(graph)).cumsum())
+    tails = first_node[at] + source * nodes[at] + (before[link] - 1).clip(min=0)
+    heads = first_node[at + 1] + target * nodes[at + 1] + (node[link] - 1).clip(min=0)
     kept = np.flatnonzero(gains > -np.inf)
     kept = kept[np.lexsort([edge[kept], heads[kept]])]
     first_arc = heads[kept].searchsorted(np.arange(first_node[-2] + 2))

@@ -37,20 +37,20 @@ class ExactRamps(RampedScheduler[Floats]):
             later = np.array([[low, high, 0.0, 0.0, 0.0]])
             high = min(high, unit.shutdown_limit) if step + 1 < unit.steps else high
         costs = unit.reward.pieces, unit.reward.summed_terms[step]
-        shape, gain = kernels.step_back(
+        run_value, gain = kernels.step_back(
             later,
             (unit.ramp_up, unit.ramp_down),
             (low, high),
             costs,
             (margin[step], fuel_weight[step]),
         )
-        return shape, gain
+        return run_value, gain
 
-    def _entry(self, step: int, shape: Floats, is_start: bool) -> float:
+    def _entry(self, step: int, run_value: Floats, is_start: bool) -> float:
         unit, low, high = self.unit, 0.0, self.unit.startup_limit if is_start else np.inf
         if not (is_start or np.isnan(unit.initial_output)):
             low, high = unit.initial_output - unit.ramp_down, unit.initial_output + unit.ramp_up
-        return float(kernels.best_within(shape, low, high))
+        return float(kernels.best_within(run_value, low, high))
 
     def _are_alike(self, first: Floats, second: Floats) -> bool:
         return bool(kernels.are_alike(first, second, ALIKE))

@@ -66,12 +66,12 @@ class GridRamps(RampedScheduler[Floats]):
         prices = self._columns.prices[step : step + 1, :levels]
         values = grid_earnings(grid, slice(step, step + 1), prices)[0] + later
         peaks = values.max(axis=0)
-        shape = np.where(values < IMPOSSIBLE / 2, IMPOSSIBLE, values - peaks)
-        return shape, float(peaks @ self._chances[step, :levels])
+        run_value = np.where(values < IMPOSSIBLE / 2, IMPOSSIBLE, values - peaks)
+        return run_value, float(peaks @ self._chances[step, :levels])
 
-    def _entry(self, step: int, shape: Floats, is_start: bool) -> float:
-        best = window_maxima(shape, self.grid.windows[min(step, 1)])
-        return float(best[FROM_OFF if is_start else 0] @ self._chances[step, : shape.shape[1]])
+    def _entry(self, step: int, run_value: Floats, is_start: bool) -> float:
+        best = window_maxima(run_value, self.grid.windows[min(step, 1)])
+        return float(best[FROM_OFF if is_start else 0] @ self._chances[step, : run_value.shape[1]])
 
     def _are_alike(self, first: Floats, second: Floats) -> bool:
         return bool(np.abs(first - second).max() <= ALIKE)
