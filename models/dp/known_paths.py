@@ -17,6 +17,8 @@ from .one_unit import Method, counts_of, layout_of
 from .passes import Columns, backward
 
 DECISIONS_AT_ONCE = 50_000_000
+# Up to this many, counting limits in the state is quicker than searching each path by itself.
+FEW_COUNTS = 500
 
 
 class Schedules(NamedTuple):
@@ -37,7 +39,7 @@ class Schedules(NamedTuple):
 def solve_paths(
     unit: SteppedUnit, prices: Floats, output_step: float | None = None, with_output: bool = True
 ) -> Schedules:
-    """All at once with no limits, and then one at a time where a path's optimum passes one."""
+    """All at once, and then one at a time where a path's optimum passes a limit."""
     if unit.ramps_can_bind and unit.reward.is_concave:
         found = Schedules(*ramped_exact.solve_paths(unit, prices, with_output))
     else:
@@ -59,7 +61,9 @@ def hindsight(unit: SteppedUnit, prices: Floats, output_step: float | None = Non
 def _by_backward_pass(
     unit: SteppedUnit, prices: Floats, output_step: float | None, with_output: bool
 ) -> Iterator[Schedules]:
-    layout, steps = layout_of(unit, output_step, True, False), np.arange(unit.steps)
+    counts = np.where(unit.limits_can_bind, unit.limits + 1, 1).prod()
+    is_counted = bool(counts <= FEW_COUNTS and not unit.ramps_can_bind)
+    layout, steps = layout_of(unit, output_step, True, is_counted), np.arange(unit.steps)
     size = 1 + DECISIONS_AT_ONCE // (len(layout.state) * unit.steps)
     for first in range(0, len(prices), size):
         batch = prices[first : first + size]

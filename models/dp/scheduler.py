@@ -55,7 +55,7 @@ class RampedScheduler(Scheduler, Generic[RunValue]):
 
     @abstractmethod
     def _step_back(self, step: int, later: RunValue | None) -> tuple[RunValue, float]:
-        """That of ``step`` and its constant, given the next step's, which is None if the run ends."""
+        """That of ``step`` and its constant, given the next step's, or None if the run ends."""
 
     @abstractmethod
     def _entry(self, step: int, run_value: RunValue, is_start: bool) -> float:
