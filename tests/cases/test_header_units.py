@@ -132,11 +132,53 @@ def test_a_remark_passes_unless_it_could_change_the_unit(field, header, factor):
     assert unit_factor(header, field) == pytest.approx(factor)
 
 
-def test_a_remark_is_told(caplog):
-    caplog.set_level("INFO", "selfcommit")
+def test_a_remark_earns_a_warning():
     fleet = fleet_of({"Heat Rate (Btu/kWh)": 7000})
-    assert fuel_cost_a_mwh(fleet, "Gas ($/therm, Henry Hub)", 1) == pytest.approx(70)
-    assert "'henry hub' in 'Gas ($/therm, Henry Hub)' is taken as a remark" in caplog.text
+    with pytest.warns(SelfCommitWarning, match="'henry hub' in 'Gas .*' is taken as a remark"):
+        assert fuel_cost_a_mwh(fleet, "Gas ($/therm, Henry Hub)", 1) == pytest.approx(70)
+    assert fuel_cost_a_mwh(fleet, "Gas ($/therm, real 2024) (Henry Hub)", 1) == pytest.approx(70)
+    with pytest.warns(SelfCommitWarning, match="'frobs' in 'Cost Curve"):
+        fleet_of({"Cost Curve (MW:$/h, frobs)": "50:1500 100:2500"})
+    with pytest.warns(SelfCommitWarning, match="'frobs' in 'Price"):
+        read_prices(hour("Price (EUR/MWh, EUR/t, frobs)", 30))
+
+
+def test_a_remark_earns_a_warning_on_the_command_line(cli, write):
+    fleet = write("u.csv", pd.DataFrame([BASE | {"Heat Rate (Btu/kWh)": 7000}]).to_csv(index=False))
+    power = write("p.csv", "hour,price\n1,50\n")
+    gas = write("g.csv", 'hour,"Gas ($/MMBtu, frobs)"\n1,3\n')
+    lines = cli("solve", fleet, "--prices", power, "--fuel-prices", gas).err.lower().splitlines()
+    assert any(line.startswith("warning") and "'frobs' in" in line for line in lines)
+
+
+@pytest.mark.parametrize(
+    ("field", "header", "factor"),
+    [
+        *(("p_max", f"Pmax ({u})", None) for u in ("hp", "net BHP", "PS", "horsepower", "MVAr")),
+        ("p_max", "Pmax (kWp)", 1e-3),
+        ("p_max", "Pmax (watts)", 1e-6),
+        ("p_max", "Pmax (MW, HP turbine)", 1),
+        ("ramp_up", "Ramp (hp/min)", None),
+        ("price", "Prix (HP)", 1),
+        ("price", "LMP (Quad Cities)", 1),
+        ("load", "Load (PS)", 1),
+        ("load", "Load (TWh)", 1e6),
+        *(("start_fuel", f"Start fuel ({u})", None) for u in ("toe", "J", "cwt", "calories")),
+        ("start_fuel", "Start fuel (kilotonnes)", 1e3),
+        ("start_fuel", "Start fuel (joules)", 1e-9),
+        ("fuel_price", "Gas (Cal)", 1),
+    ],
+)
+def test_a_rare_unit_is_not_taken_for_a_label(field, header, factor):
+    assert unit_factor(header, field) == pytest.approx(factor)
+
+
+def test_a_unit_that_may_be_a_label_is_flagged():
+    with pytest.warns(SelfCommitWarning, match=r"ST in 'Gas price \(ST\)' is taken as short tons"):
+        read_fuel_prices(hour("Gas price (ST)", 3), [30])
+    with pytest.warns(SelfCommitWarning, match="taken as short tons"):
+        fleet_of(COSTS | {"Gas price (ST)": 3})
+    read_fuel_prices(hour("Coal ($/st)", 50), [30])
 
 
 def fleet_of(columns):

@@ -12,7 +12,7 @@ from ....probability.common.errors import warn
 from .notation import PER, Words, is_plainly_unit, is_year, notation, words_of
 from .quantities import LISTED, QUANTITIES
 from .remarks import has_unit, without_remarks
-from .unit_words import DESCRIPTIONS, ELECTRIC, QUALIFIERS, THERMAL, WORDS, Word
+from .unit_words import DESCRIPTIONS, ELECTRIC, QUALIFIERS, THERMAL, UNITS_OR_LABELS, WORDS, Word
 
 POUNDS_A_TONNE = 2204.62262
 
@@ -68,7 +68,7 @@ def measure(header: str, field: str) -> Measure:
         each = {_measure(unbracketed, (words,), field) for words in listed}
         fitting = [one for one in each if one.factor is not None]
         if len(fitting) == 1 and all("/" in words[1:] for words in listed):
-            return fitting[0]
+            return fitting[0]._replace(remarks=found.remarks)
     return found
 
 
@@ -93,6 +93,23 @@ def currency_of(header: str) -> str:
 def is_money(field: str) -> bool:
     quantity = QUANTITIES.get(LISTED[field][1] if field in LISTED else field)
     return quantity is not None and quantity.is_money
+
+
+def flag_guesses(place: str, header: str, field: str) -> None:
+    """Warn of words that were skipped as a remark, and of a unit that may be only a label."""
+    found = measure(header, field)
+    if found.remarks:
+        warn(
+            f"{place}: {' '.join(found.remarks)!r} in {header!r} is taken as a remark, not a unit; "
+            "to confirm that, put it in brackets of its own"
+        )
+    for words in notation(header).bracketed if found.form else ():
+        bare = " ".join(word for word in words if word not in QUALIFIERS)
+        if unit := UNITS_OR_LABELS.get(bare):
+            warn(
+                f"{place}: {bare.upper()} in {header!r} is taken as {unit}; write the unit in "
+                "full, or take it out if it is a label"
+            )
 
 
 def flag_tons(place: str, header: str) -> None:
@@ -141,7 +158,8 @@ def _of_list(bracketed: tuple[Words, ...], fields: tuple[str, ...]) -> Measure:
         for place, part in enumerate(parts, start=len(parts) == 1):
             units[place].append(tuple(part.split()))
     found = [_measure((), tuple(own), field) for own, field in zip(units, fields, strict=True)]
-    second = found.pop(1)
+    remarks = tuple(word for one in found for word in one.remarks)
+    second = found.pop(1)._replace(remarks=remarks)
     if unfit := [one for one in found if one.factor != 1 or one.fuel_unit]:
         return Measure(None, unknown=unfit[0].unknown)
     return second

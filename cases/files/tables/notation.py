@@ -7,7 +7,7 @@ from functools import lru_cache
 from itertools import chain
 from typing import NamedTuple
 
-from .unit_words import HEATING_VALUE_WORDS, QUALIFIERS, WORDS
+from .unit_words import HEATING_VALUE_WORDS, QUALIFIERS, STEP_WORDS, WORDS
 
 BRACKETS = re.compile(r"[(\[{（]((?:[^()\[\]{}（）]|\([^()]*\))*)[)\]}）]")
 PER = ("/", "per", "pro", "par", "por")
@@ -115,10 +115,9 @@ def is_plainly_unit(word: str) -> bool:
     """Whether a word could hardly be part of a name or a label, as "day" or "K" could."""
     if word not in WORDS or WORDS[word].kind in ("time", "period", "start", "scale"):
         return False
-    is_short = len(word) <= 2 and word.isascii() and word.isalpha()
-    if is_short or WORDS[word].kind == "unclear":
-        return re.fullmatch("[kmgt][wj]|kg|lb|pu|mbtu|mcm|[km]va", word) is not None
-    return True
+    if len(word) <= 2 and word.isascii() and word.isalpha():
+        return re.fullmatch("[kmgt][wj]|kg|lb|pu", word) is not None
+    return word not in STEP_WORDS.split()
 
 
 def is_year(word: str) -> bool:

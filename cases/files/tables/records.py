@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 
 from ....probability.common.errors import InputError, refuse, some_of, warn
 from .headers import is_trade_name, keys, letters, means, misspelling_of
-from .measures import is_share, unconvertible, unit_factor
+from .measures import flag_guesses, is_share, unconvertible, unit_factor
 from .table import Table
 
 Built = TypeVar("Built")
@@ -106,7 +106,8 @@ def build_records(
         else table.numbers(column, name, errors).tolist()
         for name, column in columns.places.items()
     }
-    for name in values.keys() & text:
+    for name in [name for name in values if name in text]:
+        flag_guesses(table.name, table.headers[columns.places[name]], name)
         values[name] = list(map(unescaped, values[name]))
     headers = {name: table.headers[column] for name, column in columns.places.items()}
     built, messages = [], []

@@ -3,9 +3,17 @@
 import re
 from itertools import pairwise
 
-from .notation import PER, Words, is_plainly_unit
+from .notation import PER, Words, is_plainly_unit, is_year
 from .quantities import QUANTITIES
-from .unit_words import ELECTRIC, NEVER_REMARKS, QUALIFIERS, REMARK_OPENERS, THERMAL, WORDS
+from .unit_words import (
+    ELECTRIC,
+    NEVER_REMARKS,
+    QUALIFIERS,
+    REMARK_OPENERS,
+    THERMAL,
+    UNITS_OR_NAMES,
+    WORDS,
+)
 
 _FIGURE = re.compile(r"\b\d+ \S+( / \S+)?")
 _MULTIPLE = re.compile(r"(x ?)?[\d ^]+")
@@ -23,8 +31,17 @@ def has_unit(words: Words, field: str) -> bool:
     is_letter = len(words) == 1 and len(words[0]) == 1 and words != ("p",)
     if is_letter and field.endswith(("price", "load")):
         return False
-    is_all_known = all(word in WORDS or word in QUALIFIERS or word in PER for word in words)
-    return is_all_known and bool(kinds & {"money", "scale", "mass", "energy", "volume", "power"})
+    unknown = [w for w in words if not (w in WORDS or w in QUALIFIERS or w in PER)]
+    if unknown:
+        return all(_could_measure(word, field) for word in unknown)
+    return bool(kinds & {"money", "scale", "mass", "energy", "volume", "power"})
+
+
+def _could_measure(word: str, field: str) -> bool:
+    """HP is horsepower beside a capacity. Beside a price or a load, it is a zone or a tariff."""
+    quantity = QUANTITIES[field]
+    is_of_plant = not quantity.is_money and field != "load"
+    return is_of_plant and word in UNITS_OR_NAMES and UNITS_OR_NAMES[word] in quantity.forms
 
 
 def without_remarks(words: Words, field: str) -> tuple[Words, Words]:
@@ -43,7 +60,7 @@ def without_remarks(words: Words, field: str) -> tuple[Words, Words]:
         cut = next(cuts, len(clause))
         units += [" ".join(clause[:cut])] * bool(cut)
         remarks += [w for w in clause[cut:] if w not in QUALIFIERS and w not in REMARK_OPENERS]
-    return tuple(" , ".join(units).split()), tuple(remarks)
+    return tuple(" , ".join(units).split()), tuple(w for w in remarks if not is_year(w))
 
 
 def _is_remark(words: Words, field: str) -> bool:

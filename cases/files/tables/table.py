@@ -22,7 +22,7 @@ from .decoding import decode, file_and_sheet, read_bytes
 from .grids import Grid, frame_grid, parquet_frame, text_grid
 from .headers import letters
 from .layout import Layout, find_layout, headless_layout, tidy, with_units
-from .measures import measure, unconvertible, unit_factor
+from .measures import flag_guesses, unconvertible, unit_factor
 from .options import ReadOptions, check_options, listed, log
 from .sheets import named_sheets, sheets_to_join
 
@@ -66,8 +66,7 @@ class Table:
             raise InputError(f"{self.name}: {unconvertible(header, field)}")
         if factor != 1:
             log.info(f"{self.name}: {header!r} is multiplied by {factor:g} to convert its unit.")
-        if remarks := " ".join(measure(header, field).remarks):
-            log.info(f"{self.name}: {remarks!r} in {header!r} is taken as a remark, not a unit.")
+        flag_guesses(self.name, header, field)
         mark = decimal_mark(cells)
         if mark == "." and "_" not in "".join(cells):
             try:

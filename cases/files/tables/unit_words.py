@@ -69,7 +69,13 @@ _SCALES = {
     "crore": "1e7",
     "bn billion billions": "1e9",
 }
-_POWER = {"w watt": "1e-6", "kw kilowatt": "1e-3", "mw megawatt": "1", "gw gigawatt": "1e3"}
+_POWER = {
+    "w watt watts": "1e-6",
+    "kw kilowatt kwp kwac": "1e-3",
+    "mw megawatt mwp mwac": "1",
+    "gw gigawatt gwp": "1e3",
+    "terawatt terawatts": "1e6",
+}
 _TIME = {
     "s sec secs second seconds": "1/3600",
     "min mins minute minutes minuten": "1/60",
@@ -81,6 +87,8 @@ _TIME = {
     "mo month months": "730",
     "a y yr yrs year years annum": "8760",
 }
+#: How long these are depends on the prices. They are a unit only where a time is expected.
+STEP_WORDS = "step steps period periods interval intervals"
 WORDS = {
     **_MONEY,
     **_sized("scale", _SCALES),
@@ -91,27 +99,33 @@ WORDS = {
     **_sized("time", _TIME),
     **_sized("period", {"daily": "24", "weekly": "168", "monthly": "730", "annual yearly": "8760"}),
     **_sized("start", {"start starts startup startups stop shutdown event": "1"}),
-    **_fuel("MWh", "mwh mwhr 兆瓦时"),
+    **_fuel("MWh", "mwh mwhs mwhr 兆瓦时"),
     **_fuel("MWh", "gwh gwhr", "1e3"),
-    **_fuel("kWh", "kwh kwhr 千瓦时"),
+    **_fuel("MWh", "twh twhr", "1e6"),
+    **_fuel("kWh", "kwh kwhs kwhr 千瓦时"),
     **_fuel("kWh", "wh", "1e-3"),
     **_fuel("MMBtu", "mmbtu mmbtus"),
     **_fuel("MMBtu", "kbtu", "1e-3"),
     **_fuel("MMBtu", "btu btus", "1e-6"),
     **_fuel("Dth", "dth dekatherm dekatherms decatherm decatherms"),
     **_fuel("therm", "th thm therm therms"),
+    **_fuel("GJ", "pj petajoule petajoules", "1e6"),
     **_fuel("GJ", "tj terajoule terajoules", "1e3"),
     **_fuel("GJ", "gj gigajoule gigajoules"),
     **_fuel("GJ", "mj megajoule megajoules", "1e-3"),
     **_fuel("GJ", "kj kilojoule kilojoules", "1e-6"),
-    **_fuel("Gcal", "gcal"),
-    **_fuel("Gcal", "mcal", "1e-3"),
-    **_fuel("Gcal", "kcal", "1e-6"),
+    **_fuel("GJ", "joule joules", "1e-9"),
+    **_fuel("Gcal", "gcal gigacalorie gigacalories"),
+    **_fuel("Gcal", "mcal megacalorie megacalories", "1e-3"),
+    **_fuel("Gcal", "kcal kilocalorie kilocalories", "1e-6"),
     **_fuel("t", "t mt tonne tonnes ton tons metricton"),
-    **_fuel("t", "kt", "1e3"),
-    **_fuel("kg", "kg kgs kilo kilogram kilograms kilogramme kilogrammes"),
+    **_fuel("t", "kt kton ktons ktonne ktonnes kilotonne kilotonnes", "1e3"),
+    **_fuel("t", "megatonne megatonnes", "1e6"),
+    **_fuel("kg", "kg kgs kilo kilos kilogram kilograms kilogramme kilogrammes"),
     **_fuel("kg", "g gram grams gramme grammes", "1e-3"),
     **_fuel("lb", "lb lbs pound pounds"),
+    **_fuel("lb", "klb klbs", "1e3"),
+    **_fuel("lb", "oz ounce ounces", "1/16"),
     **_fuel("short ton", "st shortton"),
     **_fuel("long ton", "longton"),
     **_fuel("m3", "m3 sm3 scm smc cubicmetre cubicmetres cubicmeter cubicmeters"),
@@ -125,8 +139,29 @@ WORDS = {
     **_fuel("gal", "gal gallon gallons"),
     **_fuel("litre", "l litre litres liter liters"),
     # These are units, and so no label, but have no one size. MBtu is a thousand Btu or a million.
-    **_sized("unclear", {"mbtu mcm toe tce mva kva": "1"}),
-    **_sized("unclear", {"step steps period periods interval intervals": "1"}),
+    **_sized("unclear", {"mbtu mbtuh mmbtuh btuh mcm kva mva gva kvar mvar kwdc mwdc": "1"}),
+    **_sized("unclear", {"horsepower calorie calories toe ktoe mtoe hundredweight quintal": "1"}),
+    **_sized("unclear", {STEP_WORDS: "1"}),
+}
+#: The kinds of some units that are also names of zones and firms. None is converted.
+UNITS_OR_NAMES = {
+    word: kind
+    for kind, words in {
+        "power": "hp bhp shp ps cv tw va mbh",
+        "energy": "j cal erg ergs quad quads boe tce",
+        "mass": "mg cwt stone",
+    }.items()
+    for word in words.split()
+}
+#: Units that are converted, but that alone in brackets may be a label: ST is a steam turbine too.
+UNITS_OR_LABELS = {
+    "st": "short tons",
+    "mt": "tonnes",
+    "kt": "kilotonnes",
+    "th": "therms",
+    "cf": "cubic feet",
+    "pj": "petajoules",
+    "oz": "ounces",
 }
 
 #: Words that say which heating value of a fuel is meant.
