@@ -173,6 +173,14 @@ def test_a_rare_unit_is_not_taken_for_a_label(field, header, factor):
     assert unit_factor(header, field) == pytest.approx(factor)
 
 
+def test_a_bare_ton_is_flagged_unless_the_money_shows_it_to_be_metric():
+    with pytest.warns(SelfCommitWarning, match="taken as 1,000 kg"):
+        read_fuel_prices(hour("Coal ($/ton)", 50), [30])
+    with pytest.warns(SelfCommitWarning, match="taken as 1,000 kg"):
+        fleet_of(COSTS | {"CO2 rate (tons/MWh)": 0.9})
+    read_fuel_prices(hour("Coal (EUR/ton)", 50), [30])
+
+
 def test_a_unit_that_may_be_a_label_is_flagged():
     with pytest.warns(SelfCommitWarning, match=r"ST in 'Gas price \(ST\)' is taken as short tons"):
         read_fuel_prices(hour("Gas price (ST)", 3), [30])

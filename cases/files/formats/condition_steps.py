@@ -1,5 +1,7 @@
 """From the rows of a conditions table to a value for each step."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -9,6 +11,7 @@ from ....probability.common.errors import refuse, warn
 from ..tables.measures import is_money
 from ..tables.stamps import DAY, HOUR
 from ..tables.table import Table
+from ..time.intervals import Intervals, latest
 from ..time.labels import usual_step
 from ..time.step_matching import Steps
 
@@ -16,12 +19,10 @@ NO_ROW = -1
 
 
 def rows_in_force(
-    table: Table, column: int, extents: pd.DataFrame, steps: Steps, holds: bool, are_prices: bool
-) -> pd.DataFrame:
-    """The extents that bear on the horizon. If rows hold, one from before it may."""
-    rows, begins, ends, is_label = (
-        extents[c].to_numpy() for c in ("row", "begin", "end", "is_label")
-    )
+    table: Table, column: int, intervals: Intervals, steps: Steps, holds: bool, are_prices: bool
+) -> Intervals:
+    """The intervals that bear on the horizon. If rows hold, one from before it may."""
+    rows, begins, ends, is_label = intervals.row, intervals.begin, intervals.end, intervals.is_label
     cells, start, times = table.columns[column], steps.instants[0], steps.prices.times
     refuse(
         f"{table.place(row)}: the span does not end after it begins; correct it"
@@ -30,12 +31,12 @@ def rows_in_force(
     # A calendar may well run beyond the horizon, but hour 0 means a miscount.
     is_miscount = is_label & np.array([cells[row] == "0" for row in rows])
     is_past = (ends <= start) & ~is_miscount
-    is_held = is_past & holds & ~extents["is_span"].to_numpy()
+    is_held = is_past & holds & ~intervals.is_span
     outside = (is_past & ~is_held) | (begins >= steps.end)
     is_empty = steps.instants.searchsorted(begins) == steps.instants.searchsorted(ends)
     is_astray = is_label & (begins > start) & ~np.isin(begins, steps.instants)
     # Once the prices are resampled, their own labels may fall inside a step.
-    is_inner = is_astray & ~outside & ((begins - start) % (steps.convention.step or HOUR) == 0)
+    is_inner = is_astray & ~outside & ((begins - start) % steps.file_step == 0)
     if is_inner.any() and not are_prices:
         warn(
             f"{table.place(rows[is_inner].min())}: left out {is_inner.sum():,} row(s) that begin "
@@ -52,58 +53,56 @@ def rows_in_force(
             f"{table.place(rows[outside].min())}: left out {outside.sum():,} row(s) outside the "
             "horizon, of which this is the first"
         )
-    longer, wall = HOUR if steps.length < HOUR else DAY, extents["wall"].to_numpy()
+    longer, wall = HOUR if steps.length < HOUR else DAY, intervals.wall
     is_coarse = not (wall % longer).any() or usual_step(wall) == DAY
     if not holds and is_label.all() and (ends - begins < longer).all() and is_coarse:
         warn(
             f"{table.name}: each row holds for one step of {steps.length / 60:g} min, not until "
             "the next row; for longer, give a date alone, or from and to"
         )
-    return extents.iloc[np.flatnonzero(~outside)]
+    return intervals[~outside]
 
 
 def series_by_step(
     table: Table,
     quantity: str,
     values: Floats,
-    extents: pd.DataFrame,
+    intervals: Intervals,
     steps: Steps,
     unit: str | None,
     holds: bool,
 ) -> Series:
     """A price is averaged over each step. Any other condition is that at the step's beginning."""
-    said = extents[~np.isnan(values[extents["row"]])]
+    said = intervals[~np.isnan(values[intervals.row])]
     said, edges = _ended_by_the_next(said) if holds else said, steps.instants
     if is_money(quantity):
-        changes = said[["begin", "end"]].to_numpy().ravel()
-        edges = np.union1d(edges, changes[(changes > edges[0]) & (changes < steps.end)])
+        edges = steps.cut_at(np.append(said.begin, said.end))
     rows = _covering_rows(table, quantity, values, said, edges)
     if holds:
-        rows = _with_held_rows(table, quantity, values, said[~said["is_span"]], edges, rows)
+        rows = _with_held_rows(table, quantity, values, said[~said.is_span], edges, rows)
     in_force, firsts = np.append(values, np.nan)[rows], edges.searchsorted(steps.instants)
-    place = table.place(said["row"].min()) if len(said) else ""
+    place = table.place(said.row.min()) if len(said) else ""
     if len(edges) == len(firsts):
         return Series(quantity, in_force, place, unit)
     # The part of a step that no row covers takes the price before it.
-    shares = np.diff(edges, append=steps.end).clip(max=steps.length) / steps.length
-    means = np.add.reduceat(pd.Series(in_force).ffill().to_numpy() * shares, firsts)
+    means = steps.means(edges, pd.Series(in_force).ffill().to_numpy())
     return Series(quantity, np.where(np.isnan(in_force[firsts]), np.nan, means), place, unit)
 
 
-def _ended_by_the_next(extents: pd.DataFrame) -> pd.DataFrame:
+def _ended_by_the_next(intervals: Intervals) -> Intervals:
     """In a list of changes, a date does not resume after a time within it."""
-    begins, ends, is_span = (extents[c].to_numpy() for c in ("begin", "end", "is_span"))
+    begins, ends, is_span = intervals.begin, intervals.end, intervals.is_span
     changes = np.append(np.unique(begins[~is_span]), np.iinfo(np.int64).max)
     following = changes[changes.searchsorted(begins, side="right")]
-    return extents.assign(end=np.where(is_span, ends, np.minimum(ends, following)))
+    return replace(intervals, end=np.where(is_span, ends, np.minimum(ends, following)))
 
 
 def _covering_rows(
-    table: Table, quantity: str, values: Floats, extents: pd.DataFrame, instants: Ints
+    table: Table, quantity: str, values: Floats, intervals: Intervals, instants: Ints
 ) -> Ints:
     """Longer rows go first, since a row that lies within a longer one overrides it."""
-    said = extents[["row", "begin", "end"]].to_numpy()
-    rows, begins, ends = said[np.lexsort([said[:, 0], said[:, 1] - said[:, 2]])].T
+    said = intervals[np.lexsort([intervals.row, intervals.begin - intervals.end])]
+    rows, begins, ends = said.row, said.begin, said.end
     covering, errors = np.full(len(instants), NO_ROW), []
     for at, (first, end) in enumerate(instants.searchsorted([begins, ends]).T):
         for other in set(covering[first:end].tolist()) - {NO_ROW}:
@@ -121,16 +120,17 @@ def _with_held_rows(
     table: Table,
     quantity: str,
     values: Floats,
-    extents: pd.DataFrame,
+    intervals: Intervals,
     instants: Ints,
     covering: Ints,
 ) -> Ints:
     """Where no row covers an instant, the one that ended last holds."""
-    rows, begins, ends = extents.sort_values(["end", "begin"])[["row", "begin", "end"]].to_numpy().T
+    said = intervals[np.lexsort([intervals.begin, intervals.end])]
+    rows, begins, ends = said.row, said.begin, said.end
     repeats = (begins[1:] == ends[:-1]) & (np.diff(values[rows]) == 0)
     if not is_money(quantity) and repeats.any() and begins.min() > instants[0]:
         return covering  # It lists every step of an outage, and not only the changes.
-    held = np.append(rows, NO_ROW)[ends.searchsorted(instants, side="right") - 1]
+    held = np.append(rows, NO_ROW)[latest(ends, instants)]
     if not is_money(quantity) and covering[-1] == NO_ROW != held[-1]:
         warn(
             f"{table.place(held[-1])}: `hold_gaps=True` holds this row's {quantity} to the last "

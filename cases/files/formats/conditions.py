@@ -5,7 +5,6 @@ from dataclasses import replace
 from typing import Unpack
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 
 from ....models import Conditions
@@ -18,12 +17,13 @@ from ....probability.common.errors import warn
 from ....probability.common.limits import LARGEST_NUMBER
 from ....probability.scenarios import as_process
 from ..tables.headers import means
-from ..tables.measures import currency_of, flag_tons, heating_value, is_money, measure
+from ..tables.measures import currency_of, heating_value, is_money, measure
 from ..tables.options import ReadOptions, log
 from ..tables.records import match_columns, unescaped
 from ..tables.table import Source, Table, read_table
 from ..time.columns import unstack_hours
-from ..time.step_matching import Steps, chosen_order
+from ..time.intervals import Intervals
+from ..time.step_matching import Steps, best_fitting
 from .condition_steps import rows_in_force, series_by_step
 
 _STATUS = {**STATUS, "1": 1.0, "true": 1.0, "0": 0.0, "false": 0.0, "": np.nan}
@@ -57,7 +57,7 @@ def read_conditions(
     units = [""] * len(table) if unit is None else list(map(unescaped, table.columns[unit]))
     series = list(zip(units, *(map(bool, table.columns[c]) for c in said), strict=True))
     holds = options.get("hold_gaps", False)
-    readings, taken = steps.locate(table, series, options.get("time_column"), holds)
+    readings, taken = steps.read_intervals(table, series, options.get("time_column"), holds)
     columns = match_columns(table, (), ("unit", *QUANTITIES), taken, ("minimum", *RESERVE_PRICES))
     if not said and not columns.errors:
         raise InputError(f"{table.name} sets nothing; add a column from {', '.join(QUANTITIES)}")
@@ -65,22 +65,27 @@ def read_conditions(
     errors: dict[int, list[str]] = defaultdict(list)
     places = {name: c for name, c in columns.places.items() if name != "unit"}
     values = {name: read_values(table, c, name, errors) for name, c in places.items()}
-    columns.settle(table, [f"{table.place(r)}: {f}" for r in sorted(errors) for f in errors[r]])
+    columns.settle(table, table.placed(errors))
 
-    def fit(extents: pd.DataFrame) -> int:
-        inside = (extents["end"] > steps.instants[0]) & (extents["begin"] < steps.end)
+    def fit(intervals: Intervals) -> int:
+        inside = (intervals.end > steps.instants[0]) & (intervals.begin < steps.end)
         return int(inside.all()) + int(inside.any())
 
     if not any(map(fit, readings.values())):
         readings = dict([readings.popitem()])  # The order of day and month is not at fault.
-    extents = chosen_order(table, taken[0], readings, options, fit)
-    extents = rows_in_force(table, taken[0], extents, steps, holds, all(map(is_money, values)))
+    intervals = best_fitting(table, taken[0], readings, options, fit)
+    intervals = rows_in_force(table, taken[0], intervals, steps, holds, all(map(is_money, values)))
+    by_unit = defaultdict(list)
+    for at, row in enumerate(intervals.row.tolist()):
+        by_unit[units[row]].append(at)
     conditions = Conditions._of(
         as_headed(
-            series_by_step(table, quantity, column, own, steps, str(name) or None, holds),
+            series_by_step(
+                table, quantity, column, intervals[np.array(own)], steps, name or None, holds
+            ),
             table.headers[places[quantity]],
         )
-        for name, own in extents.groupby(np.array(units)[extents["row"]], sort=False)
+        for name, own in by_unit.items()
         for quantity, column in values.items()
     )
     if len(covered := conditions._planned_steps()):
@@ -99,7 +104,6 @@ def read_values(table: Table, column: int, quantity: str, errors: dict[int, list
             errors[row].append(f"status is {cells[row]!r}; give on or off, or leave it blank")
         return np.array([_STATUS.get(cell, np.nan) for cell in cells])
     values = table.numbers(column, quantity, errors)
-    flag_tons(table.name, table.headers[column])
     lowest = FIGURES[quantity]
     is_too_low = values < (-LARGEST_NUMBER if lowest is None else lowest)
     for row in np.flatnonzero(is_too_low | (values > LARGEST_NUMBER)).tolist():

@@ -11,15 +11,7 @@ from ....probability.common.currencies import flag_currencies
 from ....probability.common.errors import InputError, some_of, warn
 from ..tables.cells import is_missing
 from ..tables.headers import means, unit_of
-from ..tables.measures import (
-    currency_of,
-    flag_tons,
-    heating_value,
-    is_money,
-    is_per_fuel,
-    is_share,
-    measure,
-)
+from ..tables.measures import currency_of, heating_value, is_money, is_per_fuel, is_share, measure
 from ..tables.options import log
 from ..tables.quantities import LISTED, SHAREABLE
 from ..tables.records import Record
@@ -107,8 +99,6 @@ class Conversions:
 
     def flag_doubts(self) -> None:
         flag_currencies((f"{h!r} in {self._table}", one) for h, one in self._currencies.items())
-        for header in self._headers.values():
-            flag_tons(self._table, header)
         for message in sorted(self._told):
             log.info(f"{self._table}: {message}.")
         for doubt, names in self._doubts.items():

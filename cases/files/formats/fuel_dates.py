@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
-import pandas as pd
 
-from ....probability.common.arrays import Bools, Ints
+from ....probability.common.arrays import Bools
 from ....probability.common.errors import InputError, require_choice, warn
 from ..tables.headers import letters
 from ..tables.stamps import DAY, HOUR
 from ..tables.table import Table
-from ..time.clock import localise
+from ..time.intervals import Intervals
 from ..time.step_matching import Steps
+from ..time.zones import localise
 
 _GAS_DAY = re.compile("gas(flow|delivery)?(day|date|tag|dag)|gazi[eè]r|giornogas|diadegas")
 _TRADED = re.compile("trad(e|ing)|transaction|deal|handel|negociation|auction|assess|publi")
@@ -40,9 +40,9 @@ class FuelDates:
         return cls(int(time[1]) * HOUR + int(time[2] or 0) * 60, kind)
 
     def applied(
-        self, table: Table, column: int, readings: dict[str, pd.DataFrame], steps: Steps
-    ) -> dict[str, pd.DataFrame]:
-        """The rows' extents, by each order of day and month, moved to when their prices hold."""
+        self, table: Table, column: int, readings: dict[str, Intervals], steps: Steps
+    ) -> dict[str, Intervals]:
+        """The rows' intervals, by each order of day and month, moved to when their prices hold."""
         header, first = table.headers[column], next(iter(readings.values()))
         is_dated = steps.has_dates and _is_date(first).any()
         if self.gas_day and not is_dated:
@@ -68,20 +68,16 @@ class FuelDates:
             return False
         return self.kind == "trade"
 
-    def _moved(self, extents: pd.DataFrame, is_traded: bool, steps: Steps) -> pd.DataFrame:
-        wall = extents["wall"].to_numpy()
+    def _moved(self, intervals: Intervals, is_traded: bool, steps: Steps) -> Intervals:
+        wall, zone = intervals.wall, steps.convention.zone
         moved = (wall // DAY + is_traded) * DAY + (self.gas_day or 0)
         # Gas days go by the clock, so one across a clock change has 23 or 25 hours.
-        delay = (_instants(moved, steps) - _instants(wall, steps)) * (_is_date(extents) | is_traded)
-        return extents.assign(begin=extents["begin"] + delay, end=extents["end"] + delay)
+        before, after = (localise(at, np.zeros_like(at), zone)[0] for at in (wall, moved))
+        delay = (after - before) * (_is_date(intervals) | is_traded)
+        return replace(intervals, begin=intervals.begin + delay, end=intervals.end + delay)
 
 
-def _is_date(extents: pd.DataFrame) -> Bools:
+def _is_date(intervals: Intervals) -> Bools:
     """Times that are all midnight are dates too, as pandas and databases write them."""
-    is_midnight = extents["wall"].to_numpy() % DAY == 0
-    return np.asarray(is_midnight & (~extents["is_label"].to_numpy() | is_midnight.all()))
-
-
-def _instants(wall: Ints, steps: Steps) -> Ints:
-    zone = steps.convention.zone
-    return wall if zone is None else localise(wall, np.zeros_like(wall), zone)[0]
+    is_midnight = intervals.wall % DAY == 0
+    return np.asarray(is_midnight & (~intervals.is_label | is_midnight.all()))

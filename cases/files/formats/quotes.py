@@ -13,7 +13,7 @@ from ....models import Conditions
 from ....models.plant.conditions import RESERVE_PRICES
 from ....models.plant.series import Series
 from ....probability import InputError, PriceProcess
-from ....probability.common.arrays import Bools, Floats
+from ....probability.common.arrays import Bools
 from ....probability.common.errors import refuse, some_of, warn
 from ....probability.scenarios import as_process
 from ..tables.cells import is_missing
@@ -22,10 +22,11 @@ from ..tables.measures import measure
 from ..tables.options import ReadOptions, listed, log
 from ..tables.stamps import DAY
 from ..tables.table import Source, Table, read_table
-from ..time.columns import ENDING, find_time_columns
+from ..time.columns import ENDING, TimeColumns, find_time_columns
 from ..time.doubts import flag_rival
+from ..time.intervals import Intervals, latest, merge_repeats
 from ..time.selection import LISTS_FUELS, select_series, series_columns
-from ..time.step_matching import Steps, chosen_order
+from ..time.step_matching import Steps, best_fitting
 from .conditions import as_headed, read_values
 from .fuel_dates import FuelDates
 
@@ -124,11 +125,11 @@ def _read(
 def held_prices(
     table: Table,
     column: int,
-    time: list[int],
+    time: TimeColumns,
     quantity: str,
     steps: Steps,
     options: ReadOptions,
-    located: dict[tuple[int, ...], dict[str, pd.DataFrame]],
+    located: dict[tuple[int, ...], dict[str, Intervals]],
     dates: FuelDates | None = None,
 ) -> tuple[Series, int]:
     """The mean price in each step, and the number of rows that those come from."""
@@ -138,62 +139,56 @@ def held_prices(
     if not rows:
         raise InputError(f"{table.name}: {table.headers[column]} is blank throughout; fill it in")
     headers = [re.sub("(?i)^from$", "start", header) for header in table.headers]  # Not a span.
-    table, grace = (
-        replace(table.select(rows), headers=headers),
-        0 if is_reserve else LONG_WEEKEND - DAY,
-    )
+    table = replace(table.select(rows), headers=headers)
+    grace = 0 if is_reserve else LONG_WEEKEND - DAY
+    when = [*time.read, *filter(None, [time.repeat])]
     # Times are slow to read, so they are kept for other columns that fill the same rows.
     if (filled := tuple(rows)) not in located:
-        located[filled], _ = steps.locate(
-            table.with_columns(time), [None] * len(table), options.get("time_column"), holds=True
+        located[filled], _ = steps.read_intervals(
+            table.with_columns(when), [None] * len(table), options.get("time_column"), holds=True
         )
     errors: dict[int, list[str]] = defaultdict(list)
     values = read_values(table, column, quantity, errors)
 
-    def covers(extents: pd.DataFrame) -> bool:
+    def covers(intervals: Intervals) -> bool:
         return (
-            extents["begin"].min() <= steps.instants[0] and not _stale(extents, steps, grace).any()
+            intervals.begin.min() <= steps.instants[0] and not _stale(intervals, steps, grace).any()
         )
 
     readings = located[filled]
     if dates is not None:
-        readings = dates.applied(table, time[0], readings, steps)
-    extents = chosen_order(table, time[0], readings, options, covers)
-    extents = extents.sort_values("begin", kind="stable")
+        readings = dates.applied(table, when[0], readings, steps)
+    intervals = best_fitting(table, when[0], readings, options, covers)
+    intervals = intervals[np.argsort(intervals.begin, kind="stable")]
 
     # Rows that no step takes its price from may hold anything.
-    begins = np.unique(extents["begin"].to_numpy())
-    held = begins.searchsorted(steps.instants, side="right") - 1
-    inner = begins[(begins > steps.instants[0]) & (begins < steps.end)]
-    needed = extents[extents["begin"].isin(np.append(begins[held[held >= 0]], inner))]
+    parts = steps.cut_at(intervals.begin)
+    held = latest(intervals.begin, parts)
+    needed = intervals[np.isin(intervals.begin, intervals.begin[held[held >= 0]])]
     if not len(needed):
         raise InputError(
-            f"{table.place(extents['row'].iloc[0])}: the first price comes after the last step, "
+            f"{table.place(intervals.row[0])}: the first price comes after the last step, "
             f"{prices.times[-1]}; give prices from {prices.times[0]} or earlier"
         )
-    refuse(
-        f"{table.place(r)}: {message}" for r in np.unique(needed["row"]) for message in errors[r]
+    refuse(table.placed(errors, needed.row))
+    merged = merge_repeats(
+        table, needed.row, needed.begin, values[needed.row, None], options.get("duplicates")
     )
-    by_begin = _one_value_each(table, values, needed, options.get("duplicates"))
-    edges = np.union1d(inner, steps.instants)
-    latest = begins.searchsorted(edges, side="right") - 1
-    in_force = np.where(latest >= 0, by_begin.reindex(begins[latest]), np.nan)
-    shares = np.diff(edges, append=steps.end).clip(max=steps.length) / steps.length
-    firsts = edges.searchsorted(steps.instants)
-    _flag_doubts(table, time[0], extents, steps, grace, options)
+    in_force = np.append(merged, np.nan)[latest(np.unique(needed.begin), parts)]
+    _flag_doubts(table, when[0], intervals, steps, grace, options)
     series = Series(
         quantity,
-        np.add.reduceat(in_force * shares, firsts),
-        table.place(needed["row"].iloc[0]),
+        steps.means(parts, in_force),
+        table.place(needed.row[0]),
         is_quoted=True,
-        opening=None if is_reserve else in_force[firsts],
+        opening=None if is_reserve else in_force[parts.searchsorted(steps.instants)],
     )
-    return as_headed(series, table.headers[column]), len(by_begin)
+    return as_headed(series, table.headers[column]), len(merged)
 
 
 def _select(
     table: Table, quantity: str, fuel: str | None, options: ReadOptions
-) -> tuple[Table, int, list[int]]:
+) -> tuple[Table, int, TimeColumns]:
     """The series' rows, its column, and the columns that say when each begins."""
     time, wanted = (
         find_time_columns(table, options.get("time_column")),
@@ -206,7 +201,7 @@ def _select(
             named += {cell for cell in table.columns[c] if fuel and letters(cell) == letters(fuel)}
     flag_rival(table, time)
     table, (column,), _ = select_series(table, time, [quantity], wanted or named[: len(named) == 1])
-    return _with_unit(table, column, quantity), column, [*time.read, *filter(None, [time.repeat])]
+    return _with_unit(table, column, quantity), column, time
 
 
 def _with_unit(table: Table, column: int, quantity: str) -> Table:
@@ -232,34 +227,21 @@ def _with_unit(table: Table, column: int, quantity: str) -> Table:
     return replace(table, headers=headers)
 
 
-def _one_value_each(
-    table: Table, values: Floats, extents: pd.DataFrame, rule: str | None
-) -> pd.Series:
-    rows, begins = extents["row"].to_numpy(), extents["begin"].to_numpy()
-    if rule is None:
-        refuse(
-            f"{table.place(rows[at + 1])}: this time is also in row {table.rows[rows[at]][1]}, "
-            "with another value; remove one, or give `duplicates` first, last or mean"
-            for at in np.flatnonzero((np.diff(begins) == 0) & (np.diff(values[rows]) != 0))
-        )
-    return pd.Series(values[rows]).groupby(begins).agg(rule or "first")
-
-
-def _stale(extents: pd.DataFrame, steps: Steps, grace: int) -> Bools:
+def _stale(intervals: Intervals, steps: Steps, grace: int) -> Bools:
     """The steps that lie well past the price that they take."""
-    begins, first = np.unique(extents["begin"].to_numpy(), return_index=True)
-    held = (begins.searchsorted(steps.instants, side="right") - 1).clip(min=0)
+    begins, first = np.unique(intervals.begin, return_index=True)
+    held = latest(begins, steps.instants).clip(min=0)
     usual = (1.5 if grace else 1) * np.median(np.diff(begins)) if len(begins) > 1 else 0
-    until = np.maximum(begins + usual, extents["end"].to_numpy()[first] + grace)
+    until = np.maximum(begins + usual, intervals.end[first] + grace)
     return np.asarray(steps.instants >= until[held])
 
 
 def _flag_doubts(
-    table: Table, column: int, extents: pd.DataFrame, steps: Steps, grace: int, options: ReadOptions
+    table: Table, column: int, intervals: Intervals, steps: Steps, grace: int, options: ReadOptions
 ) -> None:
-    cells, begins = table.columns[column], extents["begin"].to_numpy()
-    if len(stale := np.flatnonzero(_stale(extents, steps, grace))):
-        row = extents["row"].iloc[int(begins.searchsorted(steps.instants[stale[-1]], "right")) - 1]
+    cells, begins = table.columns[column], intervals.begin
+    if len(stale := np.flatnonzero(_stale(intervals, steps, grace))):
+        row = intervals.row[latest(begins, steps.instants[stale])[-1]]
         held = (
             f"{table.place(row)}: the price of {cells[row]} is still held at "
             f"{steps.prices.times[stale[-1]]}, and {len(stale):,} step(s) lie well past their last "
@@ -269,9 +251,9 @@ def _flag_doubts(
             log.info(f"{held}.")
         else:
             warn(f"{held}; add later ones")
-    day = pd.DatetimeIndex(extents["wall"].to_numpy().astype("M8[s]")).day
+    day = pd.DatetimeIndex(intervals.wall.astype("M8[s]")).day
     is_late = len(begins) > 1 and (np.diff(begins) > 27 * DAY).all() and (day > 4).all()
-    if is_late or (ENDING.search(keys(table.headers[column])[0]) and not extents["is_label"].any()):
+    if is_late or (ENDING.search(keys(table.headers[column])[0]) and not intervals.is_label.any()):
         warn(
             f"{table.name}: each price holds from its date, such as {cells[0]}; if it is for a "
             "whole week or month, give that period's first day, or write each as 2025-01"

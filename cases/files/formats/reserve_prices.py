@@ -52,8 +52,8 @@ def read_reserve_prices(
     table = read_table(source, ("time", *RESERVES), options)
     time = find_time_columns(table, options.get("time_column"))
     flag_rival(table, time)
-    when, series = [*time.read, *filter(None, [time.repeat])], []
-    held = partial(held_prices, table, time=when, steps=steps, options=options, located={})
+    series = []
+    held = partial(held_prices, table, time=time, steps=steps, options=options, located={})
     for product, column in _product_columns(table, time).items():
         series.append(held(column, quantity=f"{product}_price")[0])
         log.info(

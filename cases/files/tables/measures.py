@@ -96,7 +96,7 @@ def is_money(field: str) -> bool:
 
 
 def flag_guesses(place: str, header: str, field: str) -> None:
-    """Warn of words that were skipped as a remark, and of a unit that may be only a label."""
+    """Warn of words that were skipped as a remark, and of a unit that may mean something else."""
     found = measure(header, field)
     if found.remarks:
         warn(
@@ -110,10 +110,8 @@ def flag_guesses(place: str, header: str, field: str) -> None:
                 f"{place}: {bare.upper()} in {header!r} is taken as {unit}; write the unit in "
                 "full, or take it out if it is a label"
             )
-
-
-def flag_tons(place: str, header: str) -> None:
-    if {"ton", "tons"} & set(words_of(header)) and currency_of(header) in ("", "$", "USD"):
+    is_ton = "mass" in found.form and {"ton", "tons"} & set(words_of(header))
+    if is_ton and currency_of(header) in ("", "$", "USD"):
         warn(f"{place}: a ton in {header!r} is taken as 1,000 kg; write tonne, or short ton")
 
 

@@ -49,6 +49,14 @@ class Table:
         sheet, number = self.rows[row]
         return f"{_sheet_place(self.name, sheet)}, row {number}"
 
+    def first_cell(self, column: int) -> str:
+        return f"{self.place(0)}: {self.columns[column][0]!r}"
+
+    def placed(self, errors: dict[int, list[str]], rows: Ints | None = None) -> list[str]:
+        """The ``errors`` of ``rows``, or of every row, in order and each with its place."""
+        faulty = errors.keys() if rows is None else errors.keys() & set(rows.tolist())
+        return [f"{self.place(row)}: {error}" for row in sorted(faulty) for error in errors[row]]
+
     def select(self, rows: Sequence[int] | Ints) -> Table:
         columns: list[Sequence[str]] = [[cells[row] for row in rows] for cells in self.columns]
         return replace(self, columns=columns, rows=[self.rows[row] for row in rows])

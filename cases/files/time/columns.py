@@ -10,13 +10,7 @@ from ....probability.common.errors import InputError
 from ..tables.cells import is_number
 from ..tables.headers import is_about_time, keys, letters
 from ..tables.layout import MIN_HOURS_ACROSS
-from ..tables.stamps import (
-    HOUR,
-    Stamp,
-    parse_serial,
-    parse_stamp,
-    parse_time_of_day,
-)
+from ..tables.stamps import HOUR, Stamp, parse_serial, parse_stamp, parse_time_of_day
 from ..tables.table import Table
 
 # Seconds in a period, by how many a day has: usually, and at the two clock changes.

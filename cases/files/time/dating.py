@@ -7,9 +7,10 @@ from datetime import date, timedelta
 from ....probability.common.errors import InputError, warn
 from ..tables.layout import lone_date
 from ..tables.options import log
-from ..tables.stamps import HOUR, NO_DATE, parse_stamp, parse_time_of_day
+from ..tables.stamps import HOUR, parse_stamp, parse_time_of_day
 from ..tables.table import Table
 from .columns import TimeColumns, find_time_columns
+from .date_order import days_by_order
 from .labels import names_hours
 
 _AMERICAN_ZONE = re.compile(r"\b([ECMP][SDP]T|(Eastern|Central|Pacific) (Standard|Prevailing))\b")
@@ -59,5 +60,5 @@ def _title_dates(table: Table) -> dict[str, str]:
 def _readings(text: str) -> list[str]:
     """The dates that ``text`` could be, with the day-first reading first."""
     stamp = parse_stamp(text)
-    days = dict.fromkeys(stamp[:2] if stamp and stamp.days == 1 else ())
-    return [str(date(1970, 1, 1) + timedelta(day)) for day in days if day != NO_DATE]
+    readings = days_by_order([stamp]) if stamp and stamp.days == 1 else {}
+    return [str(date(1970, 1, 1) + timedelta(int(days[0]))) for days in readings.values()]

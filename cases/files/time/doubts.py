@@ -9,10 +9,11 @@ from ....probability.common.arrays import Ints
 from ....probability.common.errors import InputError, warn
 from ..tables.options import ReadOptions
 from ..tables.sheets import pick_a_sheet
-from ..tables.stamps import DAY, HOUR, NO_DATE, Stamp
+from ..tables.stamps import DAY, HOUR, Stamp
 from ..tables.table import Table
 from .clock import Clock
 from .columns import TimeColumns, stamp_or_serial
+from .date_order import days_by_order
 from .labels import ParsedTimestamps, looks_like_ends, usual_step
 
 
@@ -112,8 +113,7 @@ def require_successive_sheets(table: Table, time: TimeColumns) -> None:
 def _mostly_overlap(one: Sequence[Stamp], other: Sequence[Stamp]) -> bool:
     """Whether two periods do so by every order of day and month that their ends allow."""
     verdicts = []
-    for order in ("day_first", "month_first"):
-        (a, b), (c, d) = (sorted(getattr(end, order) for end in ends) for ends in (one, other))
-        if NO_DATE not in (a, c):
-            verdicts.append(2 * (min(b, d) - max(a, c)) > min(b - a, d - c))
+    for days in days_by_order([*one, *other]).values():
+        (a, b), (c, d) = sorted(days[:2]), sorted(days[2:])
+        verdicts.append(2 * (min(b, d) - max(a, c)) > min(b - a, d - c))
     return bool(verdicts) and all(verdicts)

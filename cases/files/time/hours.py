@@ -12,17 +12,9 @@ from ....probability.common.arrays import Ints
 from ....probability.common.errors import InputError, refuse
 from ..tables.cells import is_number
 from ..tables.headers import keys
-from ..tables.stamps import (
-    DAY,
-    HOUR,
-    is_range,
-    parse_time_of_day,
-)
+from ..tables.stamps import DAY, HOUR, is_range, parse_time_of_day
 from ..tables.table import Table
-from .columns import (
-    PERIOD_LENGTHS,
-    TimeColumns,
-)
+from .columns import PERIOD_LENGTHS, TimeColumns
 from .labels import (
     Convention,
     ParsedTimestamps,

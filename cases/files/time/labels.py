@@ -13,26 +13,11 @@ import numpy as np
 from ....probability.common.arrays import Ints
 from ....probability.common.errors import refuse
 from ..tables.headers import keys
-from ..tables.stamps import (
-    DAY,
-    HOUR,
-)
+from ..tables.stamps import DAY, HOUR
 from ..tables.table import Table
-from .columns import (
-    BEGINNING,
-    ENDING,
-)
+from .columns import BEGINNING, ENDING
 
 Parsed = TypeVar("Parsed")
-# The hours from UTC that a zone's name may stand for, since people use one name all year.
-_ZONE_OFFSETS = {"UTC": (0,), "GMT": (0, 1), "BST": (0, 1)} | {
-    name: (hours, hours + 1)
-    for names, hours in {
-        "CET CEST MEZ MESZ": 1, "EET EEST": 2, "AEST AEDT": 10,
-        "EST EDT EPT": -5, "CST CDT CPT": -6, "MST MDT MPT": -7, "PST PDT PPT": -8,
-    }.items()
-    for name in names.split()
-}  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -127,14 +112,6 @@ def header_says_end(header: str) -> bool | None:
 
 def names_hours(header: str) -> bool:
     return re.search(r"hour|stunde|heure|hora|hr|^h[eb]?$", keys(header)[0]) is not None
-
-
-def offsets_named(text: str) -> tuple[float, ...]:
-    """The hours from UTC that a zone such as CET or UTC+2 in ``text`` may stand for."""
-    if found := re.search(r"(?:UTC|GMT) ?([-+])(\d\d?)(?::?(\d\d))?", text):
-        return (int(found[1] + "1") * (int(found[2]) + int(found[3] or 0) / 60),)
-    names = re.findall("[A-Z]+", text)
-    return next((_ZONE_OFFSETS[name] for name in names if name in _ZONE_OFFSETS), ())
 
 
 def looks_like_ends(seconds: Ints) -> bool:

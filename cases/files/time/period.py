@@ -9,10 +9,11 @@ from ....probability.common.errors import InputError, warn
 from ..tables.cells import readings
 from ..tables.headers import keys
 from ..tables.options import ReadOptions
-from ..tables.stamps import DAY, HOUR, NO_DATE, parse_stamp, parse_time_of_day, split_range
+from ..tables.stamps import DAY, HOUR, parse_stamp, parse_time_of_day, split_range
 from ..tables.table import Table
-from .clock import Clock, ambiguous_order
+from .clock import Clock
 from .columns import ENDING, TimeColumns, is_utc_header
+from .date_order import choose_order, days_by_order
 
 # A period that ends later than this is only a bound, and asks for no steps.
 MOST_DAYS_HELD = 7
@@ -92,11 +93,8 @@ def _bound(clock: Clock, instants: Ints, given: object, flag: str, options: Read
         raise InputError(
             f"{flag} is {text!r}; give a date such as 2024-03-31, with or without a time"
         )
-    days = {"dmy": stamp.day_first, "mdy": stamp.month_first}
-    possible = set(days.values()) - {NO_DATE}
-    if len(possible) > 1 and "date_order" not in options:
-        raise ambiguous_order(f"{flag} {text!r}")
-    day = possible.pop() if len(possible) == 1 else days[options["date_order"]]
+    days, _ = choose_order(days_by_order([stamp]), options, f"{flag} {text!r}")
+    day = int(days[0])
     if stamp.seconds is None:
         return clock.wall(instants) // DAY - day
     if stamp.offset is not None and clock.shows_zone:

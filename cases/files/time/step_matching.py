@@ -11,26 +11,27 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
-from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
 
 from ....probability import InputError, PriceProcess
-from ....probability.common.arrays import Bools, Ints
-from ....probability.common.calendar import ZONES
+from ....probability.common.arrays import Bools, Floats, Ints
 from ....probability.common.errors import warn
 from ..tables.cells import DateCell
 from ..tables.headers import keys
 from ..tables.options import ReadOptions
 from ..tables.stamps import DAY, HOUR
 from ..tables.table import Table
-from .clock import ambiguous_order, instants_of, localise, named_zone, seconds_of
+from .clock import instants_of
 from .columns import find_time_columns
+from .date_order import choose_order, common_orders
 from .dating import with_date
-from .labels import Convention, ParsedTimestamps, names_hours, offsets_named
+from .intervals import Intervals
+from .labels import Convention, ParsedTimestamps, names_hours
 from .spans import Part, split_by_form
 from .timestamps import read_clocks
+from .zones import localise, named_zone, offsets_named, seconds_of, zones_to_try
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,8 +61,8 @@ class Steps:
                 prices, seconds_of(times.tz_convert(None)), replace(like, zone=times.tz), True
             )
         wall, chosen = seconds_of(times), named_zone(options.get("timezone"))
-        for zone in dict.fromkeys([chosen or like.zone, None, *map(ZoneInfo, ZONES)]):
-            instants = wall if zone is None else localise(wall, np.full(len(wall), -1), zone)[0]
+        for zone in zones_to_try(chosen or like.zone):
+            instants, _ = localise(wall, np.full(len(wall), -1), zone)
             if (np.diff(instants) == step).all():
                 is_named = zone is not None and zone is chosen
                 return cls(prices, instants, replace(like, zone=zone), is_named)
@@ -81,15 +82,28 @@ class Steps:
     def end(self) -> int:
         return int(self.instants[-1]) + self.length
 
-    def locate(
-        self, table: Table, series: Sequence[object], time_column: str | None, holds: bool
-    ) -> tuple[dict[str, pd.DataFrame], list[int]]:
-        """The rows' extents by each order of day and month that is possible; the time columns.
+    @property
+    def file_step(self) -> int:
+        """The seconds in a step of the prices' file, before any resampling."""
+        return self.convention.step or HOUR
 
-        Rows with equal ``series`` say the same thing of different times. An extent has its
-        ``row``, its ``begin`` and ``end``, and the ``wall`` clock at its label. One that
-        ``is_label`` must be a step's own, where a day or a span takes the steps that begin in it.
-        One that ``is_span`` states its own end. ``holds`` says that each row holds until the next.
+    def cut_at(self, changes: Ints) -> Ints:
+        """When each part of a step begins, if steps are cut at ``changes``."""
+        is_inside = (changes > self.instants[0]) & (changes < self.end)
+        return np.union1d(self.instants, changes[is_inside])
+
+    def means(self, parts: Ints, values: Floats) -> Floats:
+        """Each step's mean over its ``parts``, which are as `cut_at` gives them."""
+        shares = np.diff(parts, append=self.end).clip(max=self.length) / self.length
+        return np.add.reduceat(values * shares, parts.searchsorted(self.instants))
+
+    def read_intervals(
+        self, table: Table, series: Sequence[object], time_column: str | None, holds: bool
+    ) -> tuple[dict[str, Intervals], list[int]]:
+        """The rows' intervals by each order of day and month that is possible; the time columns.
+
+        Rows with equal ``series`` say the same thing of different times. ``holds`` says that each
+        row holds until the next.
         """
         parts, used = split_by_form(table, time_column)
         self._require_same_zone(table, used)
@@ -103,15 +117,14 @@ class Steps:
             ]
             for part in parts
         ]
-        doubtful = [
-            set(one.walls) for sides in parsed_sides for one in sides if "" not in one.walls
-        ]
-        if not (orders := sorted(set.intersection(*doubtful)) if doubtful else [""]):
+        if not (orders := common_orders(one.walls for sides in parsed_sides for one in sides)):
             raise InputError(f"{table.name} has day and month both ways round; write dates alike")
         readings = {
-            order: pd.concat(
-                self._extents(part, sides, order, [series[row] for row in part.rows], holds)
-                for part, sides in zip(parts, parsed_sides, strict=True)
+            order: Intervals.joined(
+                [
+                    self._intervals(part, sides, order, [series[row] for row in part.rows], holds)
+                    for part, sides in zip(parts, parsed_sides, strict=True)
+                ]
             )
             for order in orders
         }
@@ -168,15 +181,15 @@ class Steps:
                         "offsets, such as +01:00, or give `timezone` for its zone"
                     )
 
-    def _extents(
+    def _intervals(
         self,
         part: Part,
         sides: Sequence[ParsedTimestamps],
         order: str,
         series: Sequence[object],
         holds: bool,
-    ) -> pd.DataFrame:
-        parsed, step = sides[0], self.convention.step or HOUR
+    ) -> Intervals:
+        parsed, step = sides[0], self.file_step
         wall, days = _wall_and_days(parsed, order)
         if len(sides) == 1:
             days = _whole_days(part.sides[0], wall, days, series, step, holds)
@@ -195,15 +208,14 @@ class Steps:
 
         is_twice = (begin != again) & is_label & (not self.convention.marks_second)
         at, begin = _either_hour(begin, again, is_twice, series)
-        columns = {"row": np.array(part.rows), "is_label": is_label, "wall": wall}
-        extents = pd.DataFrame(columns).assign(is_span=len(sides) > 1)
-        return extents.iloc[at].assign(begin=begin, end=begin + length[at])
+        rows, is_span = np.array(part.rows)[at], np.full(len(at), len(sides) > 1)
+        return Intervals(rows, begin, begin + length[at], wall[at], is_label[at], is_span)
 
     def _begins(self, parsed: ParsedTimestamps, wall: Ints, lead: Ints | int, fold: int) -> Ints:
         """With ``fold`` for the rows that do not say which of autumn's two hours they mean."""
         like, folds = self.convention, np.where(parsed.folds < 0, fold, parsed.folds)
         if not parsed.has_dates:
-            return wall + (self.instants[0] - (like.step or HOUR) if self.has_dates else 0)
+            return wall + (self.instants[0] - self.file_step if self.has_dates else 0)
         rule = like.rule or "begin"
         if parsed.counted is not None and not like.is_counted:
             # Periods always run on through a clock change, and hours do if they must.
@@ -224,25 +236,22 @@ class Steps:
                 f"{table.name}: {header} has no date, though the prices do; add a date column"
             )
         counts_steps = re.search("step|period|interval", header.lower())
-        return seconds * (self.convention.step or HOUR) // HOUR if counts_steps else seconds
+        return seconds * self.file_step // HOUR if counts_steps else seconds
 
 
-def chosen_order(
+def best_fitting(
     table: Table,
     column: int,
-    readings: dict[str, pd.DataFrame],
+    readings: dict[str, Intervals],
     options: ReadOptions,
-    fit: Callable[[pd.DataFrame], int],
-) -> pd.DataFrame:
-    """Of two orders of day and month, the one given, or the one that fits the prices better."""
-    if len(readings) == 1 or "date_order" in options:
-        return readings.get(options.get("date_order", ""), next(iter(readings.values())))
-    scores = {order: fit(extents) for order, extents in readings.items()}
-    if scores["dmy"] == scores["mdy"]:
-        raise ambiguous_order(f"{table.place(0)}: {table.columns[column][0]!r}")
-    order = max(scores, key=scores.__getitem__)
-    warn(f"{table.name}: dates are read as {order}, which fits the prices; or give `date_order`")
-    return readings[order]
+    fit: Callable[[Intervals], int],
+) -> Intervals:
+    intervals, guess = choose_order(readings, options, table.first_cell(column), fit)
+    if guess:
+        warn(
+            f"{table.name}: dates are read as {guess}, which fits the prices; or give `date_order`"
+        )
+    return intervals
 
 
 def _wall_and_days(parsed: ParsedTimestamps, order: str) -> tuple[Ints, Ints]:
@@ -275,7 +284,7 @@ def _whole_days(
 def _either_hour(
     first: Ints, second: Ints, is_twice: Bools, series: Sequence[object]
 ) -> tuple[Ints, Ints]:
-    """Each extent's row and beginning.
+    """Each interval's row and beginning.
 
     Two rows for autumn's repeated hour take it in turn, and a lone one takes both.
     """

@@ -20,17 +20,18 @@ from ..tables.cells import is_missing
 from ..tables.headers import letters
 from ..tables.measures import currency_of, is_energy
 from ..tables.options import ReadOptions, listed, log
-from ..tables.sheets import pick_a_sheet
 from ..tables.stamps import DAY, HOUR
 from ..tables.table import Source, Table, read_table
-from .clock import Clock, named_zone, resolve_clock
+from .clock import Clock, resolve_clock
 from .columns import find_time_columns, unstack_hours
 from .dating import with_date
 from .doubts import flag_doubts, require_steady_offsets
-from .labels import Convention, offsets_named, usual_step
+from .intervals import latest, merge_repeats
+from .labels import Convention, usual_step
 from .period import held_until, in_period, rows_in_period
 from .selection import select_series, series_columns
 from .timestamps import read_clocks
+from .zones import named_zone, offsets_named
 
 ABSENT = -1
 
@@ -156,9 +157,8 @@ def timeline_of(as_written: Table, fields: Sequence[str] | None, options: ReadOp
         labels = set(zip(*(table.columns[c] for c in time.read), strict=True))
         require_room(f"{table.name}: steps", len(labels), MAX_STEPS, "give `start` and `end`")
     blank = np.all([[is_missing(cell) for cell in table.columns[c]] for c in columns], axis=0)
-    first_cell = f"{table.place(0)}: {table.columns[time.read[0]][0]!r}"
     parsed = read_clocks(table, time, Convention.told(options.get("stamps")))
-    clock = resolve_clock(parsed, blank, options, first_cell)
+    clock = resolve_clock(parsed, blank, options, table.first_cell(time.read[0]))
     flag_doubts(table, time, parsed, clock, options)
 
     lengths = None
@@ -181,11 +181,7 @@ def timeline_of(as_written: Table, fields: Sequence[str] | None, options: ReadOp
             f"{table.headers[columns[series]]} is {values[row, series]:g}; give a number within "
             f"±{LARGEST_NUMBER:g}"
         )
-    refuse(
-        f"{table.place(row)}: {message}"
-        for row in sorted(errors.keys() & set(rows.tolist()))
-        for message in errors[row]
-    )
+    refuse(table.placed(errors, rows))
 
     for series, kind in enumerate(kinds):
         if kind == "load" and is_energy(table.headers[columns[series]]):
@@ -250,28 +246,11 @@ def _held_through(line: Timeline, values: Floats, until: int, options: ReadOptio
 
 
 def _without_repeats(line: Timeline, rule: str | None) -> Timeline:
-    repeats = np.flatnonzero(np.diff(line.instants) == 0) + 1
-    if not len(repeats):
-        return line
-    differ = ~np.isclose(line.values[repeats], line.values[repeats - 1], 0, 0, equal_nan=True)
-    if rule is None and differ.any():
-        at = repeats[differ.any(axis=1)][0]
-        (sheet, number), here = (
-            line.table.rows[line.rows[at - 1]],
-            line.table.rows[line.rows[at]][0],
-        )
-        other, remedy = (
-            (f"sheet {sheet}", pick_a_sheet(line.table.name, sheet))
-            if sheet != here
-            else (f"row {number}", "give `timezone` for a clock change")
-        )
-        raise InputError(
-            f"{line.table.place(line.rows[at])}: {line.times[at]} is also in {other}, with another "
-            f"value; remove one, or give `duplicates` first, last or mean, or {remedy}"
-        )
-    values = pd.DataFrame(line.values).groupby(line.instants).agg(rule or "first").to_numpy()
     instants, first = np.unique(line.instants, return_index=True)
-    note = f"{len(repeats):,} repeated row(s) merged"
+    if len(instants) == len(line.instants):
+        return line
+    values = merge_repeats(line.table, line.rows, line.instants, line.values, rule, line.times)
+    note = f"{len(line.instants) - len(instants):,} repeated row(s) merged"
     return replace(line, instants=instants, values=values, rows=line.rows[first], notes=(note,))
 
 
@@ -326,7 +305,7 @@ def _on_grid(line: Timeline, lengths: Ints | None, options: ReadOptions) -> Time
         f"{line.table.name}: values", span // step * len(line.names), 50 * MAX_STEPS, remedy
     )
     instants = line.instants[0] + np.arange(0, span, step)
-    source = np.searchsorted(line.instants, instants, side="right") - 1
+    source = latest(line.instants, instants)
     covered = instants < (line.instants + lasts)[source]
     values = np.where(covered[:, None], line.values[source], np.nan)
     return replace(

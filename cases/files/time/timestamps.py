@@ -9,27 +9,12 @@ import numpy as np
 from ....probability.common.arrays import Ints
 from ....probability.common.errors import InputError
 from ..tables.headers import keys
-from ..tables.stamps import (
-    DAY,
-    HOUR,
-    NO_DATE,
-    Stamp,
-    split_range,
-)
+from ..tables.stamps import DAY, HOUR, NO_DATE, Stamp, split_range
 from ..tables.table import Table
-from .columns import (
-    TimeColumns,
-    is_utc_header,
-    stamp_or_serial,
-)
+from .columns import TimeColumns, is_utc_header, stamp_or_serial
+from .date_order import days_by_order
 from .hours import read_elapsed_hours, read_times_of_day
-from .labels import (
-    Convention,
-    ParsedTimestamps,
-    header_says_end,
-    looks_like_ends,
-    parse_column,
-)
+from .labels import Convention, ParsedTimestamps, header_says_end, looks_like_ends, parse_column
 
 
 def read_clocks(table: Table, columns: TimeColumns, like: Convention) -> ParsedTimestamps:
@@ -109,12 +94,9 @@ def _matches_ends(table: Table, column: int, stamps: list[Stamp]) -> bool | None
 
 
 def _days(table: Table, column: int, stamps: list[Stamp]) -> dict[str, Ints]:
-    both = dict(zip(("dmy", "mdy"), np.array([stamp[:2] for stamp in stamps]).T, strict=True))
-    if (both["dmy"] == both["mdy"]).all():
-        return {"": both["dmy"]}
-    if possible := {order: days for order, days in both.items() if (days != NO_DATE).all()}:
+    if possible := days_by_order(stamps):
         return possible
-    first, second = sorted(int(np.argmax(days == NO_DATE)) for days in both.values())
+    first, second = sorted([stamp[order] for stamp in stamps].index(NO_DATE) for order in (0, 1))
     raise InputError(
         f"{table.place(second)}: {table.columns[column][second]!r} has day and month the other way "
         f"round from {table.columns[column][first]!r}; write all dates alike"
