@@ -2,9 +2,9 @@
 
 Time runs backward. A *run* is a stretch of on-steps, known by its last step. For each run that
 may be in progress, the profit still to come is a concave, piecewise quadratic function of the
-present output: an array with a row (left, right, value, slope, curvature) for each piece. Going
-back a step splits that function at its peak and slides the halves apart by the ramps. A run is
-dropped once another is at least as good at every output, which keeps the work linear in time.
+present output, as in `piece_kernels`. Going back a step splits that function at its peak and
+slides the halves apart by the ramps. A run is dropped once another is at least as good at every
+output, which keeps the work linear in time.
 A function with no rows stands for a run that the ramps cannot get through.
 """
 
@@ -14,10 +14,17 @@ import numpy as np
 
 from ...probability.common.arrays import Bools, Floats, Ints
 from .compiling import kernel
+from .piece_kernels import (
+    SLIVER,
+    VALUE,
+    add_profit,
+    exceeds,
+    flat,
+    maximum_within,
+    peak_of,
+    within_ramps,
+)
 from .values import IMPOSSIBLE, TIE
-
-SLIVER = 1e-9
-LEFT, RIGHT, VALUE, SLOPE, CURVATURE = range(5)
 
 
 class RunRules(NamedTuple):
@@ -147,30 +154,30 @@ def _value_runs(
         for run in range(candidates):
             end = ends[run]
             if end > step:
-                later = _slide(functions[end], unit.ramp_up, unit.ramp_down, low, high)
+                later = within_ramps(functions[end], unit.ramp_up, unit.ramp_down, low, high)
             else:
                 last = min(high, unit.shutdown_limit) if step + 1 < steps else high
-                later = _run_end(low, last, values[STOPPING, step + 1])
+                later = flat(low, last, values[STOPPING, step + 1])
             functions[end] = unit.pieces
             if not len(later):
                 continue
-            new = _add_profit(later, unit.pieces, margin[step], fuel_weight[step])
+            new = add_profit(later, unit.pieces, margin[step], fuel_weight[step])
             if unit.terms.shape[1]:
-                new = _add_profit(new, unit.terms[step], 0.0, -1.0)
+                new = add_profit(new, unit.terms[step], 0.0, -1.0)
             # A shorter run can displace a longer one only once it meets the minimum up time.
             while (
                 live
                 and end - step >= unit.min_up - 1
-                and _exceeds(new, functions[ends[live - 1]], TIE)
+                and exceeds(new, functions[ends[live - 1]], TIE)
             ):
                 live -= 1
                 functions[ends[live]] = unit.pieces
-            if not (live and _exceeds(functions[ends[live - 1]], new, -TIE)):
+            if not (live and exceeds(functions[ends[live - 1]], new, -TIE)):
                 functions[end], ends[live] = new, end
                 live += 1
         for end in ends[:live]:
             if end - step >= unit.min_up - 1 or end == steps - 1:
-                value = _best_within(functions[end], low, unit.startup_limit)
+                value = maximum_within(functions[end], low, unit.startup_limit)
                 if value > values[STARTING, step] + TIE:
                     values[STARTING, step], choices[STARTING, step] = value, end
         close_step(unit, values, choices, step)
@@ -179,7 +186,7 @@ def _value_runs(
     low, high = _first_window(unit)
     for end in ends[:live]:
         if end + 1 >= min(unit.initial_hold, steps):
-            value = _best_within(functions[end], low, high)
+            value = maximum_within(functions[end], low, high)
             if value > continuing + TIE:
                 continuing, last_step = value, end
     return continuing, last_step
@@ -210,14 +217,14 @@ def best_outputs(unit: RunRules, margin: Floats, fuel_weight: Floats, on: Bools)
         if on[step]:
             low, high = unit.minimum[step], unit.p_max[step]
             if step + 1 < steps and on[step + 1]:
-                function = _slide(function, unit.ramp_up, unit.ramp_down, low, high)
+                function = within_ramps(function, unit.ramp_up, unit.ramp_down, low, high)
             else:
                 last = min(high, unit.shutdown_limit) if step + 1 < steps else high
-                function = _run_end(low, last, 0.0)
-            function = _add_profit(function, unit.pieces, margin[step], fuel_weight[step])
+                function = flat(low, last, 0.0)
+            function = add_profit(function, unit.pieces, margin[step], fuel_weight[step])
             if unit.terms.shape[1]:
-                function = _add_profit(function, unit.terms[step], 0.0, -1.0)
-            outputs[step] = _peak(function)
+                function = add_profit(function, unit.terms[step], 0.0, -1.0)
+            outputs[step] = peak_of(function)
     for step in range(steps):
         if step == 0 and unit.initially_on:
             low, high = _first_window(unit)
@@ -238,13 +245,13 @@ def step_back(
     weights: tuple[float, float],
 ) -> tuple[Floats, float]:
     """One step of `_value_runs`, from Python: a function that peaks at 0, and what it lacks."""
-    function = _slide(later, ramps[0], ramps[1], bounds[0], bounds[1])
+    function = within_ramps(later, ramps[0], ramps[1], bounds[0], bounds[1])
     if not len(function):
         return function, IMPOSSIBLE
-    function = _add_profit(function, costs[0], weights[0], weights[1])
+    function = add_profit(function, costs[0], weights[0], weights[1])
     if len(costs[1]):
-        function = _add_profit(function, costs[1], 0.0, -1.0)
-    lift = _best_within(function, 0.0, np.inf)
+        function = add_profit(function, costs[1], 0.0, -1.0)
+    lift = maximum_within(function, 0.0, np.inf)
     for piece in range(len(function)):
         function[piece, VALUE] -= lift
     return function, lift
@@ -252,130 +259,15 @@ def step_back(
 
 @kernel(lambda *_: 10)
 def best_within(function: Floats, low: float, high: float) -> float:
-    return float(_best_within(function, low, high))
+    return float(maximum_within(function, low, high))
 
 
 @kernel(lambda *_: 20)
 def are_alike(first: Floats, second: Floats, tolerance: float) -> bool:
-    return bool(_exceeds(first, second, -tolerance) and _exceeds(second, first, -tolerance))
+    return bool(exceeds(first, second, -tolerance) and exceeds(second, first, -tolerance))
 
 
 def _first_window(unit: RunRules) -> tuple[float, float]:
     if np.isnan(unit.initial_output):
         return 0.0, np.inf
     return unit.initial_output - unit.ramp_down, unit.initial_output + unit.ramp_up
-
-
-def _run_end(low: float, high: float, stopping: float) -> Floats:
-    """What follows a run's last step, for the outputs from which it may end."""
-    function = np.empty((1 if low <= high + SLIVER else 0, 5))
-    if len(function):
-        _set(function, 0, low, max(low, high), (stopping, 0.0, 0.0))
-    return function
-
-
-def _at(function: Floats, piece: int, x: float) -> tuple[float, float, float]:
-    """The value, slope and curvature of one piece at ``x``."""
-    d, slope = x - function[piece, LEFT], function[piece, SLOPE]
-    curvature = function[piece, CURVATURE]
-    return (
-        function[piece, VALUE] + d * (slope + curvature * d),
-        slope + 2 * curvature * d,
-        curvature,
-    )
-
-
-def _set(
-    function: Floats, piece: int, left: float, right: float, shape: tuple[float, float, float]
-) -> None:
-    function[piece, LEFT], function[piece, RIGHT] = left, right
-    function[piece, VALUE], function[piece, SLOPE], function[piece, CURVATURE] = shape
-
-
-def _peak(function: Floats) -> float:
-    for piece in range(len(function)):
-        left, slope = float(function[piece, LEFT]), float(function[piece, SLOPE])
-        if slope <= 0:
-            return left
-        if _at(function, piece, function[piece, RIGHT])[1] < 0:
-            return left - slope / (2 * float(function[piece, CURVATURE]))
-    return float(function[-1, RIGHT])
-
-
-def _best_within(function: Floats, low: float, high: float) -> float:
-    if low > function[-1, RIGHT] + 100 * SLIVER or high < function[0, LEFT] - 100 * SLIVER:
-        return IMPOSSIBLE
-    x, piece = min(max(_peak(function), low), high), 0
-    while piece + 1 < len(function) and function[piece, RIGHT] < x:
-        piece += 1
-    return float(_at(function, piece, x)[0])
-
-
-def _slide(function: Floats, up: float, down: float, p_min: float, p_max: float) -> Floats:
-    """The best value within a ramp of each output from ``p_min`` to ``p_max``."""
-    peak = _peak(function)
-    slid, count = np.empty((len(function) + 2, 5)), 0
-    for piece in range(len(function)):
-        left = max(function[piece, LEFT] - up, p_min)
-        right = min(min(function[piece, RIGHT], peak) - up, p_max)
-        if right - left > SLIVER:
-            _set(slid, count, left, right, _at(function, piece, left + up))
-            count += 1
-    left, right = max(peak - up, p_min), min(peak + down, p_max)
-    if right - left > SLIVER:
-        _set(slid, count, left, right, (_best_within(function, peak, peak), 0.0, 0.0))
-        count += 1
-    for piece in range(len(function)):
-        left = max(max(function[piece, LEFT], peak) + down, p_min)
-        right = min(function[piece, RIGHT] + down, p_max)
-        if right - left > SLIVER:
-            _set(slid, count, left, right, _at(function, piece, left - down))
-            count += 1
-    if count == 0:  # One output is left, or none.
-        left = min(max(function[0, LEFT] - up, p_min), p_max)
-        value = _best_within(function, left - down, left + up)
-        _set(slid, 0, left, left, (value, 0.0, 0.0))
-        count = int(value > IMPOSSIBLE / 2 and p_min <= p_max + SLIVER)
-    return slid[:count]
-
-
-def _add_profit(function: Floats, fuel: Floats, margin: float, scale: float) -> Floats:
-    total, count = np.empty((len(function) + len(fuel), 5)), 0
-    i, j, left = 0, 0, function[0, LEFT]
-    while i < len(function):
-        while j + 1 < len(fuel) and fuel[j, RIGHT] <= left + SLIVER:
-            j += 1
-        right = (
-            function[i, RIGHT] if j + 1 == len(fuel) else min(function[i, RIGHT], fuel[j, RIGHT])
-        )
-        later, cost = _at(function, i, left), _at(fuel, j, left)
-        value, slope = (
-            later[0] + margin * left - scale * cost[0],
-            later[1] + margin - scale * cost[1],
-        )
-        _set(total, count, left, right, (value, slope, later[2] - scale * cost[2]))
-        i += function[i, RIGHT] <= right + SLIVER
-        count, left = count + 1, right
-    return total[:count]
-
-
-def _exceeds(first: Floats, second: Floats, margin: float) -> bool:
-    """Whether ``first`` is at least ``margin`` above ``second`` wherever that is defined."""
-    if first[-1, RIGHT] < second[-1, RIGHT] - SLIVER:
-        return False
-    if first[0, LEFT] > second[0, LEFT] + SLIVER:
-        return False
-    i, j, left = 0, 0, second[0, LEFT]
-    while i + 1 < len(first) and first[i, RIGHT] <= left + SLIVER:
-        i += 1
-    while i < len(first) and j < len(second):
-        right = min(first[i, RIGHT], second[j, RIGHT])
-        a, b, width = _at(first, i, left), _at(second, j, left), right - left
-        gap, slope, curvature = a[0] - b[0], a[1] - b[1], a[2] - b[2]
-        lowest = min(max(-slope / (2 * curvature), 0.0), width) if curvature > 0 else width
-        if min(gap, gap + lowest * (slope + curvature * lowest)) < margin:
-            return False
-        i += first[i, RIGHT] <= right + SLIVER
-        j += second[j, RIGHT] <= right + SLIVER
-        left = right
-    return True
