@@ -228,3 +228,10 @@ def test_the_column_flags_may_be_repeated_and_the_date_flags_apply(cli, write, t
     command += ["--carbon-prices", quotes, "--carbon-column", "EU", "--carbon-column", "Settle"]
     result = cli(*command).json
     assert (result["fuel_cost"], result["carbon_cost"]) == (1000 * (30 * 2 + 66 * 3), 9600 * 3)
+
+
+def test_a_flag_for_the_repeated_hour_is_read_in_the_first_column():
+    power = pd.Series(5.0, pd.date_range("2024-11-03", periods=4, freq="h", tz="America/Chicago"))
+    times = [f"2024-11-03 0{hour}:00" for hour in (0, 1, 1, 2)]
+    gas = pd.DataFrame({"DSTFlag": list("NYNN"), "time": times, "price": [1, 3, 2, 4]})
+    assert [row.fuel_price for row in read_fuel_prices(gas, power).rows] == [1, 2, 3, 4]

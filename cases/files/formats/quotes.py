@@ -141,7 +141,7 @@ def held_prices(
     headers = [re.sub("(?i)^from$", "start", header) for header in table.headers]  # Not a span.
     table = replace(table.select(rows), headers=headers)
     grace = 0 if is_reserve else LONG_WEEKEND - DAY
-    when = [*time.read, *filter(None, [time.repeat])]
+    when = time.read if time.repeat is None else [*time.read, time.repeat]
     # Times are slow to read, so they are kept for other columns that fill the same rows.
     if (filled := tuple(rows)) not in located:
         located[filled], _ = steps.read_intervals(
