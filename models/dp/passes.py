@@ -61,7 +61,7 @@ def _moves(chain: Chain, width: int) -> Moves:
     for move, at in number.items():
         if is_tree:
             before, after = move.matrix.nonzero()
-            parents[at, after], shares[at, after] = before, move.matrix[before, after]
+            parents[at, after], shares[at, after] = before, np.asarray(move.matrix[before, after])
         else:
             matrices[at, : move.matrix.shape[1], : move.matrix.shape[0]] = move.matrix.T
     return Moves(
