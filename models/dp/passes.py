@@ -61,9 +61,10 @@ def _moves(chain: Chain, width: int) -> Moves:
     for move, at in number.items():
         if is_tree:
             before, after = move.matrix.nonzero()
-            parents[at, after], shares[at, after] = before, np.asarray(move.matrix[before, after])
+            parents[at, after], shares[at, after] = before, move.matrix[before, after]
         else:
-            matrices[at, : move.matrix.shape[1], : move.matrix.shape[0]] = move.matrix.T
+            matrix = np.asarray(move.matrix).T
+            matrices[at, : matrix.shape[0], : matrix.shape[1]] = matrix
     return Moves(
         np.array([number[move] for move in chain], dtype=np.intp), matrices, parents, shares
     )
