@@ -1,6 +1,5 @@
 """The interface for rules that are added to the MILP. Importing it does not load Pyomo."""
 
-import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
 from typing import Any, ClassVar
@@ -89,6 +88,6 @@ class Block(ABC):
         """A subclass may change the rule, so it does not inherit this."""
         return bool(vars(type(self)).get("_known_to_dp"))
 
-    def _max_starts(self, unit: Unit) -> float:
-        """The limit on starts that the DP is to keep for this block."""
-        return math.inf
+    def _limits(self, unit: Unit) -> Mapping[str, float]:
+        """The limits that the DP is to keep for this block, in the form of the unit's own."""
+        return {}

@@ -10,6 +10,7 @@ from ..probability.process import ChainPrices, PriceProcess
 from .plant.conditions import Conditions, UnitConditions
 from .plant.contract import Contract
 from .plant.fleet import Fleet
+from .plant.limits import Limit, tightest
 from .plant.unit import Unit
 
 MODELS = (0, 1, 2)
@@ -51,6 +52,10 @@ class Problem:
         if not self.conditions:
             return UnitConditions.silent(self.prices.steps)
         return self.conditions.for_unit(unit.name, self.prices.steps)
+
+    def limits_of(self, unit: Unit, with_blocks: bool = True) -> tuple[Limit, ...]:
+        added = [block._limits(unit) for block in self.blocks or ()] if with_blocks else []
+        return tightest([unit._limits, *added], range(self.horizon), self.prices.step_hours)
 
     def without_adders(self) -> Problem:
         """Perfect foresight keeps the limits, and needs nothing to steer it."""

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable
 from concurrent.futures import Executor
 from contextlib import nullcontext, suppress
@@ -21,6 +20,7 @@ from .plan import Plan, flag_hindsight
 from .plant.conditions import Conditions
 from .plant.contract import Contract
 from .plant.fleet import Fleet
+from .plant.limits import COUNTED
 from .plant.unit import Unit
 from .problem import DEFAULT_SEGMENTS, Problem
 from .solver_options import SolverOptions
@@ -124,9 +124,9 @@ def solve(
 def _with_the_dps_findings(plan: Plan, problem: Problem, explain: bool, dp_applies: bool) -> Plan:
     """Opportunity costs and advantages come from the DP, even for the MILP's plan."""
     limited = {
-        unit.name: {"opportunity_cost": dict.fromkeys(("start", "run_hour"))}
+        unit.name: {"opportunity_cost": dict.fromkeys(COUNTED)}
         for unit in problem.fleet
-        if unit._has_limits or any(b._max_starts(unit) < math.inf for b in problem.blocks or ())
+        if problem.limits_of(unit)
     }
     found: dict[str, dict[str, Any]] = dict(limited)
     if dp_applies and (limited or explain):

@@ -263,7 +263,7 @@ def _policies(plan: Plan) -> list[Section]:
         text += " A running unit's line is for its lowest output."
     if any(unit.unit.start_notice or unit.unit.start_profile for unit in plan.units):
         text += " For a unit that is off and needs notice, the line is for ordering a start."
-    if any(unit.unit._has_limits for unit in plan.units):
+    if any(unit.unit._limits for unit in plan.units):
         text += " With a limit, they are for the most that can be left of it."
     if len(shown) < len(doubt):
         text += f" These are the {len(shown)} units whose commitment depends most on prices."

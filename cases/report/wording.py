@@ -172,14 +172,11 @@ def _reserve_rows(plan: Plan) -> list[list[str]]:
 
 def _limit_rows(plan: Plan) -> Iterator[list[str]]:
     for unit, accounts in zip(plan.units, plan._accounts, strict=True):
-        caps = [block._max_starts(unit.unit) for block in plan.problem.blocks or ()]
-        own = [np.inf if x is None else x for x in (unit.unit.max_starts, unit.unit.max_run_hours)]
-        limits = {"start": min([own[0], *caps]), "run_hour": own[1]}
-        for name, cost in (unit.opportunity_cost or {}).items():
-            if limits[name] < np.inf:
-                figures = (f"{round(x, 2):,g}" for x in (limits[name], accounts[f"{name}s"].sum()))
-                what = f"{name}s".replace("_", " ")
-                yield [unit.name, what, *figures, "" if cost is None else figure(cost)]
+        costs = unit.opportunity_cost or {}
+        for name, most, *_ in plan.problem.limits_of(unit.unit) if costs else ():
+            figures = (f"{round(x, 2):,g}" for x in (most, accounts[f"{name}s"].sum()))
+            what, cost = f"{name}s".replace("_", " "), costs[name]
+            yield [unit.name, what, *figures, "" if cost is None else figure(cost)]
 
 
 def parts_rows(plan: Plan) -> Rows:

@@ -128,7 +128,7 @@ def _history(unit: Unit, step_hours: float, on: Bools, policy: Policy | None) ->
         planned = steps_to_next_on(on) if policy is None else policy.planned_starts
         due = steps_until_start(unit, step_hours, step, planned)
         last_due = np.insert(due[..., :-1], 0, _first_due(unit, step_hours), axis=-1)
-    if unit._has_limits:
+    if unit._limits:
         starts_made, steps_on = (x.cumsum(axis=-1) - x for x in (on & (hours < 0), on))
     return {
         **{"step": step, "hours": hours, "due": due, "last_due": last_due},

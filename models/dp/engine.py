@@ -6,10 +6,8 @@ from concurrent.futures import Executor
 from dataclasses import replace
 from functools import partial
 from itertools import chain
+from typing import NoReturn
 
-import numpy as np
-
-from ...probability.common.arrays import Floats
 from ...probability.common.errors import InputError, NoSolutionError, some_of
 from ...probability.common.workers import run_tasks, share_out
 from ..accounts.ledger import adders_of, book
@@ -17,14 +15,16 @@ from ..accounts.moves import all_moves
 from ..audit.gate import audited
 from ..operation.feasibility import require_feasible
 from ..operation.output_grid import OutputGrid
-from ..operation.stepped import SteppedUnit, step_unit, steps_within
+from ..operation.stepped import SteppedUnit, step_unit
 from ..plan import Plan, UnitPlan
 from ..plant.fleet import Fleet
+from ..plant.limits import COUNTED, Limit
+from ..plant.unit import Unit
 from ..policies.base import Policy
 from ..problem import Problem
 from .advantage import on_advantage
 from .compiling import sharing_allowance
-from .one_unit import Method, Solver, counts_of
+from .one_unit import Method, Solver
 
 GRID_NOTE = (
     "with ramps, output is chosen from a grid: the plan earns this profit, and a finer "
@@ -53,15 +53,10 @@ def solve_by_dp(
         _ = problem.chain  # Computed once here, and not again by every worker.
 
     units, tasks = problem.fleet.units, [problem]
-    caps = {
-        unit.name: min(
-            (block._max_starts(unit) for block in problem.blocks or ()), default=math.inf
-        )
-        for unit in units
-    }
+    limits = {unit.name: problem.limits_of(unit) for unit in units}
     if executor is not None:
         tasks = [replace(problem, fleet=Fleet(group), blocks=None) for group in share_out(units)]
-    work = partial(_solve_units, output_step, len(units), caps, values_limits, explain)
+    work = partial(_solve_units, output_step, len(units), limits, values_limits, explain)
     plans, gaps, grids = zip(*chain(*run_tasks(work, tasks, executor)), strict=True)
     notes = [GRID_NOTE] if method.model and problem.ramps else list(_grid_notes(plans, grids))
     notes += [
@@ -83,7 +78,7 @@ def method_for(problem: Problem, output_step: float | None, model: int | None = 
 def _solve_units(
     output_step: float | None,
     fleet_size: int,
-    caps: Mapping[str, float],
+    limits: Mapping[str, tuple[Limit, ...]],
     values_limits: bool,
     explain: bool,
     problem: Problem,
@@ -91,20 +86,14 @@ def _solve_units(
     """Each unit's plan and gap, and whether its grid is exact if its costs forced it onto one."""
     method, solved = method_for(problem, output_step)._replace(fleet_size=fleet_size), []
     for unit in sharing_allowance(problem.fleet.units):
-        stepped = _capped(step_unit(problem, unit), caps[unit.name])
+        stepped = step_unit(problem, unit, limits[unit.name])
         solver = method.solver(stepped)
         found = solver(stepped.limits)
         if not found.is_feasible:
-            require_feasible(problem, unit)
-            if caps[unit.name] == math.inf:
-                raise NoSolutionError(f"{unit.label} has no feasible plan under its conditions")
-            raise NoSolutionError(
-                f"{unit.label} has no feasible plan within the limit of {caps[unit.name]:g} "
-                "start(s), since its start_due, must_run or conditions need more; raise the limit"
-            )
+            _refuse(problem, unit, stepped.limits)
         adders = _adders(problem, stepped, found.policy)
         plan = UnitPlan(stepped.unit, found.value + adders, found.policy, adders=adders)
-        if values_limits and (unit._has_limits or caps[unit.name] < math.inf):
+        if values_limits and stepped.limits:
             plan = replace(
                 plan, opportunity_cost=_opportunity_costs(problem, solver, stepped, plan)
             )
@@ -114,9 +103,16 @@ def _solve_units(
     return solved
 
 
-def _capped(unit: SteppedUnit, max_starts: float) -> SteppedUnit:
-    is_tighter = max_starts < unit.limits[0]
-    return replace(unit, limits=np.array([max_starts, unit.limits[1]])) if is_tighter else unit
+def _refuse(problem: Problem, unit: Unit, limits: tuple[Limit, ...]) -> NoReturn:
+    """If the unit's own rules leave it a plan, then a block's limit is in the way."""
+    require_feasible(problem, unit)
+    for limit in set(limits) - set(problem.limits_of(unit, with_blocks=False)):
+        raise NoSolutionError(
+            f"{unit.label} has no feasible plan within the limit of {limit.most:g} "
+            f"{limit.counted}(s), since its start_due, must_run or conditions need more; "
+            "raise the limit"
+        )
+    raise NoSolutionError(f"{unit.label} has no feasible plan under its conditions")
 
 
 def _adders(problem: Problem, unit: SteppedUnit, policy: Policy) -> float:
@@ -129,29 +125,24 @@ def _opportunity_costs(
     problem: Problem, solver: Solver, unit: SteppedUnit, plan: UnitPlan
 ) -> dict[str, float | None]:
     """The profit lost with one start, or one hour, fewer. None with no limit, or no such plan."""
-    used = np.full(2, unit.horizon) if plan.schedule is None else counts_of(unit, plan.schedule)
-    max_starts, max_steps = unit.limits
 
-    def lost(limit: float, tighter: Floats) -> float | None:
-        if limit == math.inf or tighter.min() < 0:
+    def lost(limit: Limit) -> float | None:
+        tighter = tuple(own.less(1) if own is limit else own for own in unit.limits)
+        if limit.less(1).allowed < 0:
             return None
-        if (used <= tighter).all() or not any(replace(unit, limits=tighter).limits_can_bind):
+        is_kept = plan.schedule is not None and unit.keeps(tighter, plan.schedule)
+        if is_kept or not replace(unit, limits=tighter).binding_limits:
             return 0.0
         found = solver(tighter)
         if not found.is_feasible:
             return None
-        starts, hours = (None if x == math.inf else x for x in tighter * (1, unit.step_hours))
-        held = unit.unit._with(max_starts=starts, max_run_hours=hours)
+        held = unit.unit._with(**{COUNTED[own.counted]: own.allowed * own.each for own in tighter})
         other = UnitPlan(held, found.value + _adders(problem, unit, found.policy), found.policy)
         alone = replace(problem, fleet=Fleet([held]), blocks=None)
         audited(Plan(alone, "dp", (other,)), "the plan behind an opportunity cost")
         return plan.expected_profit - other.expected_profit
 
-    fewer_steps = steps_within((unit.unit.max_run_hours or 0) - 1, unit.step_hours)
-    return {
-        "start": lost(max_starts, np.array([max_starts - 1, max_steps])),
-        "run_hour": lost(max_steps, np.array([max_starts, fewer_steps])),
-    }
+    return dict.fromkeys(COUNTED) | {limit.counted: lost(limit) for limit in unit.limits}
 
 
 def _is_grid_exact(method: Method, unit: SteppedUnit) -> bool | None:

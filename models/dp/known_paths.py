@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
@@ -13,7 +14,7 @@ from ...probability.scenarios import known_prices
 from ..operation.stepped import SteppedUnit
 from . import ramped_exact
 from .compiling import sharing_allowance
-from .one_unit import Method, counts_of, layout_of
+from .one_unit import Method, layout_of
 from .passes import Columns, backward
 
 DECISIONS_AT_ONCE = 50_000_000
@@ -44,7 +45,7 @@ def solve_paths(
         found = Schedules(*ramped_exact.solve_paths(unit, prices, with_output))
     else:
         found = Schedules.joined(_by_backward_pass(unit, prices, output_step, with_output))
-    for path in sharing_allowance(np.flatnonzero((counts_of(unit, found.on) > unit.limits).any(1))):
+    for path in sharing_allowance(np.flatnonzero(~unit.keeps(unit.limits, found.on))):
         known = known_prices(prices[path], step_hours=unit.step_hours)
         limited = Method(known, 0, unit.ramps_can_bind, output_step).solve(unit)
         assert limited.policy.fixed is not None
@@ -61,8 +62,8 @@ def hindsight(unit: SteppedUnit, prices: Floats, output_step: float | None = Non
 def _by_backward_pass(
     unit: SteppedUnit, prices: Floats, output_step: float | None, with_output: bool
 ) -> Iterator[Schedules]:
-    counts = np.where(unit.limits_can_bind, unit.limits + 1, 1).prod()
-    is_counted = bool(counts <= FEW_COUNTS and not unit.ramps_can_bind)
+    counts = math.prod(limit.allowed + 1 for limit in unit.binding_limits)
+    is_counted = counts <= FEW_COUNTS and not unit.ramps_can_bind
     layout, steps = layout_of(unit, output_step, True, is_counted), np.arange(unit.steps)
     size = 1 + DECISIONS_AT_ONCE // (len(layout.state) * unit.steps)
     for first in range(0, len(prices), size):

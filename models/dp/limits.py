@@ -1,4 +1,4 @@
-"""The best schedule within limits on starts and on steps on.
+"""The best schedule within one limit, or two.
 
 Counting both in every state would be exact, but a year has too many states. So each limit is first
 given a price, at which the best path with no limits bounds the optimum from above (a Lagrangian
@@ -9,6 +9,7 @@ See J. E. Beasley and N. Christofides (1989), "An algorithm for the resource con
 path problem", Networks 19(4).
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -44,22 +45,26 @@ class Limited(NamedTuple):
 
 
 class LimitedPaths:
-    """One unit's schedules, to be searched within any limits."""
+    """One unit's schedules, to be searched within any counts for its limits."""
 
     def __init__(self, scheduler: Scheduler) -> None:
-        self._unit, self._network = scheduler.unit, network_of(scheduler)
+        self._unit, network = scheduler.unit, network_of(scheduler)
+        # The kernels count two things, so a single limit is given an idle partner.
+        self._idle = 2 - len(self._unit.limits)
+        self._network = network._replace(uses=np.pad(network.uses, [(0, 0), (self._idle, 0)]))
         self._nodes = len(self._network.first_arc) - 1
         #: Paths found so far. Each is a cut on the bound, whatever the limits are.
         self._paths: list[Ints] = []
 
-    def best(self, limits: Floats) -> Limited:
+    def best(self, allowed: Sequence[float]) -> Limited:
+        limits = self._padded(allowed)
         steps, is_counted = self._unit.steps, limits < self._unit.steps
         most = np.where(is_counted, limits, 0).astype(np.intp)
         is_small = self._nodes * (most + 1.0).prod() <= FEW_CELLS
         to_go, path = self._best_at(np.zeros(2))
         if to_go[0] == -np.inf:
             return self._limited(path[:0])
-        relaxed = Relaxation(np.zeros(2), np.zeros((1, 2))) if is_small else self.relax(limits)
+        relaxed = Relaxation(np.zeros(2), np.zeros((1, 2))) if is_small else self._relax(limits)
         to_go, _ = self._best_at(relaxed.prices)
         bound = to_go[0] + relaxed.prices @ most
 
@@ -94,7 +99,14 @@ class LimitedPaths:
             )
         return found._replace(gap=float(bound - found.value))
 
-    def relax(self, limits: Floats) -> Relaxation:
+    def prices(self, allowed: Sequence[float]) -> Floats:
+        """For each limit, the price that holds a schedule to it."""
+        return self._relax(self._padded(allowed)).prices[self._idle :]
+
+    def _padded(self, allowed: Sequence[float]) -> Floats:
+        return np.array([*[np.inf] * self._idle, *allowed])
+
+    def _relax(self, limits: Floats) -> Relaxation:
         """Kelley's cutting planes: the lowest bound that the paths so far allow, then its path."""
         from scipy.optimize import linprog
 

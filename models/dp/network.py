@@ -22,7 +22,7 @@ class Network(NamedTuple):
     steps: Ints
     gains: Floats
     is_on: Bools
-    #: Arcs by 2: the starts and the steps on that each one takes from the limits.
+    #: Arcs by limits: what each one takes.
     uses: Ints
 
 

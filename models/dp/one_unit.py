@@ -9,7 +9,6 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from ...probability.chain import chain_probabilities
-from ...probability.common.arrays import Bools, Floats
 from ...probability.common.limits import MAX_TABLE_CELLS, require_room
 from ...probability.process import PriceProcess
 from ...probability.scenarios import known_prices
@@ -17,6 +16,7 @@ from ..operation.graph import TOO_MANY_STATES, StateGraph
 from ..operation.layout import Layout
 from ..operation.output_grid import OutputGrid
 from ..operation.stepped import SteppedUnit
+from ..plant.limits import Limit
 from ..policies.base import Policy
 from .limits import LimitedPaths
 from .passes import Columns, DecisionTable, backward
@@ -42,8 +42,8 @@ class UnitOptimum(NamedTuple):
         return self.value > IMPOSSIBLE / 2
 
 
-#: Gives one unit's optimum within any limits on starts and steps on.
-Solver: TypeAlias = Callable[[Floats], UnitOptimum]
+#: Gives one unit's optimum within its own limits, or the same with other amounts.
+Solver: TypeAlias = Callable[[tuple[Limit, ...]], UnitOptimum]
 
 
 class Method(NamedTuple):
@@ -133,20 +133,13 @@ class ScheduleSolver:
         self._scheduler, self._free = scheduler, UnitOptimum(*scheduler.best())
         self._paths: LimitedPaths | None = None
 
-    def __call__(self, limits: Floats) -> UnitOptimum:
+    def __call__(self, limits: tuple[Limit, ...]) -> UnitOptimum:
         unit, free = self._scheduler.unit, self._free
-        if min(limits.tolist()) >= unit.steps or not free.is_feasible:
-            return free
-        if (counts_of(unit, np.asarray(free.policy.schedule)) <= limits).all():
+        if not (limits and free.is_feasible) or unit.keeps(
+            limits, np.asarray(free.policy.schedule)
+        ):
             return free
 
         self._paths = self._paths or LimitedPaths(self._scheduler)
-        value, on, gap = self._paths.best(limits)
+        value, on, gap = self._paths.best([limit.allowed for limit in limits])
         return UnitOptimum(value, self._scheduler.dispatch(on) if len(on) else free.policy, gap)
-
-
-def counts_of(unit: SteppedUnit, on: Bools) -> Floats:
-    """Along the last axis, a schedule's starts and steps on within the horizon."""
-    on = on[..., : unit.horizon]
-    starts = (on[..., 1:] > on[..., :-1]).sum(axis=-1) + (on[..., 0] > unit.initially_on)
-    return np.stack([starts, on.sum(axis=-1)], axis=-1)

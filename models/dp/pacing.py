@@ -26,25 +26,22 @@ class Pacing:
 
     def __init__(self, history: Problem | None, unit: Unit, steps: int) -> None:
         self._history, self._unit, self._steps = history, unit, steps
-        self._is_paced = np.array(
-            [
-                unit.max_starts is not None and unit.start_adder is None,
-                unit.max_run_hours is not None and unit.run_hour_adder is None,
-            ]
-        )
+        self._is_paced = [getattr(unit, f"{counted}_adder") is None for counted in unit._limits]
         self._week, self._adders = -1, dict[int, Floats]()
 
     def steered(self, unit: SteppedUnit, step: int, strategy: int) -> SteppedUnit:
         """``unit``, whose limits are what a strategy has left at ``step``, with its adders."""
-        if self._history is None or not self._is_paced.any():
+        if self._history is None or not any(self._is_paced):
             return unit
         # An hour's grace, for a week with a clock change.
         if (week := int((step * unit.step_hours + 1) // WEEK)) != self._week:
             self._week, self._adders = week, {}
             self._past, self._past_steps = self._past_year(self._history, step)
         if strategy not in self._adders:
-            pace = unit.limits * self._past_steps / (self._steps - step)
-            self._adders[strategy] = self._past.relax(np.where(self._is_paced, pace, np.inf)).prices
+            pace = np.array([limit.allowed for limit in unit.limits]) * self._past_steps
+            pace = np.where(self._is_paced, pace / (self._steps - step), np.inf)
+            self._adders[strategy] = adders = np.zeros(2)
+            adders[[limit.column for limit in unit.limits]] = self._past.prices(pace.tolist())
         return replace(unit, adders=unit.adders + self._adders[strategy])
 
     def _past_year(self, history: Problem, step: int) -> tuple[LimitedPaths, int]:

@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
+from operator import add, le
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -25,16 +26,15 @@ _LIFTED: dict[str, Any] = {
 
 
 class Reach(NamedTuple):
-    """The outputs at which a state can be reached, and the starts and steps on that that takes."""
+    """The outputs at which a state can be reached, and what that takes of each limit."""
 
     low: float
     high: float
-    starts: int
-    steps_on: int
+    used: tuple[int, ...]
 
     def covers(self, other: "Reach") -> bool:
         is_wider = self.low <= other.low and self.high >= other.high
-        return is_wider and self.starts <= other.starts and self.steps_on <= other.steps_on
+        return is_wider and all(map(le, self.used, other.used))
 
 
 def require_feasible(problem: Problem, unit: Unit) -> None:
@@ -87,7 +87,7 @@ def _first_dead_end(unit: SteppedUnit) -> int | None:
     """Track every way to reach each state, but those that another one covers."""
     graph, initial = StateGraph(unit), unit.initial_output
     low, high = (-math.inf, math.inf) if math.isnan(initial) else (initial, initial)
-    reached = {0: [Reach(low, high, 0, 0)]}
+    reached = {0: [Reach(low, high, (0,) * len(unit.binding_limits))]}
     for step in range(unit.steps):
         before, reached = reached, defaultdict(list)
         for target, way in _onward(graph, step, before):
@@ -103,10 +103,11 @@ def _onward(
 ) -> Iterator[tuple[int, Reach]]:
     unit = graph.unit
     floor, cap = float(unit.minimum[step]), float(unit.p_max[step])
-    uses, (max_starts, max_steps) = (graph.counted * unit.limits_can_bind).tolist(), unit.limits
+    uses = graph.counted[:, np.flatnonzero(unit.limits_can_bind)].tolist()
+    allowed = [limit.allowed for limit in unit.binding_limits]
     for state, ways in reached.items():
         for choice, target, _ in graph.edges(step, state):
-            starts, steps_on = uses[graph.kinds[choice, state]]
+            takes = uses[graph.kinds[choice, state]]
             for last in ways:
                 if not graph.is_on[target]:
                     low, high = 0.0, 0.0 if last.low <= unit.shutdown_limit + POWER_SLACK else -1.0
@@ -117,10 +118,6 @@ def _onward(
                     )
                 else:
                     low, high = floor, min(cap, unit.startup_limit)
-                way = Reach(low, high, last.starts + starts, last.steps_on + steps_on)
-                if (
-                    low <= high + POWER_SLACK
-                    and way.starts <= max_starts
-                    and way.steps_on <= max_steps
-                ):
-                    yield target, way
+                used = tuple(map(add, last.used, takes))
+                if low <= high + POWER_SLACK and all(map(le, used, allowed)):
+                    yield target, Reach(low, high, used)

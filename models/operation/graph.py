@@ -8,8 +8,9 @@ from __future__ import annotations
 
 import copy
 from collections import defaultdict
-from collections.abc import Iterator
-from itertools import zip_longest
+from collections.abc import Iterator, Sequence
+from functools import cache, partial
+from itertools import compress, zip_longest
 from typing import NamedTuple
 
 import numpy as np
@@ -48,11 +49,11 @@ class StateGraph:
     uses
         For each kind of edge, the starts that it orders and the steps on that it takes.
     counted
-        The same, where they count toward the limits, which those in a look-ahead do not.
+        For each kind of edge, what it takes from each of the unit's limits.
     output
         For each state, the MW of its start or stop profile.
     used
-        For each state, the starts and steps on so far, as far as `with_counters` counts them.
+        For each state, how much of each limit is spent, as far as `with_counters` counts it.
     """
 
     def __init__(self, unit: SteppedUnit) -> None:
@@ -65,17 +66,18 @@ class StateGraph:
         self.output: Floats = np.zeros(len(number))
         if unit.unit._has_profiles:
             self.output[:] = [_profile_output(unit, state) for state in number]
-        self.used: Ints = np.zeros((len(number), 2), dtype=np.intp)
+        self.used: Ints = np.zeros((len(number), len(unit.limits)), dtype=np.intp)
 
         # Edges share their costs, so there are few kinds. Kind 0 fills the places of absent edges.
-        kinds: dict[tuple[int, bool, bool, bool], int] = {(0, False, False, False): 0}
+        kinds: dict[tuple[int, ...], int] = {(0,) * (3 + len(unit.limits)): 0}
         costs: list[Floats] = [np.full(unit.steps, np.inf)]
         choices: list[list[tuple[int, int]]] = [[] for _ in number]
+        counting = cache(partial(_counting, unit))
         for x, (source, edges) in enumerate(leaving.items()):
             for target, cost in edges:
                 orders = not source.due and (target.due > 0 or target.is_on > source.is_on)
-                for counts, is_in_time in _counting(unit, target, orders):
-                    kind = kinds.setdefault((id(cost), orders, target.is_on, counts), len(costs))
+                for counts, is_in_time in counting(orders, target.is_on, target.due):
+                    kind = kinds.setdefault((id(cost), orders, target.is_on, *counts), len(costs))
                     if kind == len(costs):
                         is_allowed = unit.may_be_on if target.is_on else unit.may_be_off
                         costs.append(np.where(is_allowed & is_in_time, cost, np.inf))
@@ -85,26 +87,27 @@ class StateGraph:
         self.kinds: Ints = edges_by_choice[..., 1].copy()
         self.costs: Floats = np.column_stack(costs)
         self.uses: Ints = np.array([kind[1:3] for kind in kinds], dtype=np.intp)
-        self.counted: Ints = self.uses * [kind[3:] for kind in kinds]
+        self.counted: Ints = np.array([kind[3:] for kind in kinds], dtype=np.intp)
 
     def __len__(self) -> int:
         return len(self.is_on)
 
     def with_counters(self) -> StateGraph:
-        """A copy of each state for every count of starts and steps on that the limits allow."""
+        """A copy of each state for every count that the limits allow."""
         is_counted = self.unit.limits_can_bind
         if not any(is_counted):
             return self
-        sizes = (np.where(is_counted, self.unit.limits, 0) + 1).astype(int)
+        sizes = np.where(is_counted, [limit.allowed for limit in self.unit.limits], 0) + 1
         what = f"{self.unit.unit.label}: with its limits, the states"
         require_room(what, len(self) * sizes.prod(), MAX_STATES, TOO_MANY_STATES)
         counted = copy.copy(self)
         for name in ("is_on", "_steps", "due", "output", "targets", "kinds"):
             setattr(counted, name, np.tile(getattr(self, name), sizes.prod()))
-        counted.used = np.indices(sizes.tolist()).reshape(2, -1).T.repeat(len(self), axis=0)
+        counted.used = np.indices(sizes.tolist()).reshape(len(sizes), -1).T.repeat(len(self), 0)
         after = counted.used + self.counted[counted.kinds] * is_counted
         fits = (after < sizes).all(axis=-1)
-        counted.targets += len(self) * (after @ (sizes[1], 1)) * fits
+        copy_number = np.ravel_multi_index(tuple(after.T), sizes.tolist(), mode="clip").T
+        counted.targets += len(self) * copy_number * fits
         counted.kinds *= fits
         return counted
 
@@ -133,7 +136,8 @@ class StateGraph:
         """A state's own run is part of what has been used, and the initial run is all of it."""
         is_initial = self._steps == 0
         own = np.column_stack([~is_initial, np.where(is_initial, step, self._steps)])
-        own *= self.is_on[:, None] & self.unit.limits_can_bind
+        own = own[:, [limit.column for limit in self.unit.limits]] * self.is_on[:, None]
+        own *= np.array(self.unit.limits_can_bind, dtype=bool)
         agrees = np.where(is_initial[:, None], self.used == own, self.used >= own)
         return np.asarray(agrees.all(axis=1))
 
@@ -147,12 +151,22 @@ class OnOrOff(StateGraph):
         self.kinds, self.output = 2 - self.is_on[self.targets], np.zeros(2)
 
 
-def _counting(unit: SteppedUnit, target: State, orders: bool) -> list[tuple[bool, Bools | bool]]:
-    """In which steps an edge counts toward the limits. A twin that does not serves the others."""
-    if unit.horizon == unit.steps or not (orders or target.is_on) or unit.limits.min() == np.inf:
-        return [(True, True)]
-    is_within = np.arange(unit.steps) + target.due < unit.horizon
-    return [(True, is_within), (False, ~is_within)]
+def _counting(
+    unit: SteppedUnit, orders: bool, is_on: bool, due: int
+) -> list[tuple[Sequence[int], Bools | bool]]:
+    """What an edge takes from each limit, and in which steps. Each other answer has a twin edge.
+
+    A start counts in the period of its first step on, which is ``due`` steps after its order.
+    """
+    uses = np.array([(orders, is_on)[limit.column] for limit in unit.limits], dtype=np.intp)
+    if all(len(limit.period) == unit.steps for limit in compress(unit.limits, uses)):
+        return [(uses.tolist(), True)]
+    lands = np.arange(unit.steps) + due
+    is_within = [
+        (limit.period.start <= lands) & (lands < limit.period.stop) for limit in unit.limits
+    ]
+    takes = np.column_stack(is_within) * uses
+    return [(own.tolist(), (takes == own).all(axis=1)) for own in np.unique(takes, axis=0)[::-1]]
 
 
 def _profile_output(unit: SteppedUnit, state: State) -> float:

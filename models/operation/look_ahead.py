@@ -26,7 +26,8 @@ def horizons(problem: Problem, unit: Unit, joins: Sequence[int], look_ahead: int
     rules = stepped.start_stop
     look_ahead += rules.notice
     # A run that is begun must be seen to its end, or the hours might give out before it can stop.
-    least = rules.notice + _steps_to_stop(stepped) if stepped.limits_can_bind[1] else 0
+    counts_hours = any(limit.counted == "run_hour" for limit in stepped.binding_limits)
+    least = rules.notice + _steps_to_stop(stepped) if counts_hours else 0
     ends = [min(join + least, steps) for join in joins]
     if not np.isnan([conditions.available, conditions.status, conditions.minimum]).all():
         # A must-run unit also needs to see the outage that is too near for it to start.
@@ -38,7 +39,7 @@ def horizons(problem: Problem, unit: Unit, joins: Sequence[int], look_ahead: int
 
 
 def limits_needed_later(problem: Problem, unit: Unit) -> Floats:
-    """From each step on, at least the starts and steps on that being forced on can take.
+    """From each step on, at least the starts and run hours that being forced on can take.
 
     The result is steps by those two, with a last row of zeros.
     """
@@ -47,8 +48,10 @@ def limits_needed_later(problem: Problem, unit: Unit) -> Floats:
     reach = min(stepped.start_stop.min_offline + _steps_to_stop(stepped), steps)
     is_near = np.convolve(is_forced, np.ones(2 * reach + 1))[reach : reach + steps] > 0
     last_of_stretch = is_forced & ~np.append(is_forced[1:], False)
-    needs = np.column_stack([last_of_stretch, is_near]) * stepped.limits_can_bind
-    return np.vstack([needs[::-1].cumsum(axis=0)[::-1], [0, 0]]).astype(float)
+    needs = np.zeros((steps, 2))
+    for limit in stepped.binding_limits:
+        needs[:, limit.column] = limit.each * (last_of_stretch, is_near)[limit.column]
+    return np.vstack([needs[::-1].cumsum(axis=0)[::-1], [0, 0]])
 
 
 def _steps_to_stop(unit: SteppedUnit) -> int:

@@ -35,8 +35,8 @@ class RollingWindows:
         self._problem = replace(problem, conditions=problem.conditions.only(unit.name))
         self._joins, self._look_ahead = joins, look_ahead
         self._ends = horizons(self._problem, unit, joins[1:], look_ahead)
-        self._kept = limits_needed_later(self._problem, unit)
-        self._needs_none_from = int(self._kept.any(axis=1).argmin())
+        self._reserved = limits_needed_later(self._problem, unit)
+        self._needs_none_from = int(self._reserved.any(axis=1).argmin())
         # Strategies often stand alike on a day, and with no conditions so do days.
         self._window = lru_cache(maxsize=64)(self._new_window)
 
@@ -65,11 +65,13 @@ class RollingWindows:
                 None if foresees_quotes else steps,
             )
             problem = replace(problem, prices=forecast(slice(first, end)))
-            if unit._has_limits:
-                stepped = replace(stepped, limits=stepped.limits - self._kept[end])
+            if unit._limits:
+                left = tuple(x.less(self._reserved[end, x.column]) for x in stepped.limits)
+                stepped = replace(stepped, limits=left)
                 seen = steps + stepped.start_stop.notice + self._look_ahead
                 stepped = without_gain_after(stepped, problem.prices.expected_price, seen)
-            if stepped.limits.min() >= 0 and (planned := attempt(Window(problem, stepped, steps))):
+            has_enough = all(limit.allowed >= 0 for limit in stepped.limits)
+            if has_enough and (planned := attempt(Window(problem, stepped, steps))):
                 return planned
         require_feasible(replace(problem, fleet=Fleet([unit])), unit)
         raise NoSolutionError(

@@ -8,6 +8,7 @@ from functools import lru_cache
 import numpy as np
 
 from ...probability.common.arrays import Bools, Floats
+from ..plant.limits import Limit
 from ..plant.unit import Unit
 
 # Hours that differ by less than this are equal: 0.1 + 0.2 hours is not more than 0.3.
@@ -90,19 +91,20 @@ def _at_once(steps: int, min_offline: int) -> StartStop:
 
 
 def must_run_steps(
-    rules: StartStop, may_be_on: Bools, earliest: int | None, min_up: int, limits: Floats
+    rules: StartStop, may_be_on: Bools, earliest: int | None, min_up: int, limits: Sequence[Limit]
 ) -> Bools:
     """Each run starts as soon as it could last for ``min_up``, and goes on for as long as it can.
 
-    ``earliest`` is None for a unit that is on at first. ``limits`` count starts and steps on.
+    ``earliest`` is None for a unit that is on at first.
     """
     steps = len(may_be_on)
     step, running = np.arange(steps), np.zeros(steps, dtype=bool)
     next_outage = np.minimum.accumulate(np.where(may_be_on, steps, step)[::-1])[::-1]
     last_stop = np.append(np.maximum.accumulate(step * rules.may_stop), steps)
-    starts_left, steps_left = limits
+    allowed = {limit.counted: limit.allowed for limit in limits}
+    starts_left, steps_left = allowed.get("start", steps), allowed.get("run_hour", steps)
     while True:
-        stop = last_stop[np.minimum(next_outage, step + steps_left).astype(int)]
+        stop = last_stop[np.minimum(next_outage, step + steps_left)]
         start = 0
         if earliest is not None:
             fits = (

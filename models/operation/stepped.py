@@ -6,14 +6,16 @@ Both engines start from here, so the conventions on time and conditions live in 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, field, replace
+from itertools import compress
 from typing import Any, TypeVar, cast
 
 import numpy as np
 
 from ...probability.common.arrays import Bools, Floats, Ints
 from ..plant.conditions import UnitConditions
+from ..plant.limits import Limit
 from ..plant.unit import Unit
 from ..problem import Problem
 from .reserves import holds_reserves, reserve_pieces, standby_revenue
@@ -63,10 +65,10 @@ class SteppedUnit:
     stop_cost: float
     #: What non-spinning reserve earns in a step off, once the minimum down time has passed.
     standby: Floats
-    #: The most starts and the most steps on, and the adder for one of each.
-    limits: Floats
+    limits: tuple[Limit, ...]
+    #: The adder for a start, and that for a step on.
     adders: Floats
-    #: The steps that count toward the limits. Any later ones are a look-ahead.
+    #: The steps that are reported. Any later ones are a look-ahead.
     horizon: int
     reward: StepReward
     _made: dict[tuple[Hashable, ...], Any] = field(default_factory=dict, init=False, repr=False)
@@ -96,10 +98,23 @@ class SteppedUnit:
         return self.ramps_can_bind and not self.reward.is_concave
 
     @property
-    def limits_can_bind(self) -> tuple[bool, bool]:
-        max_starts, max_steps = self.limits.tolist()
-        most_starts = math.ceil(self.horizon / (self.min_up + self.start_stop.min_offline))
-        return max_starts < most_starts, max_steps < self.horizon
+    def limits_can_bind(self) -> tuple[bool, ...]:
+        steps_apart = {"start": self.min_up + self.start_stop.min_offline, "run_hour": 1}
+        return tuple(
+            limit.allowed < math.ceil(len(limit.period) / steps_apart[limit.counted])
+            for limit in self.limits
+        )
+
+    @property
+    def binding_limits(self) -> tuple[Limit, ...]:
+        return tuple(compress(self.limits, self.limits_can_bind))
+
+    def keeps(self, limits: Iterable[Limit], on: Bools) -> Bools:
+        """Whether each schedule, along the last axis, is within those limits."""
+        is_within = np.ones(on.shape[:-1], dtype=bool)
+        for limit in limits:
+            is_within &= limit.used(on, self.initially_on) <= limit.allowed
+        return is_within
 
     def start_tier(self, steps_off: Ints) -> Ints:
         return np.searchsorted(self.tier_steps, steps_off, side="right") - 1
@@ -108,7 +123,8 @@ class SteppedUnit:
         return self.start_stop.profile_output(on, self.initially_on)
 
 
-def step_unit(problem: Problem, unit: Unit) -> SteppedUnit:
+def step_unit(problem: Problem, unit: Unit, limits: tuple[Limit, ...] | None = None) -> SteppedUnit:
+    """By default its ``limits`` are its own, without those of the problem's blocks."""
     unit, conditions = problem.as_solved(unit), problem.conditions_of(unit)
     steps, step_hours = problem.prices.steps, problem.prices.step_hours
 
@@ -117,11 +133,7 @@ def step_unit(problem: Problem, unit: Unit) -> SteppedUnit:
 
     on = bool(unit.initial_hours > 0)
     hold = in_steps((unit.min_up if on else unit.min_down) - abs(unit.initial_hours))
-    min_up, max_steps = (
-        max(1, in_steps(unit.min_up)),
-        steps_within(_limit(unit.max_run_hours), step_hours),
-    )
-    limits = np.array([_limit(unit.max_starts), max_steps])
+    min_up, own_limits = max(1, in_steps(unit.min_up)), problem.limits_of(unit, with_blocks=False)
     minimum = np.fmax(conditions.minimum, unit.p_min)
     p_max = np.fmin(conditions.available, unit.p_max)
     may_be_on = (p_max >= minimum) & (conditions.available != 0) & (conditions.status != 0)
@@ -136,7 +148,8 @@ def step_unit(problem: Problem, unit: Unit) -> SteppedUnit:
     if start_stop.due is not None:
         may_be_on[: start_stop.due] = may_be_off[start_stop.due : start_stop.due + 1] = False
     if unit.must_run:
-        may_be_off &= ~must_run_steps(start_stop, may_be_on, None if on else hold, min_up, limits)
+        earliest = None if on else hold
+        may_be_off &= ~must_run_steps(start_stop, may_be_on, earliest, min_up, own_limits)
 
     after = np.array([tier.after + TIME_SLACK for tier in unit.start_costs])
     hours_off = abs(unit.initial_hours) + step_hours * np.arange(steps)
@@ -169,16 +182,11 @@ def step_unit(problem: Problem, unit: Unit) -> SteppedUnit:
         initial_tier=after[1:].searchsorted(hours_off),
         stop_cost=float(unit.shutdown_cost),
         standby=standby,
-        limits=limits,
+        limits=own_limits if limits is None else limits,
         adders=np.array([unit.start_adder or 0.0, (unit.run_hour_adder or 0.0) * step_hours]),
         horizon=problem.horizon,
         reward=reward,
     )
-
-
-def steps_within(hours: float, step_hours: float) -> float:
-    """A limit on hours rounds down, since it may not be passed."""
-    return hours if hours == math.inf else math.floor(hours / step_hours + 100 * TIME_SLACK)
 
 
 def _costs(

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 from ...probability.common.errors import refuse, warn
 from .costs import Cost, PiecewiseCost, QuadraticCost, StartTier
 from .fuel_units import split_fuel_unit
+from .limits import COUNTED
 from .unit_checks import HEAT_FIELDS, RAMP_FIELDS, RESERVES, unit_errors
 
 UPWARD_RESERVES = tuple(product for product in RESERVES if product != "regulation_down")
@@ -247,8 +248,10 @@ class Unit:
         return bool(self.start_profile or self.stop_profile)
 
     @property
-    def _has_limits(self) -> bool:
-        return self.max_starts is not None or self.max_run_hours is not None
+    def _limits(self) -> dict[str, float]:
+        """The most of each thing that it has a limit on."""
+        mosts = {counted: getattr(self, name) for counted, name in COUNTED.items()}
+        return {counted: most for counted, most in mosts.items() if most is not None}
 
 
 def _frozen(value: object) -> object:

@@ -1,7 +1,6 @@
 """A table of choices by where the unit stands and the last price, and of outputs by the next."""
 
 from collections.abc import Sequence
-from itertools import compress
 
 import numpy as np
 
@@ -74,8 +73,11 @@ class Table(Policy):
         is_state = graph.is_on[x] | (point == 0)
         x, point = x[is_state], point[is_state]
         hours, output = graph.hours_before(step)[x], np.take(points, point) * graph.is_on[x]
-        amounts = (graph.unit.limits - graph.used[x]) * (1, graph.unit.step_hours)
-        left = dict(compress(zip(LEFT, amounts.T, strict=True), graph.unit.limits_can_bind))
+        left = {
+            LEFT[limit.column]: (limit.allowed - used) * limit.each
+            for limit, used in zip(graph.unit.limits, graph.used[x].T, strict=True)
+            if limit in graph.unit.binding_limits
+        }
         return PolicyStates(layout.row_of(x, point), hours, output, left)
 
     def _row(self, step: int, state: Ints) -> Ints:

@@ -1,7 +1,6 @@
 """A limit on how often a unit starts."""
 
-import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -41,14 +40,14 @@ class StartLimit(Block):
         fleet.chosen(self.units)
 
     def fill(self, block: pyo.Block, model: pyo.ConcreteModel) -> None:
-        block.starts = pyo.ConstraintList()
+        block.starts, horizon = pyo.ConstraintList(), range(model.problem.horizon)
         for unit in model.problem.fleet:
-            if self._max_starts(unit) < math.inf:
-                for starts in totals_by_path(model, model.start, unit.name):
+            if self._limits(unit):
+                for starts in totals_by_path(model, model.start, unit.name, horizon):
                     block.starts.add(starts <= self.limit)
 
-    def _max_starts(self, unit: Unit) -> float:
-        return self.limit if self.units is None or unit.name in self.units else math.inf
+    def _limits(self, unit: Unit) -> Mapping[str, float]:
+        return {"start": self.limit} if self.units is None or unit.name in self.units else {}
 
     def check(self, plan: Plan) -> Iterator[Violation]:
         for unit, on, _ in sampled_operation(plan, self.units):

@@ -10,14 +10,17 @@ from ..nodes import ancestors
 
 def fill(block: pyo.Block, model: pyo.ConcreteModel) -> None:
     block.starts, block.run_hours = pyo.ConstraintList(), pyo.ConstraintList()
+    families = (block.starts, model.start), (block.run_hours, model.on)
     for k in model.units:
-        unit, families = model.unit[k], ((block.starts, model.start), (block.run_hours, model.on))
-        for (rows, counted), limit in zip(families, unit.limits.tolist(), strict=True):
-            for total in totals_by_path(model, counted, k) if limit < unit.horizon else ():
-                rows.add(total <= limit)
+        for limit in model.unit[k].limits:
+            rows, counted = families[limit.column]
+            if limit.allowed < len(limit.period):
+                for total in totals_by_path(model, counted, k, limit.period):
+                    rows.add(total <= limit.allowed)
 
 
-def totals_by_path(model: pyo.ConcreteModel, counted: pyo.Var, k: str) -> Iterator[Any]:
-    steps = model.problem.horizon
-    for last in (d for d in model.decisions if model.decision[d].step == steps - 1):
-        yield pyo.quicksum(counted[k, d] for d in ancestors(model.decision, last, steps))
+def totals_by_path(
+    model: pyo.ConcreteModel, counted: pyo.Var, k: str, period: range
+) -> Iterator[Any]:
+    for last in (d for d in model.decisions if model.decision[d].step == period[-1]):
+        yield pyo.quicksum(counted[k, d] for d in ancestors(model.decision, last, len(period)))
