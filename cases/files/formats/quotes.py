@@ -158,8 +158,7 @@ def held_prices(
     readings = located[filled]
     if dates is not None:
         readings = dates.applied(table, when[0], readings, steps)
-    intervals = best_fitting(table, when[0], readings, options, covers)
-    intervals = intervals[np.argsort(intervals.begin, kind="stable")]
+    intervals = best_fitting(table, when[0], readings, options, covers).in_order()
 
     # Rows that no step takes its price from may hold anything.
     parts = steps.cut_at(intervals.begin)
@@ -171,10 +170,8 @@ def held_prices(
             f"{prices.times[-1]}; give prices from {prices.times[0]} or earlier"
         )
     refuse(table.placed(errors, needed.row))
-    merged = merge_repeats(
-        table, needed.row, needed.begin, values[needed.row, None], options.get("duplicates")
-    )
-    in_force = np.append(merged, np.nan)[latest(np.unique(needed.begin), parts)]
+    needed, merged = merge_repeats(table, needed, values[:, None], options.get("duplicates"))
+    in_force = np.append(merged, np.nan)[latest(needed.begin, parts)]
     _flag_doubts(table, when[0], intervals, steps, grace, options)
     series = Series(
         quantity,

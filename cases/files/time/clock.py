@@ -1,11 +1,9 @@
-"""From clock readings to true instants: the order of day and month, and the clock changes.
+"""Which clock a series keeps: the order of day and month, and the clock changes.
 
 Nothing is assumed about where a file comes from. Each possible reading is tried, and the one that
 leaves the fewest gaps and repeats wins. So an unmarked missing or repeated hour is accepted only
 at the very hour when some region's clocks change.
 """
-
-from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -19,23 +17,23 @@ from ....probability.common.errors import InputError
 from ..tables.options import ReadOptions
 from ..tables.stamps import DAY, HOUR
 from .date_order import choose_order
+from .intervals import Intervals, intervals_of
 from .labels import ParsedTimestamps, usual_step
-from .zones import localise, named_zone, seconds_of, zone_with, zones_to_try
+from .zones import named_zone, seconds_of, zone_with, zones_to_try
 
 
 @dataclass(frozen=True, eq=False)
 class Clock:
-    """When each row's step begins, in seconds. A row is not ``real`` if its hour was skipped."""
+    """One reading of a series' times. ``rows`` has an interval for each row of its table."""
 
-    instants: Ints
-    real: Bools
+    rows: Intervals
     has_dates: bool = True
     zone: tzinfo | None = None
     shows_zone: bool = False
     notes: tuple[str, ...] = ()
-    #: Whether the clock changes at a step's "begin", its "end" or "either", or a "count" runs on.
+    #: As for `intervals_of`.
     rule: str = "begin"
-    #: The seconds by which labels run ahead of ``instants``.
+    #: The seconds by which labels run ahead of their steps.
     lead: int = 0
 
     def labels(self, instants: Ints) -> pd.Index:
@@ -61,14 +59,15 @@ def resolve_clock(
     parsed: ParsedTimestamps, blank: Bools, options: ReadOptions, first_cell: str
 ) -> Clock:
     """``blank`` marks rows with no value. ``first_cell`` names a place and date, for messages."""
-    walls, asked = parsed.walls, options.get("date_order")
-    if asked is not None and "" not in walls:
-        if asked not in walls:
+    orders, asked = list(parsed.walls), options.get("date_order")
+    if asked is not None and "" not in orders:
+        if asked not in orders:
             raise InputError(
                 f"{first_cell} begins dates that cannot all be {asked}; correct `date_order`"
             )
-        walls = {asked: walls[asked]}
-    best = {order: _most_even(parsed, wall, blank, options) for order, wall in walls.items()}
+        orders = [asked]
+    parsed = replace(parsed, whole_days=0)  # In a series, a bare date is its midnight.
+    best = {order: _most_even(parsed, order, blank, options) for order in orders}
     (_, clock), guess = choose_order(best, options, first_cell, lambda scored: -scored[0])
     if guess is None:
         return clock
@@ -76,47 +75,25 @@ def resolve_clock(
     return replace(clock, notes=(*clock.notes, f"{first} first, the order that runs evenly"))
 
 
-def instants_of(
-    parsed: ParsedTimestamps,
-    wall: Ints,
-    lead: Ints | int,
-    folds: Ints,
-    zone: tzinfo | None,
-    rule: str,
-) -> tuple[Ints, Bools]:
-    """When the step of each label begins, and whether the clock ever shows that label."""
-    if parsed.offsets is not None or zone is None:
-        offsets = 0 if parsed.offsets is None else parsed.offsets
-        return wall - lead - offsets, np.ones(len(wall), dtype=bool)
-    if rule == "count" and parsed.counted is not None:
-        midnight, _ = localise(wall - parsed.counted, folds, zone)
-        return midnight + parsed.counted - lead, np.ones(len(wall), dtype=bool)
-    begins, begin_is_real = localise(wall - lead, folds, zone)
-    if rule not in ("end", "either"):
-        return begins, begin_is_real
-    ends, end_is_real = localise(wall, folds, zone)
-    by_begin = begin_is_real & (rule == "either")
-    return np.where(by_begin, begins, ends - lead), by_begin | end_is_real
-
-
 def _most_even(
-    parsed: ParsedTimestamps, wall: Ints, blank: Bools, options: ReadOptions
+    parsed: ParsedTimestamps, order: str, blank: Bools, options: ReadOptions
 ) -> tuple[int, Clock]:
     """The fewest irregularities that any clock leaves, and the first clock to leave so few."""
     scored = []
-    for clock in _candidates(parsed, wall, options):
-        if (clock.real | blank).all():
+    for clock in _candidates(parsed, order, options):
+        if (clock.rows.is_real | blank).all():
             scored.append((_irregularities(parsed, clock, blank), clock))
             if scored[-1][0] == 0:
                 break
     return min(scored, key=lambda one: one[0])
 
 
-def _candidates(parsed: ParsedTimestamps, wall: Ints, options: ReadOptions) -> Iterator[Clock]:
-    lead = usual_step(wall) if parsed.lead is None else parsed.lead
+def _candidates(parsed: ParsedTimestamps, order: str, options: ReadOptions) -> Iterator[Clock]:
+    wall = parsed.walls[order]
+    lead = parsed.lead_at(step := usual_step(wall))
     notes = ("times mark the end of a step, and results its beginning",) if lead else ()
-    instants, real = instants_of(parsed, wall, lead, parsed.folds, None, "")
-    plain = Clock(instants, real, parsed.has_dates, notes=notes, lead=lead)
+    rows = intervals_of(parsed, order, step, None, "begin")
+    plain = Clock(rows, parsed.has_dates, notes=notes, lead=lead)
     chosen = named_zone(options.get("timezone"))
     if parsed.offsets is not None:
         shown = chosen or zone_with(wall - parsed.offsets, parsed.offsets)
@@ -131,15 +108,13 @@ def _candidates(parsed: ParsedTimestamps, wall: Ints, options: ReadOptions) -> I
             yield plain
         elif parsed.has_dates and chosen in (None, zone):
             for rule in rules:
-                instants, real = instants_of(parsed, wall, lead, parsed.folds, zone, rule)
-                yield replace(
-                    plain, instants=instants, real=real, zone=zone, notes=(*notes, note), rule=rule
-                )
+                rows = intervals_of(parsed, order, step, zone, rule)
+                yield replace(plain, rows=rows, zone=zone, notes=(*notes, note), rule=rule)
 
 
 def _irregularities(parsed: ParsedTimestamps, clock: Clock, blank: Bools) -> int:
-    instants = np.sort(clock.instants[clock.real])
+    instants = np.sort(clock.rows.begin[clock.rows.is_real])
     step = usual_step(instants)
     # Only its length shows that the last day of a count has a clock change.
     is_ragged = parsed.counted is not None and clock.wall(instants[-1:] + step)[0] % DAY != 0
-    return int((np.diff(instants) != step).sum() + (blank & clock.real).sum() + is_ragged)
+    return int((np.diff(instants) != step).sum() + (blank & clock.rows.is_real).sum() + is_ragged)

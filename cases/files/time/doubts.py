@@ -14,6 +14,7 @@ from ..tables.table import Table
 from .clock import Clock
 from .columns import TimeColumns, stamp_or_serial
 from .date_order import days_by_order
+from .intervals import Intervals
 from .labels import ParsedTimestamps, looks_like_ends, usual_step
 
 
@@ -21,7 +22,7 @@ def flag_doubts(
     table: Table, time: TimeColumns, parsed: ParsedTimestamps, clock: Clock, options: ReadOptions
 ) -> None:
     flag_rival(table, time)
-    instants = np.unique(clock.instants[clock.real])
+    instants = np.unique(clock.rows.begin[clock.rows.is_real])
     if parsed.is_unsure and not clock.lead and looks_like_ends(clock.wall(instants) % DAY):
         warn(
             f"{table.name}: {table.headers[time.read[-1]]} opens at "
@@ -38,7 +39,7 @@ def flag_doubts(
             )
     step = usual_step(instants)
     if time.clock is not None and time.date and step < DAY / 2:
-        for row in np.flatnonzero(np.diff(clock.instants) == step - DAY)[:1]:
+        for row in np.flatnonzero(np.diff(clock.rows.begin) == step - DAY)[:1]:
             warn(
                 f"{table.place(row + 1)}: the times pass midnight under one date, and are sorted "
                 "within it; if the day begins at another hour, give each row its calendar date"
@@ -73,10 +74,10 @@ def flag_rival(table: Table, time: TimeColumns) -> None:
 
 
 def require_steady_offsets(
-    table: Table, time: TimeColumns, parsed: ParsedTimestamps, clock: Clock, rows: Ints
+    table: Table, time: TimeColumns, parsed: ParsedTimestamps, intervals: Intervals
 ) -> None:
     """A true change of offset moves the clock too, and so leaves the instants even."""
-    instants, step = clock.instants[rows], usual_step(clock.instants[rows])
+    rows, instants, step = intervals.row, intervals.begin, usual_step(intervals.begin)
     if parsed.offsets is None or step > HOUR or (np.diff(np.unique(instants)) == step).all():
         return
     offsets = parsed.offsets[rows]

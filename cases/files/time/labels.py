@@ -88,6 +88,13 @@ class ParsedTimestamps:
     is_inherited: bool = False
     convention: Convention = field(default_factory=Convention)
 
+    def wall_and_days(self, order: str) -> tuple[Ints, Ints]:
+        wall = self.walls["" if "" in self.walls else order]
+        return wall, np.broadcast_to(self.whole_days, len(wall))
+
+    def lead_at(self, step: int) -> int:
+        return step if self.lead is None else self.lead
+
 
 def parse_column(
     table: Table, column: int, parse: Callable[[str], Parsed | None], wanted: str

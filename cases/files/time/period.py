@@ -14,16 +14,16 @@ from ..tables.table import Table
 from .clock import Clock
 from .columns import ENDING, TimeColumns, is_utc_header
 from .date_order import choose_order, days_by_order
+from .intervals import Intervals
 
 # A period that ends later than this is only a bound, and asks for no steps.
 MOST_DAYS_HELD = 7
 
 
-def rows_in_period(name: str, clock: Clock, options: ReadOptions) -> Ints:
-    rows = np.flatnonzero(clock.real)
-    instants = clock.instants[rows]
-    if not (kept := in_period(clock, instants, options)).any():
-        first, last = clock.labels(np.array([instants.min(), instants.max()]))
+def rows_in_period(name: str, clock: Clock, options: ReadOptions) -> Intervals:
+    rows = clock.rows[clock.rows.is_real]
+    if not (kept := in_period(clock, rows.begin, options)).any():
+        first, last = clock.labels(np.array([rows.begin.min(), rows.begin.max()]))
         raise InputError(f"{name} runs from {first} to {last}; keep `start` and `end` within that")
     return rows[kept]
 
@@ -44,8 +44,8 @@ def held_until(
 
     That is the period's end, if that is near. Otherwise it is the end that the last row states.
     """
-    row = int(np.argmax(np.where(clock.real, clock.instants, clock.instants.min())))
-    last = int(clock.instants[row])
+    rows = clock.rows[clock.rows.is_real]
+    row, last = int(rows.row[rows.begin.argmax()]), int(rows.begin.max())
     limit = last + (MOST_DAYS_HELD + 1) * DAY
     if "end" in options:
         if _bound(clock, np.array([limit]), options["end"], "`end`", options)[0] > 0:

@@ -11,6 +11,7 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -23,11 +24,10 @@ from ..tables.headers import keys
 from ..tables.options import ReadOptions
 from ..tables.stamps import DAY, HOUR
 from ..tables.table import Table
-from .clock import instants_of
 from .columns import find_time_columns
 from .date_order import choose_order, common_orders
 from .dating import with_date
-from .intervals import Intervals
+from .intervals import Intervals, intervals_of
 from .labels import Convention, ParsedTimestamps, names_hours
 from .spans import Part, split_by_form
 from .timestamps import read_clocks
@@ -135,7 +135,7 @@ class Steps:
         table, time, _ = with_date(replace(table, titles={}), time, like.date)
         parsed, header = read_clocks(table, time, like), table.headers[time.read[-1]]
         if not parsed.has_dates:
-            return replace(parsed, walls={"": self._elapsed(table, time.read[0], parsed)})
+            return self._elapsed(table, time.read[0], parsed)
         if time.rival is not None:
             message = (
                 f"has two columns of dates, {header} and {table.headers[time.rival]}; call them "
@@ -189,54 +189,51 @@ class Steps:
         series: Sequence[object],
         holds: bool,
     ) -> Intervals:
-        parsed, step = sides[0], self.file_step
-        wall, days = _wall_and_days(parsed, order)
-        if len(sides) == 1:
+        parsed, step, is_span = sides[0], self.file_step, len(sides) > 1
+        wall, days = parsed.wall_and_days(order)
+        if not is_span:
             days = _whole_days(part.sides[0], wall, days, series, step, holds)
-        lead = (step if parsed.lead is None else parsed.lead) * (days == 0)
-        begin, again = (self._begins(parsed, wall, lead, fold) for fold in (0, 1))
-        length, is_label = np.full(len(wall), parsed.length or step), days == 0
-        if len(sides) == 1:
-            length = np.where(days, self._begins(parsed, wall + days * DAY, 0, 0) - begin, length)
-        else:
-            last = part.last_walls(wall, days, *_wall_and_days(sides[1], order))
+        first, again = (self._placed(replace(parsed, whole_days=days), order, f) for f in (0, 1))
+        is_twice = first.begin != again.begin
+        if is_span:
+            last = part.last_walls(wall, days, *sides[1].wall_and_days(order))
+            ends = self._placed(replace(sides[1], walls={"": last}, lead=0, whole_days=0), "", 0)
             # A span of one step is how some markets label it, through clock changes too.
-            is_label = (last - wall == step) | ((begin != again) & (last - wall == step - HOUR))
-            is_label &= (begin - self.instants[0]) % step == 0
+            is_label = (last - wall == step) | (is_twice & (last - wall == step - HOUR))
+            is_label &= (first.begin - self.instants[0]) % step == 0
             part.require_plain_hours(is_label)
-            length = np.where(is_label, step, self._begins(sides[1], last, 0, 0) - begin)
+            end = np.where(is_label, first.begin + step, ends.begin)
+            first = replace(first, end=end, is_label=is_label, is_span=np.full(len(wall), True))
+        is_twice &= first.is_label & (not self.convention.marks_second)
+        found = _either_hour(first, again.begin, is_twice, series)
+        return replace(found, row=np.array(part.rows)[found.row])
 
-        is_twice = (begin != again) & is_label & (not self.convention.marks_second)
-        at, begin = _either_hour(begin, again, is_twice, series)
-        rows, is_span = np.array(part.rows)[at], np.full(len(at), len(sides) > 1)
-        return Intervals(rows, begin, begin + length[at], wall[at], is_label[at], is_span)
-
-    def _begins(self, parsed: ParsedTimestamps, wall: Ints, lead: Ints | int, fold: int) -> Ints:
+    def _placed(self, parsed: ParsedTimestamps, order: str, fold: int) -> Intervals:
         """With ``fold`` for the rows that do not say which of autumn's two hours they mean."""
-        like, folds = self.convention, np.where(parsed.folds < 0, fold, parsed.folds)
-        if not parsed.has_dates:
-            return wall + (self.instants[0] - self.file_step if self.has_dates else 0)
-        rule = like.rule or "begin"
-        if parsed.counted is not None and not like.is_counted:
-            # Periods always run on through a clock change, and hours do if they must.
-            is_real = instants_of(parsed, wall, lead, folds, like.zone, "begin")[1].all()
-            is_hours = names_hours(parsed.convention.header)
-            is_clock = is_hours and is_real and parsed.counted.max() < DAY + HOUR
-            rule = "begin" if is_clock else "count"
-        return instants_of(parsed, wall, lead, folds, like.zone, rule)[0]
+        parsed = replace(parsed, folds=np.where(parsed.folds < 0, fold, parsed.folds))
+        like = self.convention
+        by_rule = partial(intervals_of, parsed, order, self.file_step, like.zone)
+        if parsed.counted is None or like.is_counted:
+            return by_rule(like.rule or "begin")
+        # Periods always run on through a clock change, and hours do if they must.
+        is_hours = names_hours(parsed.convention.header) and parsed.counted.max() < DAY + HOUR
+        by_clock = by_rule("begin")
+        return by_clock if is_hours and by_clock.is_real.all() else by_rule("count")
 
-    def _elapsed(self, table: Table, column: int, parsed: ParsedTimestamps) -> Ints:
+    def _elapsed(self, table: Table, column: int, parsed: ParsedTimestamps) -> ParsedTimestamps:
         """Hours with no date are the prices' own labels, or count from 1 if those have dates."""
         header, seconds = table.headers[column], parsed.walls[""]
         if not self.has_dates:
-            return seconds
+            return replace(parsed, offsets=np.zeros_like(seconds))
         is_count = all(re.fullmatch(r"[\d.,]+", cell) for cell in table.columns[column])
         if not is_count or re.search("end|^he$|begin", keys(header)[0]):
             raise InputError(
                 f"{table.name}: {header} has no date, though the prices do; add a date column"
             )
-        counts_steps = re.search("step|period|interval", header.lower())
-        return seconds * self.file_step // HOUR if counts_steps else seconds
+        if re.search("step|period|interval", header.lower()):
+            seconds = seconds * self.file_step // HOUR
+        offsets = np.full(len(seconds), self.file_step - self.instants[0])
+        return replace(parsed, walls={"": seconds}, offsets=offsets)
 
 
 def best_fitting(
@@ -252,11 +249,6 @@ def best_fitting(
             f"{table.name}: dates are read as {guess}, which fits the prices; or give `date_order`"
         )
     return intervals
-
-
-def _wall_and_days(parsed: ParsedTimestamps, order: str) -> tuple[Ints, Ints]:
-    wall = parsed.walls["" if "" in parsed.walls else order]
-    return wall, np.broadcast_to(parsed.whole_days, len(wall))
 
 
 def _whole_days(
@@ -282,17 +274,14 @@ def _whole_days(
 
 
 def _either_hour(
-    first: Ints, second: Ints, is_twice: Bools, series: Sequence[object]
-) -> tuple[Ints, Ints]:
-    """Each interval's row and beginning.
-
-    Two rows for autumn's repeated hour take it in turn, and a lone one takes both.
-    """
-    rows_for = defaultdict(list)
+    intervals: Intervals, second: Ints, is_twice: Bools, series: Sequence[object]
+) -> Intervals:
+    """Two rows for autumn's repeated hour take it in turn, and a lone one takes both."""
+    first, rows_for = intervals.begin, defaultdict(list)
     for row in np.flatnonzero(is_twice).tolist():
         rows_for[series[row], first[row]].append(row)
     later = [rows[int(first[0] <= first[-1])] for rows in rows_for.values() if len(rows) == 2]
     both = [row for rows in rows_for.values() if len(rows) != 2 for row in rows]
-    every = np.arange(len(first))
-    begins = np.where(np.isin(every, later), second, first)
-    return np.array([*every, *both]), np.append(begins, second[both])
+    found = intervals[np.array([*range(len(first)), *both])]
+    begin = np.append(np.where(np.isin(intervals.row, later), second, first), second[both])
+    return replace(found, begin=begin, end=begin + found.end - found.begin)

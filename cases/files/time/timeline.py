@@ -23,11 +23,11 @@ from ..tables.options import ReadOptions, listed, log
 from ..tables.stamps import DAY, HOUR
 from ..tables.table import Source, Table, read_table
 from .clock import Clock, resolve_clock
-from .columns import find_time_columns, unstack_hours
+from .columns import TimeColumns, find_time_columns, unstack_hours
 from .dating import with_date
 from .doubts import flag_doubts, require_steady_offsets
-from .intervals import latest, merge_repeats
-from .labels import Convention, usual_step
+from .intervals import Intervals, latest, merge_repeats
+from .labels import Convention, ParsedTimestamps, usual_step
 from .period import held_until, in_period, rows_in_period
 from .selection import select_series, series_columns
 from .timestamps import read_clocks
@@ -160,37 +160,16 @@ def timeline_of(as_written: Table, fields: Sequence[str] | None, options: ReadOp
     parsed = read_clocks(table, time, Convention.told(options.get("stamps")))
     clock = resolve_clock(parsed, blank, options, table.first_cell(time.read[0]))
     flag_doubts(table, time, parsed, clock, options)
-
-    lengths = None
-    if parsed.lead is None:
-        clock, lengths = _reaching_back(clock, options)
-    elif options.get("hold_gaps"):
-        # The few rows in the period may not show how short a step is.
-        begins, at = np.unique(clock.instants, return_inverse=True)
-        lengths = _lengths(begins, options)[at]
-    rows = rows_in_period(table.name, clock, options)
-    require_steady_offsets(table, time, parsed, clock, rows)
-    rows = rows[np.argsort(clock.instants[rows], kind="stable")]
-    errors: dict[int, list[str]] = defaultdict(list)
-    kinds = fields or ["price"] * len(columns)
-    values = np.column_stack(
-        [table.numbers(c, kind, errors) for c, kind in zip(columns, kinds, strict=True)]
-    )
-    for row, series in np.argwhere(np.abs(values) > LARGEST_NUMBER):
-        errors[row].append(
-            f"{table.headers[columns[series]]} is {values[row, series]:g}; give a number within "
-            f"±{LARGEST_NUMBER:g}"
-        )
-    refuse(table.placed(errors, rows))
-
-    for series, kind in enumerate(kinds):
-        if kind == "load" and is_energy(table.headers[columns[series]]):
-            values[:, series] *= HOUR / usual_step(clock.instants[rows])
-
+    clock, rows = _rows_wanted(table, time, parsed, clock, options)
+    values = _figures(table, columns, fields or ["price"] * len(columns), rows)
     names = [" ".join([*zones, table.headers[c]]) for c in columns]
     flag_currencies((table.headers[c], currency_of(table.headers[c])) for c in columns)
+    once, merged = merge_repeats(table, rows, values, options.get("duplicates"), clock.labels)
+    notes = (f"{len(rows) - len(once):,} repeated row(s) merged",) * (len(once) < len(rows))
+    step, usual = _grid_step(table, clock, once, len(names), options)
     convention = replace(
         parsed.convention,
+        step=usual,
         marks_second={-1, 1} == set(np.unique(parsed.folds)),
         zone=clock.zone,
         named_zone=named_zone(options.get("timezone")),
@@ -202,21 +181,53 @@ def timeline_of(as_written: Table, fields: Sequence[str] | None, options: ReadOp
         + f" in {Path(table.name).name}",
         currency=currency_of(table.headers[columns[0]]),
     )
-    line = Timeline(
-        table, names, clock, clock.instants[rows], HOUR, values[rows], rows, (), convention
-    )
-    line = _on_grid(_without_repeats(line, options.get("duplicates")), lengths, options)
+    instants = np.arange(once.begin[0], once.end[-1], step)
+    at = latest(once.begin, instants)
+    is_covered = instants < once.end[at]
+    on_grid = np.where(is_covered[:, None], merged[at], np.nan)
+    sources = np.where(is_covered, once.row[at], ABSENT)
+    line = Timeline(table, names, clock, instants, step, on_grid, sources, notes, convention)
     if options.get("hold_gaps"):
         until = held_until(table, time, clock, options, runs_across and clock.has_dates)
         line = _held_through(line, values, until, options)
     return line
 
 
-def _reaching_back(clock: Clock, options: ReadOptions) -> tuple[Clock, Ints]:
-    """A row that is stamped at its end began where the one before it ended, if steps are uneven."""
-    ends, row = np.unique(clock.instants + clock.lead, return_inverse=True)
-    lengths = _lengths(-ends[::-1], options)[::-1][row]
-    return replace(clock, instants=ends[row] - lengths), lengths
+def _rows_wanted(
+    table: Table, time: TimeColumns, parsed: ParsedTimestamps, clock: Clock, options: ReadOptions
+) -> tuple[Clock, Intervals]:
+    """The period's rows in order, each as long as their spacing shows."""
+    every, holds = clock.rows, options.get("hold_gaps")
+    if parsed.lead is None:
+        # A row that is stamped at its end began where the one before it ended.
+        every = replace(every, begin=every.end - _lengths(-every.end, options))
+    elif holds:
+        # The few rows in the period may not show how short a step is.
+        every = replace(every, end=every.begin + _lengths(every.begin, options))
+    clock = replace(clock, rows=every)
+    rows = rows_in_period(table.name, clock, options)
+    require_steady_offsets(table, time, parsed, rows)
+    if parsed.lead is not None and not holds:
+        rows = replace(rows, end=rows.begin + _lengths(rows.begin, options))
+    return clock, rows.in_order()
+
+
+def _figures(table: Table, columns: list[int], kinds: Sequence[str], rows: Intervals) -> Floats:
+    """Every row's values by series. Only those of ``rows`` need be sound."""
+    errors: dict[int, list[str]] = defaultdict(list)
+    values = np.column_stack(
+        [table.numbers(c, kind, errors) for c, kind in zip(columns, kinds, strict=True)]
+    )
+    for row, at in np.argwhere(np.abs(values) > LARGEST_NUMBER):
+        errors[row].append(
+            f"{table.headers[columns[at]]} is {values[row, at]:g}; give a number within "
+            f"±{LARGEST_NUMBER:g}"
+        )
+    refuse(table.placed(errors, rows.row))
+    for at, kind in enumerate(kinds):
+        if kind == "load" and is_energy(table.headers[columns[at]]):
+            values[:, at] *= HOUR / usual_step(rows.begin)
+    return values
 
 
 def _held_through(line: Timeline, values: Floats, until: int, options: ReadOptions) -> Timeline:
@@ -225,9 +236,8 @@ def _held_through(line: Timeline, values: Floats, until: int, options: ReadOptio
     ``values`` are those of all the table's rows, since one before the period may hold into it.
     """
     clock, step, first = line.clock, line.step, line.instants[0]
-    by_time = np.argsort(clock.instants, kind="stable")
-    earlier = by_time[clock.instants[by_time] < first]
-    since = clock.instants[earlier[-1]] if len(earlier) else first
+    earlier = clock.rows[clock.rows.begin < first].in_order()
+    since = earlier.begin[-1] if len(earlier) else first
     before = np.arange(first - step, since, -step)[::-1]
     end = max(line.instants[-1] + step, until)
     if clock.has_dates and (resampled := _step_asked(options)):
@@ -236,22 +246,13 @@ def _held_through(line: Timeline, values: Floats, until: int, options: ReadOptio
     before, after = (part[in_period(clock, part, options)] for part in (before, after))
     added = (len(before), len(after))
     padded = np.pad(line.values, (added, (0, 0)), constant_values=np.nan)
-    padded[0] = pd.DataFrame(np.vstack([values[earlier], padded[:1]])).ffill().iloc[-1]
+    padded[0] = pd.DataFrame(np.vstack([values[earlier.row], padded[:1]])).ffill().iloc[-1]
     return replace(
         line,
         instants=np.concatenate([before, line.instants, after]),
         values=padded,
         rows=np.pad(line.rows, added, constant_values=ABSENT),
     )
-
-
-def _without_repeats(line: Timeline, rule: str | None) -> Timeline:
-    instants, first = np.unique(line.instants, return_index=True)
-    if len(instants) == len(line.instants):
-        return line
-    values = merge_repeats(line.table, line.rows, line.instants, line.values, rule, line.times)
-    note = f"{len(line.instants) - len(instants):,} repeated row(s) merged"
-    return replace(line, instants=instants, values=values, rows=line.rows[first], notes=(note,))
 
 
 def _is_step(gaps: Ints, usual: int) -> Bools:
@@ -264,12 +265,13 @@ def _is_step(gaps: Ints, usual: int) -> Bools:
 
 def _lengths(instants: Ints, options: ReadOptions) -> Ints:
     """How long each row lasts: until the next, or if that is missing, as long as the last."""
-    gaps, usual = np.diff(instants), usual_step(instants)
+    distinct, at = np.unique(instants, return_inverse=True)
+    gaps, usual = np.diff(distinct), usual_step(distinct)
     if step := _held_step(gaps, options):
         return np.full(len(instants), step)
     steps = np.append(np.where(_is_step(gaps, usual), gaps, np.nan), np.nan)
     lengths = pd.Series(steps).ffill().fillna(usual).to_numpy(dtype=np.int64)
-    return np.asarray(np.minimum(lengths, np.append(gaps, 10**12)))
+    return np.asarray(np.minimum(lengths, np.append(gaps, 10**12))[at])
 
 
 def _held_step(gaps: Ints, options: ReadOptions) -> int:
@@ -283,39 +285,27 @@ def _held_step(gaps: Ints, options: ReadOptions) -> int:
     return step if step == gaps.min() or step % (HOUR // 4) == 0 else 0
 
 
-def _on_grid(line: Timeline, lengths: Ints | None, options: ReadOptions) -> Timeline:
-    """``lengths`` is how long each of the table's rows lasts, if that is known already."""
-    usual, gaps = usual_step(line.instants), np.diff(line.instants)
-    lasts = _lengths(line.instants, options) if lengths is None else lengths[line.rows]
+def _grid_step(
+    table: Table, clock: Clock, rows: Intervals, series: int, options: ReadOptions
+) -> tuple[int, int]:
+    """The step that divides every row and gap, and the file's own usual step."""
+    usual, gaps, lengths = usual_step(rows.begin), np.diff(rows.begin), rows.end - rows.begin
+    times = clock.labels(rows.begin)
     if held_step := _held_step(gaps, options):
-        usual = min(held_step, int(lasts.min()))
+        usual = min(held_step, int(lengths.min()))
     elif "resample" not in options:
         for at in np.flatnonzero(_is_step(gaps, usual) & (gaps != usual))[:1]:
             raise InputError(
-                f"{line.table.place(line.rows[at])}: step lengths are mixed, {gaps[at] / 60:g} min "
-                f"after {line.times[at]} but mostly {usual / 60:g}; give `resample` in minutes, "
+                f"{table.place(rows.row[at])}: step lengths are mixed, {gaps[at] / 60:g} min "
+                f"after {times[at]} but mostly {usual / 60:g}; give `resample` in minutes, "
                 "or keep to one part with `start` and `end`"
             )
-    step = math.gcd(int(np.gcd.reduce(np.append(gaps, lasts))), _step_asked(options))
-
-    span = line.instants[-1] + lasts[-1] - line.instants[0]
-    remedy = f"check the times from {line.times[0]} to {line.times[-1]}, or give `start` and `end`"
-    require_room(f"{line.table.name}: steps", span // step, MAX_STEPS, remedy)
-    require_room(
-        f"{line.table.name}: values", span // step * len(line.names), 50 * MAX_STEPS, remedy
-    )
-    instants = line.instants[0] + np.arange(0, span, step)
-    source = latest(line.instants, instants)
-    covered = instants < (line.instants + lasts)[source]
-    values = np.where(covered[:, None], line.values[source], np.nan)
-    return replace(
-        line,
-        instants=instants,
-        step=step,
-        convention=replace(line.convention, step=usual),
-        values=values,
-        rows=np.where(covered, line.rows[source], ABSENT),
-    )
+    step = math.gcd(int(np.gcd.reduce(np.append(gaps, lengths))), _step_asked(options))
+    count = (rows.end[-1] - rows.begin[0]) // step
+    remedy = f"check the times from {times[0]} to {times[-1]}, or give `start` and `end`"
+    require_room(f"{table.name}: steps", count, MAX_STEPS, remedy)
+    require_room(f"{table.name}: values", count * series, 50 * MAX_STEPS, remedy)
+    return step, usual
 
 
 def _step_asked(options: ReadOptions) -> int:
