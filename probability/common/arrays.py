@@ -1,5 +1,6 @@
 """Array types shared by the whole package."""
 
+import math
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
@@ -41,3 +42,16 @@ def finite_array(values: ArrayLike, field: str, dimensions: int) -> Floats:
 def nearest_position(members: Ints, size: int) -> Ints:
     """For each of 0 to ``size`` − 1, the position in sorted ``members`` of the closest one."""
     return np.searchsorted((members[:-1] + members[1:]) / 2, np.arange(size))
+
+
+def median(values: Floats) -> Floats:
+    """Along the first axis, as `np.median` gives it. On small tables a sort is far quicker."""
+    ordered, last = np.sort(values, axis=0), len(values) - 1
+    return np.asarray((ordered[last // 2] + ordered[(last + 1) // 2]) / 2)
+
+
+def quantile(values: Floats, share: float) -> Floats:
+    """Likewise for `np.quantile`, which interpolates from the nearer value."""
+    ordered, place = np.sort(values, axis=0), share * (len(values) - 1)
+    low, high, part = ordered[math.floor(place)], ordered[math.ceil(place)], place % 1
+    return np.asarray(low + (high - low) * part if part < 0.5 else high - (high - low) * (1 - part))

@@ -39,12 +39,17 @@ def days_and_slots(times: Labels, step_hours: float) -> tuple[Ints, Ints]:
     Steps that have no dates are taken to begin at midnight.
     """
     steps_a_day = steps_in(24, step_hours, "a day")
+    return np.divmod(clock_steps(times, step_hours), steps_a_day)
+
+
+def clock_steps(times: Labels, step_hours: float) -> Ints:
+    """Each step's place on the local clock, counted from midnight before a Monday."""
     if not has_dates(times):
-        return np.divmod(np.arange(len(times)), steps_a_day)
+        return np.arange(len(times))
     local: Any = times
     local = local.tz_localize(None) if getattr(local, "tz", None) else local
     hours = (np.asarray(local) - np.datetime64("1970-01-05")) / np.timedelta64(1, "h")
-    return np.divmod(np.floor(hours / step_hours + 1e-6).astype(np.int64), steps_a_day)
+    return np.asarray(np.floor(hours / step_hours + 1e-6), dtype=np.int64)
 
 
 def steps_to_midnight(times: Labels, step_hours: float) -> int:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..common.arrays import Floats, Labels
-from ..common.calendar import days_and_slots, has_dates, steps_in
+from ..common.calendar import clock_steps, has_dates, steps_in
 
 
 class Days:
@@ -20,9 +20,7 @@ class Days:
     def __init__(self, times: Labels, later: Labels, step_hours: float, most: int) -> None:
         self.slots = slots = steps_in(24, step_hours, "a day")
         if has_dates(times):
-            past, ahead = (
-                np.dot((slots, 1), days_and_slots(t, step_hours)) for t in (times, later)
-            )
+            past, ahead = clock_steps(times, step_hours), clock_steps(later, step_hours)
         else:
             past, ahead = np.arange(len(times)), len(times) + np.arange(len(later))
         origin = int(past.max()) + 1
@@ -42,4 +40,4 @@ class Days:
     def weekdays(self, rows: int) -> Floats:
         """For that many rows from the first, a flag for each day of the week."""
         day = (self._first + np.arange(rows * self.slots)) // self.slots
-        return np.eye(7)[day % 7].reshape(rows, self.slots, 7)
+        return np.eye(7).take(day % 7, axis=0).reshape(rows, self.slots, 7)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..common.arrays import Floats, Ints
+from ..common.arrays import Floats, Ints, median, quantile
 
 # Bins narrow toward both ends, where the spikes and the negative prices are.
 BIN_SHARES = (0.01, 0.03, 0.08, 0.16, 0.27, 0.39, 0.51, 0.63, 0.74, 0.83, 0.9, 0.95, 0.98, 0.993)
@@ -46,8 +46,8 @@ class ErrorChain:
 
         bins, shares = self.bins_of(pooled[0][1], np.arange(slots)), self.sizes / count
         # One imagined move from each bin, spread as the bins are, keeps every price possible.
-        moves = np.tile(shares, (len(shares), 1))
-        np.add.at(moves, (bins[:, :-1], bins[:, 1:]), 1)
+        pairs = (bins[:, :-1] * len(shares) + bins[:, 1:]).ravel()
+        moves = shares + np.bincount(pairs, minlength=len(shares) ** 2).reshape(len(shares), -1)
         self.matrix = moves / moves.sum(axis=1, keepdims=True)
 
         # A new forecast may take in the last price, so less of its error carries into the next day.
@@ -66,8 +66,8 @@ class ErrorChain:
 def _pooled(errors: Floats) -> tuple[Floats, Floats]:
     """Each time's pool, and the errors, both scaled to the size that errors have had of late."""
     days, slots = errors.shape
-    size = np.abs(errors - np.median(errors, axis=0))
-    size = np.minimum(size, np.quantile(size, SIZE_CAP, axis=0))
+    size = np.abs(errors - median(errors))
+    size = np.minimum(size, quantile(size, SIZE_CAP))
     recent = np.average(size, 0, 0.5 ** (np.arange(days)[::-1] / SIZE_HALF_LIFE_DAYS))
     usual = size.mean(axis=0)
     # A time whose errors hardly ever vary has no size to scale by.
@@ -79,10 +79,12 @@ def _pooled(errors: Floats) -> tuple[Floats, Floats]:
     width = min(2 * reach + 1, slots)
     near = (np.arange(slots) - reach).clip(0, slots - width)[:, None] + np.arange(width)
     pools = (errors / usual).T[near].reshape(slots, -1) * recent[:, None]
-    return np.sort(pools, axis=1), errors * recent / usual
+    pools.sort(axis=1)
+    return pools, errors * recent / usual
 
 
 def _correlation(first: Ints, second: Ints) -> float:
-    if first.size < 3 or not (first.std() and second.std()):
+    if first.size < 3:
         return 0.0
-    return float(np.corrcoef(first.ravel(), second.ravel())[0, 1])
+    x, y = (bins.ravel() - bins.mean() for bins in (first, second))
+    return float(x @ y / (np.sqrt((x @ x) * (y @ y)) or 1.0))

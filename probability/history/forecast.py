@@ -129,16 +129,15 @@ class Forecaster:
         days = Days(past.times, times, past.step_hours, FITTED_DAYS)
         _require_a_week("the price history", past.steps, days.slots)
         table = days.table(past.expected_price)
+        centre, spread = centre_and_spread(table)
         if self.earlier is None or not repeats:
-            baseline, forecasts, optimism = _fitted(table, days)
+            baseline, forecasts, optimism = _fitted(table, days, spread)
         if self.earlier is not None:
             forecasts, optimism = [self._earlier_table(days)], DRIFT
         if self.own is not None:
             last_day = self.own[-days.slots :]
             later = np.resize(last_day, steps) if repeats else baseline[len(self.own) :]
             baseline = np.append(self.own, later)[:steps]
-
-        centre, spread = centre_and_spread(table)
 
         def scale(forecast: Floats) -> Floats:
             """Errors are larger where the forecast is far from usual."""
@@ -163,10 +162,10 @@ class Forecaster:
         return table[-min(FITTED_DAYS, round(len(earlier) / days.slots - 0.45)) :]
 
 
-def _fitted(table: Floats, days: Days) -> tuple[Floats, list[Floats], float]:
+def _fitted(table: Floats, days: Days, spread: float) -> tuple[Floats, list[Floats], float]:
     """Our forecast by step; what it would have said of past days, by days ahead; its optimism."""
     length = int(days.ahead.max()) // days.slots + 1
-    regression = Regression(table, days.weekdays(days.count + length))
+    regression = Regression(table, days.weekdays(days.count + length), spread)
     said = regression.forecasts(ERROR_DAYS + 1, min(length, MAX_DAYS_AHEAD))
     # A day ahead that too few past days have reached borrows from the one before.
     leads = range(min(said.shape[1], len(said) // 2))

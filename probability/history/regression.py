@@ -6,8 +6,9 @@ toward a plain average of past days, so a short history still gives a sound fore
 """
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
-from ..common.arrays import Floats
+from ..common.arrays import Floats, median
 
 LAGS = 28
 # The same time 1, 2 and 7 days back, and its means over a week and over four. The other terms
@@ -24,25 +25,28 @@ MAD_TO_SIGMA = 1.5
 def centre_and_spread(prices: Floats) -> tuple[float, float]:
     """Those of the last eight weeks, which spikes do not move."""
     recent = prices[-2 * LAGS :]
-    centre = float(np.median(recent))
-    deviations = np.abs(recent - centre)
-    return centre, float(MAD_TO_SIGMA * np.median(deviations) or deviations.mean() or 1.0)
+    centre = float(median(recent.ravel()))
+    deviations = np.abs(recent - centre).ravel()
+    return centre, float(MAD_TO_SIGMA * median(deviations) or deviations.mean() or 1.0)
 
 
 class Regression:
     """``prices`` is days by times of day. ``weekdays`` runs on for as far as is to be forecast."""
 
-    def __init__(self, prices: Floats, weekdays: Floats) -> None:
+    def __init__(self, prices: Floats, weekdays: Floats, spread: float) -> None:
         # Far from its centre the transform magnifies errors, so that follows the present level.
-        self.centre, self.spread = float(np.median(prices[-7:])), centre_and_spread(prices)[1]
+        self.centre, self.spread = float(median(prices[-7:].ravel())), spread
         self._days, self._weekdays = len(prices), weekdays
         scaled = np.arcsinh((prices - self.centre) / self.spread)
         self._bounds = scaled.min(), scaled.max()
-        # Days before the first repeat the first week.
-        self._scaled = np.vstack([scaled[np.arange(-LAGS, 0) % min(7, len(scaled))], scaled])
         self._first = 7 if self._days >= 21 else 1
+        # Days before the first repeat the first week.
+        padded = np.vstack([scaled[np.arange(-LAGS, 0) % min(7, len(scaled))], scaled])
+        # For each day from the first that is fitted to the one after the history.
+        self._windows = sliding_window_view(padded[self._first :], LAGS, axis=0)
+        self._terms = _terms(self._windows, weekdays[self._first : self._days + 1])
 
-        terms = self._terms(self._windows(self._first)[:-1], weekdays[self._first : self._days])
+        terms = self._terms[:-1]
         weights = 0.5 ** (np.arange(len(terms))[::-1] / HALF_LIFE_DAYS)
         by_slot = terms.transpose(1, 2, 0) * weights
         gram = by_slot @ terms.transpose(1, 0, 2)
@@ -61,24 +65,25 @@ class Regression:
     def forecasts(self, origins: int, days: int) -> Floats:
         """From each of the last ``origins`` midnights, ending with the present: days by times."""
         first = max(self._first, self._days + 1 - origins)
-        windows, found = self._windows(first), []
+        windows, terms = self._windows[first - self._first :], self._terms[first - self._first :]
+        found: list[Floats] = []
         for day in range(min(days, RECURSIVE_DAYS)):
-            weekdays = self._weekdays[first + day : self._days + 1 + day]
-            terms = self._terms(windows, weekdays)
+            if found:
+                windows = np.concatenate([windows[..., 1:], found[-1][..., None]], axis=-1)
+                terms = _terms(windows, self._weekdays[first + day : self._days + 1 + day])
             found.append((terms * self._coefficients).sum(axis=-1).clip(*self._bounds))
-            windows = np.concatenate([windows[..., 1:], found[-1][..., None]], axis=-1)
         while len(found) < days:
             found.append(found[-7])
         return np.asarray(self.centre + self.spread * np.sinh(np.stack(found, axis=1)))
 
-    def _windows(self, first: int) -> Floats:
-        """For each day from ``first`` to the one after the history: times by the days before it."""
-        return np.lib.stride_tricks.sliding_window_view(self._scaled[first:], LAGS, axis=0)
 
-    @staticmethod
-    def _terms(windows: Floats, weekdays: Floats) -> Floats:
-        yesterday, week = windows[..., -1], windows[..., -7:].mean(axis=-1)
-        own = [yesterday, windows[..., -2], windows[..., -7], week, windows.mean(axis=-1)]
-        shared = [yesterday[:, -1], yesterday.mean(axis=1), week.mean(axis=1)]
-        columns = np.broadcast_arrays(*own, *(term[:, None] for term in shared))
-        return np.concatenate([np.stack(columns, axis=-1), weekdays], axis=-1)
+def _terms(windows: Floats, weekdays: Floats) -> Floats:
+    """Days by times by terms. ``windows`` is days by times by the days before."""
+    yesterday, week = windows[..., -1], windows[..., -7:].mean(axis=-1)
+    own = [yesterday, windows[..., -2], windows[..., -7], week, windows.mean(axis=-1)]
+    shared = [yesterday[:, -1], yesterday.mean(axis=1), week.mean(axis=1)]
+    terms = np.empty((*yesterday.shape, len(own) + len(shared) + weekdays.shape[-1]))
+    for column, term in enumerate([*own, *(term[:, None] for term in shared)]):
+        terms[..., column] = term
+    terms[..., -weekdays.shape[-1] :] = weekdays
+    return terms
