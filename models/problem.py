@@ -6,11 +6,14 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from ..probability.chain import Chain
+from ..probability.common.arrays import Floats
 from ..probability.process import ChainPrices, PriceProcess
+from ..probability.scenarios import known_prices
 from .plant.conditions import Conditions, UnitConditions
 from .plant.contract import Contract
 from .plant.fleet import Fleet
 from .plant.limits import Limit, tightest
+from .plant.series import Series
 from .plant.unit import Unit
 
 MODELS = (0, 1, 2)
@@ -56,6 +59,12 @@ class Problem:
     def limits_of(self, unit: Unit, with_blocks: bool = True) -> tuple[Limit, ...]:
         added = [block._limits(unit) for block in self.blocks or ()] if with_blocks else []
         return tightest([unit._limits, *added], range(self.horizon), self.prices.step_hours)
+
+    def on_path(self, unit: Unit, power: Floats, fuel: Floats) -> Problem:
+        """The same with those prices known, and with that fuel price for ``unit``."""
+        own = Conditions._of([Series("fuel_price", fuel, "the path", unit.name)])
+        prices = known_prices(power, step_hours=self.prices.step_hours)
+        return replace(self, prices=prices, conditions=self.conditions | own)
 
     def without_adders(self) -> Problem:
         """Perfect foresight keeps the limits, and needs nothing to steer it."""

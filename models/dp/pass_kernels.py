@@ -26,10 +26,23 @@ class Moves(NamedTuple):
     shares: Floats
 
 
+class Earnings(NamedTuple):
+    """What a stretch of steps pays. Each table has the steps first."""
+
+    #: By points, modes and columns: what running earns.
+    running: Floats
+    #: By columns: what a MW of a start or stop profile earns.
+    sales: Floats
+    #: By kinds of edge: what each costs.
+    costs: Floats
+    #: By kinds and columns: what a switch costs beyond that. One step may stand for all.
+    surcharges: Floats
+
+
 @kernel(lambda rows, earnings, *_: earnings[1].size * rows.entries.size * (1 + (rows.points > 1)))
 def backward(
     rows: Rows,
-    earnings: tuple[Floats, Floats, Floats],
+    earnings: Earnings,
     moves: Moves,
     values: Floats,
     decisions: tuple[Ints, Ints],
@@ -37,11 +50,10 @@ def backward(
 ) -> None:
     """Eqs. 17, 21 and 25: take ``values`` back over a stretch of steps that begins at ``first``.
 
-    ``earnings`` are by step what running earns at each point and in each column, what a MW of
-    profile does in each column, and what each kind of edge costs. The ``decisions`` of those steps
-    are filled in: each deciding row's choice, and with a grid the point that each entry runs at.
+    The ``decisions`` of those steps are filled in: each deciding row's choice, and with a grid the
+    point that each entry runs at.
     """
-    (running, sales, costs), (choices, points) = earnings, decisions
+    (running, sales, costs, surcharges), (choices, points) = earnings, decisions
     rows_on, entries_on = rows.running * rows.points, rows.running * rows.windows.shape[1]
     columns = values.shape[1]
     by_point = values[:rows_on].reshape(rows.points, -1)
@@ -50,9 +62,10 @@ def backward(
     for step in range(len(sales) - 1, -1, -1):
         later = min(first + step, 1)
         for point in range(rows.points):
-            for row in range(point * rows.running, (point + 1) * rows.running):
+            for x in range(rows.running):
+                row, mode = point * rows.running + x, rows.modes[x]
                 for j in range(columns):
-                    values[row, j] += running[step, point, j]
+                    values[row, j] += running[step, point, mode, j]
         for x in range(len(rows.profile)):
             for j in range(columns):
                 entered[entries_on + x, j] = (
@@ -65,18 +78,19 @@ def backward(
             for j in range(by_point.shape[1]):
                 by_window[0, j] = by_point[0, j]
         expected = expectation(entered, moves, step)
-        _take_best_edges(rows, later, expected, costs[step], values, choices[step])
+        charges = costs[step], surcharges[min(step, len(surcharges) - 1)]
+        _take_best_edges(rows, later, expected, charges, values, choices[step])
 
 
 @kernel(lambda _, __, columns, *___: 4 * columns.size)
-def forward(rows: Rows, decisions: tuple[Ints, Ints], columns: Ints, first_row: int) -> Ints:
+def forward(rows: Rows, decisions: tuple[Ints, Ints], columns: Ints, first_rows: Ints) -> Ints:
     """Paths by steps: the row in which each step ends. ``columns`` begins before step 1."""
     (choices, points), (paths, steps) = decisions, (len(columns), columns.shape[1] - 1)
     rows_on, entries_on = rows.running * rows.points, rows.running * rows.windows.shape[1]
     visited = np.empty((paths, steps), dtype=np.int32)
     for step in range(steps):
         for path in range(paths):
-            row = visited[path, step - 1] if step else first_row
+            row = visited[path, step - 1] if step else first_rows[path]
             entry = rows.entries[choices[step, rows.deciding[row], columns[path, step]], row]
             if entry >= entries_on:
                 visited[path, step] = entry - entries_on + rows_on
@@ -100,18 +114,25 @@ def expectation(values: Floats, moves: Moves, step: int) -> Floats:
 
 
 def _take_best_edges(
-    rows: Rows, later: int, entered: Floats, costs: Floats, values: Floats, choices: Ints
+    rows: Rows,
+    later: int,
+    entered: Floats,
+    charges: tuple[Floats, Floats],
+    values: Floats,
+    choices: Ints,
 ) -> None:
     """The value of leaving each row, given that of each entry."""
+    costs, surcharges = charges
     for row in range(len(values)):
         entry, cost = rows.entries[0, row], costs[rows.kinds[later, 0, row]]
         for j in range(values.shape[1]):
             values[row, j] = entered[entry, j] - cost
         deciding = rows.deciding[row]
         for choice in range(1, len(rows.entries) if deciding else 0):
-            entry, cost = rows.entries[choice, row], costs[rows.kinds[later, choice, row]]
+            entry, kind = rows.entries[choice, row], rows.kinds[later, choice, row]
+            cost = costs[kind]
             for j in range(values.shape[1] if cost < np.inf else 0):
-                value, best = entered[entry, j] - cost, values[row, j]
+                value, best = entered[entry, j] - cost - surcharges[kind, j], values[row, j]
                 # Between two dead ends, rounding is far larger than a tie, and must not choose.
                 if value > best + (TIE if best > IMPOSSIBLE / 2 else -IMPOSSIBLE / 2):
                     choices[deciding, j] = choice

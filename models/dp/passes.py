@@ -14,7 +14,7 @@ from ..operation.output_grid import OutputGrid
 from ..policies.table import Table
 from . import pass_kernels
 from .compiling import sharing_allowance
-from .pass_kernels import Moves
+from .pass_kernels import Earnings, Moves
 from .values import IMPOSSIBLE, edge_costs
 
 # Few enough to stay in the processor's cache.
@@ -71,27 +71,48 @@ def _moves(chain: Chain, width: int) -> Moves:
 
 
 _recent_moves = lru_cache(maxsize=4)(_moves)
+#: For columns that are each a path of their own.
+UNLINKED = _moves((), 1)
 
 
-def grid_earnings(grid: OutputGrid, steps: slice, prices: Floats) -> Floats:
+def grid_earnings(
+    grid: OutputGrid, steps: slice, prices: Floats, dearer: Floats | None = None
+) -> Floats:
     """What running earns, as steps by points by the columns of ``prices``."""
     # Sales and costs as one product of matrices, which is far quicker than broadcasting.
     by_point = grid.earnings(steps.start, steps.stop, IMPOSSIBLE)
-    return np.asarray(by_point @ np.stack([prices, np.ones(prices.shape)], axis=1))
+    factors = [prices, np.ones(prices.shape), *([] if dearer is None else [-dearer])]
+    return np.asarray(by_point[..., : len(factors)] @ np.stack(factors, axis=1))
 
 
 class Decisions(NamedTuple):
-    """A backward pass's result: the optimum in each column, and the tables that `Table` takes."""
+    """A backward pass's result: each row's value in each column, and the tables for `Table`."""
 
     layout: Layout
-    values: Floats
+    by_row: Floats
     choices: Ints
     points: Ints
 
-    def rows_along(self, columns: Ints) -> Ints:
+    @classmethod
+    def blank(cls, layout: Layout, steps: int, last_values: Floats) -> "Decisions":
+        """To be filled in, back from those values after the last step."""
+        rows, width = layout.rows, last_values.shape[1]
+        choices = np.zeros((steps, rows.deciding.max() + 1, width), dtype=np.uint8)
+        entries = layout.entries_on * (layout.grid is not None)
+        points = np.empty((steps, entries, width), dtype=np.min_scalar_type(rows.points - 1))
+        return cls(layout, last_values, choices, points)
+
+    @property
+    def values(self) -> Floats:
+        """The optimum in each column."""
+        return np.asarray(self.by_row[self.layout.first_row])
+
+    def rows_along(self, columns: Ints, first_rows: Ints | None = None) -> Ints:
         """The row in which each step ends, on paths of columns that begin before step 1."""
         layout, decisions = self.layout, (self.choices, self.points)
-        return pass_kernels.forward(layout.rows, decisions, columns, layout.first_row)
+        if first_rows is None:
+            first_rows = np.full(len(columns), layout.first_row, dtype=np.int32)
+        return pass_kernels.forward(layout.rows, decisions, columns, first_rows)
 
 
 def backward(
@@ -104,25 +125,32 @@ def backward(
 
     The values leave out the profiles that were settled before step 1.
     """
-    rows, grid, unit = layout.rows, layout.grid, layout.graph.unit
+    rows, unit = layout.rows, layout.graph.unit
     steps, width = columns.prices.shape
     costs = unit.cached(edge_costs, layout.graph) if costs is None else costs
-    choices = np.zeros((steps, rows.deciding.max() + 1, width), dtype=np.uint8)
-    entries, kind = layout.entries_on * (grid is not None), np.min_scalar_type(rows.points - 1)
-    points = np.empty((steps, entries, width), dtype=kind)
-    values = np.zeros((len(layout.state), width))
+    found = Decisions.blank(layout, steps, np.zeros((len(layout.state), width)))
+    no_surcharges = np.zeros((1, costs.shape[1], width))
     for stretch, moves in columns.stretches(rows.points):
         prices = columns.prices[stretch]
-        if running is not None:
-            earned = running[stretch, None]
-        elif grid is None:
-            earned = unit.reward.best(prices, stretch.start)[:, None]
+        if running is None:
+            earned = running_earnings(layout, stretch, prices)
         else:
-            earned = grid_earnings(grid, stretch, prices)
-        earnings = np.ascontiguousarray(earned), unit.step_hours * prices, costs[stretch]
-        decisions = choices[stretch], points[stretch]
-        pass_kernels.backward(rows, earnings, moves, values, decisions, stretch.start)
-    return Decisions(layout, values[layout.first_row], choices, points)
+            earned = np.ascontiguousarray(running[stretch, None, None])
+        earnings = Earnings(earned, unit.step_hours * prices, costs[stretch], no_surcharges)
+        decisions = found.choices[stretch], found.points[stretch]
+        pass_kernels.backward(rows, earnings, moves, found.by_row, decisions, stretch.start)
+    return found
+
+
+def running_earnings(
+    layout: Layout, steps: slice, prices: Floats, dearer: Floats | None = None
+) -> Floats:
+    """As steps by points by modes by the columns of ``prices``."""
+    if layout.grid is None:
+        earned = layout.graph.unit.reward.best(prices, steps.start, dearer)[:, None]
+    else:
+        earned = grid_earnings(layout.grid, steps, prices, dearer)
+    return np.ascontiguousarray(earned[:, :, None])
 
 
 class DecisionTable(Table):

@@ -24,15 +24,22 @@ TOO_MANY_STATES = (
 )
 
 
+OFF, ON = 0, 1
+
+
 class State(NamedTuple):
-    """What the unit does in a step, and for how many steps it has; 0 if since before step 1.
+    """The unit's mode in a step, and its age in steps, which is 0 if it began before step 1.
 
     ``due`` is the steps until a start that has been ordered, if there is one.
     """
 
-    is_on: bool
-    steps: int
+    mode: int
+    age: int
     due: int = 0
+
+    @property
+    def is_on(self) -> bool:
+        return self.mode != OFF
 
 
 class StateGraph:
@@ -62,7 +69,8 @@ class StateGraph:
         for source, target, cost in _edges(unit):
             leaving[source].append((target, cost))
         number = {state: x for x, state in enumerate(leaving)}
-        self.is_on, self._steps, self.due = map(np.array, zip(*number, strict=True))
+        self.mode, self.age, self.due = map(np.array, zip(*number, strict=True))
+        self.is_on: Bools = self.mode != OFF
         self.output: Floats = np.zeros(len(number))
         if unit.unit._has_profiles:
             self.output[:] = [_profile_output(unit, state) for state in number]
@@ -101,7 +109,7 @@ class StateGraph:
         what = f"{self.unit.unit.label}: with its limits, the states"
         require_room(what, len(self) * sizes.prod(), MAX_STATES, TOO_MANY_STATES)
         counted = copy.copy(self)
-        for name in ("is_on", "_steps", "due", "output", "targets", "kinds"):
+        for name in ("mode", "is_on", "age", "due", "output", "targets", "kinds"):
             setattr(counted, name, np.tile(getattr(self, name), sizes.prod()))
         counted.used = np.indices(sizes.tolist()).reshape(len(sizes), -1).T.repeat(len(self), 0)
         after = counted.used + self.counted[counted.kinds] * is_counted
@@ -123,19 +131,19 @@ class StateGraph:
 
     def possible_before(self, step: int) -> Ints:
         """The states that the unit can have reached when ``step`` is decided, with no start due."""
-        fits = (self._steps <= step) & (self.used <= step).all(axis=1)
+        fits = (self.age <= step) & (self.used <= step).all(axis=1)
         return np.flatnonzero(fits & (self.due == 0) & self._agrees_with_counts(step))
 
     def hours_before(self, step: int) -> Floats:
         """x in hours for each state when ``step`` is decided: positive on, negative off."""
         initial = abs(self.unit.unit.initial_hours) + step * self.unit.step_hours
-        hours = np.where(self._steps, self._steps * self.unit.step_hours, initial)
+        hours = np.where(self.age, self.age * self.unit.step_hours, initial)
         return np.where(self.is_on, hours, -hours)
 
     def _agrees_with_counts(self, step: int) -> Bools:
         """A state's own run is part of what has been used, and the initial run is all of it."""
-        is_initial = self._steps == 0
-        own = np.column_stack([~is_initial, np.where(is_initial, step, self._steps)])
+        is_initial = self.age == 0
+        own = np.column_stack([~is_initial, np.where(is_initial, step, self.age)])
         own = own[:, [limit.column for limit in self.unit.limits]] * self.is_on[:, None]
         own *= np.array(self.unit.limits_can_bind, dtype=bool)
         agrees = np.where(is_initial[:, None], self.used == own, self.used >= own)
@@ -147,7 +155,7 @@ class OnOrOff(StateGraph):
 
     def __init__(self, unit: SteppedUnit) -> None:
         self.unit, self.is_on = unit, np.array([unit.initially_on, not unit.initially_on])
-        self.targets = np.array([[0, 1], [1, 0]])
+        self.mode, self.targets = ON * self.is_on, np.array([[0, 1], [1, 0]])
         self.kinds, self.output = 2 - self.is_on[self.targets], np.zeros(2)
 
 
@@ -173,8 +181,8 @@ def _profile_output(unit: SteppedUnit, state: State) -> float:
     rising, falling = unit.start_stop.start_profile, unit.start_stop.stop_profile
     if 0 < state.due <= len(rising):
         return float(rising[state.due - 1])
-    is_falling = not state.is_on and 0 < state.steps <= len(falling)
-    return float(falling[state.steps - 1]) if is_falling else 0.0
+    is_falling = not state.is_on and 0 < state.age <= len(falling)
+    return float(falling[state.age - 1]) if is_falling else 0.0
 
 
 def _edges(unit: SteppedUnit) -> Iterator[tuple[State, State, float | Floats]]:
@@ -197,13 +205,13 @@ def _edges(unit: SteppedUnit) -> Iterator[tuple[State, State, float | Floats]]:
     stop_costs, standby = np.where(rules.may_stop, unit.stop_cost, np.inf), -unit.standby
 
     def ordered(steps_off: int) -> State:
-        return State(False, min(steps_off + 1, past_profile), notice) if notice else State(True, 1)
+        return State(OFF, min(steps_off + 1, past_profile), notice) if notice else State(ON, 1)
 
-    stops = [(State(False, 1), stop_costs)]
+    stops = [(State(OFF, 1), stop_costs)]
     if notice >= rules.min_offline:
         stops.append((ordered(0), stop_costs + order_costs[unit.start_tier(np.array(notice))]))
 
-    initial, is_held = State(unit.initially_on, 0), step < unit.initial_hold
+    initial, is_held = State(ON if unit.initially_on else OFF, 0), step < unit.initial_hold
     yield initial, initial, 0.0 if initial.is_on else standby * ~is_held
     if initial.is_on:
         yield from ((initial, target, np.where(is_held, np.inf, cost)) for target, cost in stops)
@@ -212,31 +220,31 @@ def _edges(unit: SteppedUnit) -> Iterator[tuple[State, State, float | Floats]]:
         if rules.due is None:
             yield initial, ordered(past_profile), _earlier(first, notice)
         else:
-            yield initial, State(True, 1), first
+            yield initial, State(ON, 1), first
 
     longest = min(unit.min_up, unit.steps)
     for steps in range(1, longest + 1):
-        yield State(True, steps), State(True, min(steps + 1, longest)), 0.0
+        yield State(ON, steps), State(ON, min(steps + 1, longest)), 0.0
         if steps >= unit.min_up:  # Eq. 7
-            yield from ((State(True, steps), *stop) for stop in stops)
+            yield from ((State(ON, steps), *stop) for stop in stops)
 
     longest = max(max(rules.min_offline, int(unit.tier_steps[-1])) - notice, past_profile)
     longest = min(longest, unit.steps)
     for steps, tier in enumerate(unit.start_tier(notice + np.arange(1, longest + 1)).tolist(), 1):
         is_free = steps + notice >= rules.min_offline  # Eq. 6
         yield (
-            State(False, steps),
-            State(False, min(steps + 1, longest)),
+            State(OFF, steps),
+            State(OFF, min(steps + 1, longest)),
             standby if is_free else 0.0,
         )
         if is_free:
-            yield State(False, steps), ordered(steps), order_costs[tier]
+            yield State(OFF, steps), ordered(steps), order_costs[tier]
 
     for due in range(1, notice + 1):
         fewest = min(max(notice, rules.min_offline) - due + 1, past_profile)
         for steps in range(fewest, past_profile + 1):
-            waiting = State(False, min(steps + 1, past_profile), due - 1)
-            yield State(False, steps, due), waiting if due > 1 else State(True, 1), 0.0
+            waiting = State(OFF, min(steps + 1, past_profile), due - 1)
+            yield State(OFF, steps, due), waiting if due > 1 else State(ON, 1), 0.0
 
 
 def _earlier(costs: Floats, steps: int) -> Floats:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...probability.common.arrays import Bools, Floats, Ints
-from .graph import StateGraph
+from .graph import ON, StateGraph
 from .output_grid import OutputGrid
 
 
@@ -16,6 +16,8 @@ class Rows(NamedTuple):
     running: int
     points: int
     windows: Ints
+    #: For each state that is on, its mode's place among the modes that run.
+    modes: Ints
     #: Choices by rows: the entry that each edge leads to, and a pair of the edges' kinds.
     entries: Ints
     kinds: Ints
@@ -62,6 +64,7 @@ class Layout:
             running,
             points,
             windows,
+            graph.mode[on] - ON,
             np.ascontiguousarray(self._rank[targets] + running * window),
             np.ascontiguousarray(kinds * (may_stop[:, None, point] | on[targets])),
             has_choice.cumsum() * has_choice,
@@ -86,10 +89,18 @@ class Layout:
     def is_on(self, row: Ints) -> Bools:
         return row < self.rows.running * self.rows.points
 
-    def generation(self, step: Ints | int, row: Ints, price: Floats, settled: Floats) -> Floats:
+    def generation(
+        self,
+        step: Ints | int,
+        row: Ints,
+        price: Floats,
+        settled: Floats,
+        dearer: Floats | None = None,
+    ) -> Floats:
         """The MW in steps that end in those rows. ``settled`` is what profiles add in each step."""
         unit, on = self.graph.unit, self.is_on(row)
-        running = unit.reward.best_output(step, price) if self.grid is None else self.output[row]
+        has_grid = self.grid is not None
+        running = self.output[row] if has_grid else unit.reward.best_output(step, price, dearer)
         if not unit.unit._has_profiles:
             return running * on
         return np.where(on, running, self.graph.output[self.state[row]] + settled[step])

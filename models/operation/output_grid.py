@@ -46,14 +46,19 @@ class OutputGrid:
         return len(self.points)
 
     def earnings(self, first: int, end: int, outside: float) -> Floats:
-        """Steps by points by two: the MWh, and minus their cost or ``outside`` past the limits."""
+        """Steps by points by three: the MWh, minus their cost, and the fuel that they burn.
+
+        Past a step's limits, ``outside`` stands in for the second.
+        """
         if self._earnings[0] != (first, end):  # A rolling plan asks for the same steps each day.
             reward, step = self.unit.reward, np.arange(first, end)[:, None]
             low, high = reward.minimum[step] - SLACK, reward.p_max[step] + SLACK
             is_within = (low <= self.points) & (self.points <= high)
             gains = np.where(is_within, reward(step, np.zeros(1), self.points), outside)
-            energy = np.broadcast_to(self.unit.step_hours * self.points, gains.shape)
-            self._earnings = (first, end), np.stack([energy, gains], axis=-1)
+            table = np.empty((*gains.shape, 3))
+            table[..., 0], table[..., 1] = reward.step_hours * self.points, gains
+            table[..., 2] = reward.fuel_burn(self.points)
+            self._earnings = (first, end), table
         return self._earnings[1]
 
 

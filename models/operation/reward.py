@@ -26,7 +26,10 @@ def curve_shape(curve: Cost, p_min: float, p_max: float) -> tuple[Floats, bool, 
 
 @dataclass(frozen=True, eq=False)
 class StepReward:
-    """Arrays run over the steps, from 0. Arguments broadcast together."""
+    """Arrays run over the steps, from 0. Arguments broadcast together.
+
+    Where a method takes ``dearer``, that is how far a path's fuel price lies above the unit's own.
+    """
 
     step_hours: float
     minimum: Floats
@@ -43,6 +46,8 @@ class StepReward:
     #: Whether the curve's slope falls anywhere, and whether every step's reward is concave.
     slope_falls: bool
     is_concave: bool
+    #: The fuel that one unit of `hourly_fuel` stands for. It is 0 for a cost with no fuel price.
+    fuel_content: float = 0.0
 
     @cached_property
     def summed_terms(self) -> Floats:
@@ -55,22 +60,28 @@ class StepReward:
         slope = np.diff(values) / np.where(right > left, right - left, 1)
         return np.stack([left, right, value, slope, 0 * slope], axis=-1)
 
-    def weights(self, step: Ints | int | slice, price: Floats) -> tuple[Floats, Floats]:
+    def weights(
+        self, step: Ints | int | slice, price: Floats, dearer: Floats | None = None
+    ) -> tuple[Floats, Floats]:
         """What the step earns for each MW, and what it pays for each unit of `hourly_fuel`."""
-        margin = price - self.energy_cost[step]
-        return self.step_hours * margin, self.step_hours * self.fuel_scale[step]
+        margin, scale = price - self.energy_cost[step], self.fuel_scale[step]
+        if dearer is not None:
+            scale = scale + self.fuel_content * dearer
+        return self.step_hours * margin, self.step_hours * scale
 
-    def __call__(self, step: Ints | int, price: Floats, output: Floats) -> Floats:
+    def __call__(
+        self, step: Ints | int, price: Floats, output: Floats, dearer: Floats | None = None
+    ) -> Floats:
         """Revenue less running costs."""
-        (margin, fuel_weight), fuel = self.weights(step, price), self.hourly_fuel(output)
+        (margin, fuel_weight), fuel = self.weights(step, price, dearer), self.hourly_fuel(output)
         reward = margin * output - fuel_weight * fuel
         return reward + _value(self.summed_terms[step], output) if self.terms else reward
 
-    def best_output(self, step: Ints | int, price: Floats) -> Floats:
+    def best_output(self, step: Ints | int, price: Floats, dearer: Floats | None = None) -> Floats:
         """P* of eq. 20: the output at which marginal cost meets the price."""
         if self.terms or self.slope_falls or not self.is_concave:
-            return self._best_candidate(step, price)
-        margin, fuel_weight = self.weights(step, price)
+            return self._best_candidate(step, price, dearer)
+        margin, fuel_weight = self.weights(step, price, dearer)
         output = np.full(margin.shape, self.pieces[0, 0])
         for left, right, _, slope, curvature in self.pieces.tolist():
             gain = margin - fuel_weight * slope
@@ -81,10 +92,10 @@ class StepReward:
                 output += (gain > 0) * (right - left)
         return np.asarray(np.minimum(np.maximum(output, self.minimum[step]), self.p_max[step]))
 
-    def best(self, prices: Floats, first: int = 0) -> Floats:
+    def best(self, prices: Floats, first: int = 0, dearer: Floats | None = None) -> Floats:
         """g_t(1, j) of eq. 19, for a table of steps by prices that begins at step ``first``."""
         steps = first + np.arange(len(prices))[:, None]
-        return self(steps, prices, self.best_output(steps, prices))
+        return self(steps, prices, self.best_output(steps, prices, dearer), dearer)
 
     def hourly_fuel(self, output: Floats) -> Floats:
         fuel = self.pieces[0, 2]
@@ -93,9 +104,13 @@ class StepReward:
             fuel = fuel + above * (slope + curvature * above)
         return np.asarray(fuel)
 
-    def _best_candidate(self, step: Ints | int, price: Floats) -> Floats:
+    def fuel_burn(self, output: Floats) -> Floats:
+        """In one step on, in the unit that fuel is priced in."""
+        return self.step_hours * self.fuel_content * self.hourly_fuel(output)
+
+    def _best_candidate(self, step: Ints | int, price: Floats, dearer: Floats | None) -> Floats:
         """Whatever its shape, the reward peaks at a limit or a kink, or where its slope is 0."""
-        margin, fuel_weight = self.weights(step, price)
+        margin, fuel_weight = self.weights(step, price, dearer)
         kinks, _, _, term_slopes, _ = np.moveaxis(self.summed_terms[step], (-1, -2), (0, 1))
         outputs = [*self.pieces[:, 0], self.pieces[-1, 1], *kinks]
         for left, _, _, slope, curvature in self.pieces[self.pieces[:, 4] != 0]:
@@ -104,7 +119,7 @@ class StepReward:
             outputs += [left + (gain + s) / steepness for s in [0, *term_slopes]]
         candidates = np.array(np.broadcast_arrays(margin, *outputs)[1:])
         candidates = candidates.clip(self.minimum[step], self.p_max[step])
-        best = (self(step, price, candidates) - TIE_A_MW * candidates).argmax(axis=0)
+        best = (self(step, price, candidates, dearer) - TIE_A_MW * candidates).argmax(axis=0)
         return np.asarray(np.take_along_axis(candidates, best[None], axis=0)[0])
 
 

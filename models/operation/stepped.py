@@ -216,6 +216,7 @@ def _costs(
         terms=tuple(terms),
         slope_falls=falls,
         is_concave=is_concave,
+        fuel_content=0.0 if math.isnan(unit._curve_price) else 1 / unit._curve_price,
     )
     costs = np.array([[tier.cost] for tier in unit.start_costs], dtype=float)
     return reward, costs + np.multiply.outer(unit._start_fuels, fuel_price)
