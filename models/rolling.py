@@ -53,6 +53,10 @@ def follow_model(
     found = method_for(window.problem, output_step, model).solve(window.unit)
     if not found.is_feasible:
         return None
+    if (fixed := found.policy.fixed) is not None:
+        (on, output), steps = fixed, len(real)
+        steps_to_start = int(on[steps - 1 :].argmax())
+        return on[:steps], output[:steps], steps_to_start
     (on,), (output,), (planned,) = found.policy.operate(window.problem.prices.locate(real))
     return on, output, int(planned)
 

@@ -74,33 +74,32 @@ def _extend_runs(
     A run that ends in this step joins them, and what follows it is worth ``ending``.
     """
     (size, levels), count = profits.shape, len(ends) + int(ending.max() > IMPOSSIBLE / 2)
-    runs, last_steps = np.empty((count, size, levels)), np.empty(count, dtype=np.int64)
-    live = 0
+    kept, last_steps = np.empty(count, dtype=np.int64), np.empty(count, dtype=np.int64)
+    live, runs = 0, (later, ending, profits)
     for run in range(count):
         end = ends[run] if run < len(ends) else step
-        for g in range(size):
-            for j in range(levels):
-                value = profits[g, j] + (later[g, run, j] if end > step else ending[g])
-                runs[live, g, j] = IMPOSSIBLE if value < IMPOSSIBLE / 2 else value
         # A shorter run can displace a longer one only once it meets the minimum up time.
-        while live and end - step + 1 >= min_up and _exceeds(runs, live, live - 1, TIE):
+        while live and end - step + 1 >= min_up and _exceeds(runs, run, kept[live - 1], TIE):
             live -= 1
-            for g in range(size):
-                for j in range(levels):
-                    runs[live, g, j] = runs[live + 1, g, j]
-        if not (live and _exceeds(runs, live - 1, live, -TIE)):
-            last_steps[live], live = end, live + 1
-    kept = np.empty((size, live, levels))
-    for run in range(live):
+        if not (live and _exceeds(runs, kept[live - 1], run, -TIE)):
+            kept[live], last_steps[live], live = run, end, live + 1
+    extended = np.empty((size, live, levels))
+    for place in range(live):
+        run = kept[place]
         for g in range(size):
             for j in range(levels):
-                kept[g, run, j] = runs[run, g, j]
-    return kept, last_steps[:live]
+                rest = later[g, run, j] if run < len(ends) else ending[g]
+                extended[g, place, j] = profits[g, j] + rest
+    return extended, last_steps[:live]
 
 
-def _exceeds(runs: Floats, first: int, second: int, margin: float) -> bool:
-    for g in range(runs.shape[1]):
-        for j in range(runs.shape[2]):
-            if runs[first, g, j] < runs[second, g, j] + margin:
+def _exceeds(runs: tuple[Floats, Floats, Floats], first: int, second: int, margin: float) -> bool:
+    """At every output that the step allows. Its own profit is the same in both runs."""
+    later, ending, profits = runs
+    for g in range(len(later)):
+        for j in range(later.shape[2] if profits[g, 0] > IMPOSSIBLE / 2 else 0):
+            own = later[g, first, j] if first < later.shape[1] else ending[g]
+            other = later[g, second, j] if second < later.shape[1] else ending[g]
+            if own < other + margin and other > IMPOSSIBLE / 2:
                 return False
     return True

@@ -29,7 +29,7 @@ class GridRamps(RampedScheduler[Floats]):
     def __init__(self, unit: SteppedUnit, grid: OutputGrid, prices: PriceProcess) -> None:
         super().__init__(unit, prices.expected_price)
         self._on_or_off = unit.cached(_on_or_off, grid)
-        self.grid, self._is_known, self._chain = grid, prices.is_known, prices.consistent_chain
+        self.grid, self._prices, self._chain = grid, prices, prices.consistent_chain
         self._columns, self._chances = Columns.of(prices.levels, self._chain), prices._chain_chances
 
     def best(self) -> tuple[float, Policy]:
@@ -47,10 +47,12 @@ class GridRamps(RampedScheduler[Floats]):
 
     def dispatch(self, on: Bools) -> Policy:
         """The backward pass, with every step's commitment forced."""
+        if not on.any():  # As a peaker's days mostly are.
+            return Schedule(on, self.unit.profile_output(on), np.zeros(self._prices.levels.shape))
         forced = np.column_stack([np.full(len(on), np.inf), -IMPOSSIBLE * ~on, -IMPOSSIBLE * on])
         found = backward(self._on_or_off, self._columns, costs=forced)
         policy = DecisionTable(found, self._chain, on)
-        if not self._is_known:
+        if not self._prices.is_known:
             return policy
         _, (output,) = policy.follow(PricePaths(self.price[None], np.zeros((1, len(on)), np.intp)))
         return Schedule(on, output, output[:, None])
