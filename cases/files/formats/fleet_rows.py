@@ -11,13 +11,11 @@ from ....models.plant.unit_checks import HEAT_FIELDS, LIMIT_FIELDS, PROFILE_FIEL
 from ....probability.common.errors import InputError, refuse
 from ..tables.cells import is_missing
 from ..tables.records import Record
+from ..tables.unit_words import by_word
 from .data_sheets import Conversions
 from .fleet_columns import DIRECT, POLYNOMIAL, REQUIRED, TIER_FUELS, TIER_NAMES, TIERS
 
-_TRUTH = {
-    **dict.fromkeys(("1", "1.0", "true", "yes", "y", "wahr", "vrai"), True),
-    **dict.fromkeys(("0", "0.0", "false", "no", "n", "falsch", "faux", ""), False),
-}
+_TRUTH = by_word({"1 1.0 true yes y wahr vrai": True, "0 0.0 false no n falsch faux": False})
 _FIELDS = (*REQUIRED, *DIRECT, "currency")
 # The columns that hold lists: how an entry is written, its number of figures, and an example.
 _LISTS = {
@@ -61,7 +59,7 @@ def unit_from_record(record: Record, place: str, conversions: Conversions) -> Un
 
 
 def _must_run(record: Record) -> Record:
-    must_run = _TRUTH.get(str(record.get("must_run", "")).lower())
+    must_run = _TRUTH.get(str(record.get("must_run", "false")).lower())
     if must_run is None:
         raise InputError(f"must_run is {record['must_run']!r}; give true or false")
     return {"must_run": must_run}

@@ -85,17 +85,13 @@ def read_fleet(source: Source, **options: Unpack[ReadOptions]) -> Fleet:
 
 def _percent_signs_to_headers(table: Table) -> Table:
     """A column of cells such as 40% is one of numbers, in per cent."""
-    headers, columns = list(table.headers), list(table.columns)
-    for c, cells in enumerate(columns):
-        if (
-            any(cells)
-            and all(cell.endswith("%") for cell in cells if cell)
-            and not is_power(headers[c])
-            and not any(means(headers[c], label) for label in ("name", "fuel"))
-        ):
-            headers[c] += "" if is_share(headers[c]) else " (%)"
-            columns[c] = [re.sub(" ?%", "", cell) for cell in cells]
-    return replace(table, headers=headers, columns=columns)
+    for c, (header, cells) in enumerate(zip(table.headers, table.columns, strict=True)):
+        is_label = means(header, "name") or means(header, "fuel")
+        has_signs = any(cells) and all(cell.endswith("%") for cell in cells if cell)
+        if has_signs and not is_label and not is_power(header):
+            figures = [re.sub(" ?%", "", cell) for cell in cells]
+            table = table.with_column(c, header if is_share(header) else f"{header} (%)", figures)
+    return table
 
 
 def _match_fleet_columns(table: Table) -> Columns:

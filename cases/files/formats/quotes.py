@@ -17,7 +17,7 @@ from ....probability.common.arrays import Bools
 from ....probability.common.errors import refuse, some_of, warn
 from ....probability.scenarios import as_process
 from ..tables.cells import is_missing
-from ..tables.headers import keys, letters
+from ..tables.headers import letters
 from ..tables.measures import measure
 from ..tables.options import ReadOptions, listed, log
 from ..tables.stamps import DAY
@@ -111,9 +111,8 @@ def _read(
     dates: FuelDates | None = None,
 ) -> Conditions:
     steps = Steps.of(prices, options)
-    table, column, time = _select(
-        read_table(source, ("time", "price"), options), quantity, fuel, options
-    )
+    table = read_table(source, ("time", "price"), options)
+    table, column, time = _select(table, quantity, fuel, options)
     series, count = held_prices(table, column, time, quantity, steps, options, {}, dates)
     log.info(
         f"Read {table.headers[column]} from {table.name} as the {fuel or quantity[:-6]} price: "
@@ -187,10 +186,8 @@ def _select(
     table: Table, quantity: str, fuel: str | None, options: ReadOptions
 ) -> tuple[Table, int, TimeColumns]:
     """The series' rows, its column, and the columns that say when each begins."""
-    time, wanted = (
-        find_time_columns(table, options.get("time_column")),
-        listed(options.get("column")),
-    )
+    time = find_time_columns(table, options.get("time_column"))
+    wanted = listed(options.get("column"))
     named = [table.headers[c] for c in series_columns(table, time)]
     named = [h for h in named if fuel and fuel.lower() in re.split(r"[\W_]+", h.lower())]
     for c, header in enumerate(table.headers):
@@ -250,7 +247,7 @@ def _flag_doubts(
             warn(f"{held}; add later ones")
     day = pd.DatetimeIndex(intervals.wall.astype("M8[s]")).day
     is_late = len(begins) > 1 and (np.diff(begins) > 27 * DAY).all() and (day > 4).all()
-    if is_late or (ENDING.search(keys(table.headers[column])[0]) and not intervals.is_label.any()):
+    if is_late or (ENDING.search(table.names[column]) and not intervals.is_label.any()):
         warn(
             f"{table.name}: each price holds from its date, such as {cells[0]}; if it is for a "
             "whole week or month, give that period's first day, or write each as 2025-01"

@@ -1,7 +1,7 @@
 """Tables that run over time: prices, scenarios and load."""
 
-from collections.abc import Sequence
-from typing import Any, TypeVar, Unpack
+from collections.abc import Callable, Sequence
+from typing import TypeVar, Unpack
 
 from ....probability import InputError, Load, PriceProcess, known_prices, scenario_prices
 from ....probability.market.load import PAPER_PHI
@@ -39,9 +39,9 @@ def read_prices(source: Source, **options: Unpack[ReadOptions]) -> PriceProcess:
 
 
 def prices_of(line: Timeline) -> PriceProcess:
-    prices = _labelled(known_prices(line.values[:, 0], **_steps(line)), line)
+    prices = _on_steps(line, known_prices, line.values[:, 0])
     if line.held is not None:
-        prices._held = _labelled(known_prices(line.held[:, 0], **_steps(line)), line)
+        prices._held = _on_steps(line, known_prices, line.held[:, 0])
     return prices
 
 
@@ -65,7 +65,7 @@ def read_scenarios(
         The prices, with a level for each scenario.
     """
     line = _read(source, None, options)
-    return _labelled(scenario_prices(line.values, weights, **_steps(line)), line)
+    return _on_steps(line, scenario_prices, line.values, weights)
 
 
 def read_load(
@@ -92,7 +92,7 @@ def read_load(
     line = _read(source, ["load"], options)
     if len(line.values) < 2:
         raise InputError(f"{line.table.name} has only step 0; add a row for each step after it")
-    return _labelled(Load(line.values[:, 0], sigma, phi, **_steps(line)), line)
+    return _on_steps(line, Load, line.values[:, 0], sigma, phi)
 
 
 def _read(source: Source, fields: Sequence[str] | None, options: ReadOptions) -> Timeline:
@@ -102,10 +102,7 @@ def _read(source: Source, fields: Sequence[str] | None, options: ReadOptions) ->
     return line
 
 
-def _steps(line: Timeline) -> dict[str, Any]:
-    return {"step_hours": line.step / HOUR, "times": line.times}
-
-
-def _labelled(series: Series, line: Timeline) -> Series:
+def _on_steps(line: Timeline, make: Callable[..., Series], *arguments: object) -> Series:
+    series = make(*arguments, step_hours=line.step / HOUR, times=line.times)
     series._convention = line.convention
     return series

@@ -1,7 +1,5 @@
 """Delimited text, DataFrames and parquet, all as plain rows of text."""
 
-from __future__ import annotations
-
 import csv
 import io
 import re

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Sequence
-from typing import Literal, TypedDict
+from typing import Literal, TypedDict, get_args, get_origin
 
 from ....probability.common.errors import InputError, refuse
 
@@ -31,25 +31,17 @@ class ReadOptions(TypedDict, total=False):
     ignore_column: str | Sequence[str]
 
 
-_CHOICES = {
-    "date_order": ("dmy", "mdy"),
-    "stamps": ("begin", "end"),
-    "decimal": (".", ","),
-    "duplicates": ("first", "last", "mean"),
-}
-
-
 def check_options(options: ReadOptions) -> None:
-    known = ReadOptions.__annotations__
+    known: dict[str, object] = ReadOptions.__annotations__
     refuse(
         f"{name} is not an option; there are {', '.join(known)}"
         for name in options
         if name not in known
     )
     refuse(
-        f"{name} is {value!r}; choose from {' '.join(_CHOICES[name])}"
+        f"{name} is {value!r}; choose from {' '.join(get_args(known[name]))}"
         for name, value in options.items()
-        if name in _CHOICES and value not in _CHOICES[name]
+        if get_origin(known[name]) is Literal and value not in get_args(known[name])
     )
     if options.get("fill_gaps") and options.get("hold_gaps"):
         raise InputError("give `fill_gaps=True` or `hold_gaps=True`, not both")

@@ -1,7 +1,5 @@
 """Tables with one object to a row, whose errors are all reported at once."""
 
-from __future__ import annotations
-
 import math
 import re
 from collections import defaultdict

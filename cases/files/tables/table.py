@@ -8,6 +8,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import chain
 from typing import SupportsIndex, TypeAlias
 
@@ -20,7 +21,7 @@ from . import workbooks
 from .cells import UNSAVED, decimal_mark, is_missing, readings
 from .decoding import decode, file_and_sheet, read_bytes
 from .grids import Grid, frame_grid, parquet_frame, text_grid
-from .headers import letters
+from .headers import keys, letters
 from .layout import Layout, find_layout, headless_layout, tidy, with_units
 from .measures import flag_guesses, unconvertible, unit_factor
 from .options import ReadOptions, check_options, listed, log
@@ -45,6 +46,11 @@ class Table:
     def __len__(self) -> int:
         return len(self.rows)
 
+    @cached_property
+    def names(self) -> list[str]:
+        """Each header's letters, in lower case and without what is in brackets."""
+        return [keys(header)[0] for header in self.headers]
+
     def place(self, row: SupportsIndex) -> str:
         sheet, number = self.rows[row]
         return f"{_sheet_place(self.name, sheet)}, row {number}"
@@ -66,6 +72,12 @@ class Table:
         return replace(
             self, headers=[self.headers[c] for c in kept], columns=[self.columns[c] for c in kept]
         )
+
+    def with_column(self, place: int, header: str, cells: Sequence[str]) -> Table:
+        """The column at ``place`` is replaced. A place after the last adds one."""
+        headers, columns = list(self.headers), list(self.columns)
+        headers[place : place + 1], columns[place : place + 1] = [header], [cells]
+        return replace(self, headers=headers, columns=columns)
 
     def numbers(self, column: int, field: str, errors: dict[int, list[str]]) -> Floats:
         """A column in our units, NaN where it is blank. What cannot be read goes in ``errors``."""

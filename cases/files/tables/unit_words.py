@@ -1,9 +1,11 @@
 """Every word that a header's unit may hold, in lower case and with no accents."""
 
 from fractions import Fraction
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from ....models.plant.fuel_units import FUEL_UNITS
+
+Meaning = TypeVar("Meaning")
 
 
 class Word(NamedTuple):
@@ -17,10 +19,17 @@ class Word(NamedTuple):
     name: str = ""
 
 
+def by_word(meanings: dict[str, Meaning]) -> dict[str, Meaning]:
+    """Each key is a list of words that mean the same."""
+    return {word: meaning for words, meaning in meanings.items() for word in words.split()}
+
+
+def _words(*lines: str) -> set[str]:
+    return set(" ".join(lines).split())
+
+
 def _sized(kind: str, sizes: dict[str, str]) -> dict[str, Word]:
-    return {
-        word: Word(kind, Fraction(size)) for words, size in sizes.items() for word in words.split()
-    }
+    return by_word({words: Word(kind, Fraction(size)) for words, size in sizes.items()})
 
 
 def _fuel(name: str, words: str, count: str = "1") -> dict[str, Word]:
@@ -32,9 +41,8 @@ _CODES = (
     "aud bgn brl cad chf clp cny czk dkk eur gbp hkd huf inr jpy krw mxn myr nok nzd php pln ron "
     "sek sgd thb try twd uah usd zar aed ars cop egp idr ils isk kzt ngn pkr rsd rub sar vnd"
 )
-_CURRENCIES = {code: code.upper() for code in _CODES.split()} | {
-    word: name
-    for words, name in {
+_CURRENCIES = {code: code.upper() for code in _CODES.split()} | by_word(
+    {
         "€ eur euro euros": "€",
         "$ dollar dollars": "$",
         "£ gbp sterling": "£",
@@ -47,9 +55,8 @@ _CURRENCIES = {code: code.upper() for code in _CODES.split()} | {
         "lei": "RON",
         "kr kronor kroner": "kr",
         "currency": "",
-    }.items()
-    for word in words.split()
-}
+    }
+)
 _MONEY = {
     **{word: Word("money", name=name) for word, name in _CURRENCIES.items()},
     **{
@@ -144,15 +151,13 @@ WORDS = {
     **_sized("unclear", {STEP_WORDS: "1"}),
 }
 #: The kinds of some units that are also names of zones and firms. None is converted.
-UNITS_OR_NAMES = {
-    word: kind
-    for kind, words in {
-        "power": "hp bhp shp ps cv tw va mbh",
-        "energy": "j cal erg ergs quad quads boe tce",
-        "mass": "mg cwt stone",
-    }.items()
-    for word in words.split()
-}
+UNITS_OR_NAMES = by_word(
+    {
+        "hp bhp shp ps cv tw va mbh": "power",
+        "j cal erg ergs quad quads boe tce": "energy",
+        "mg cwt stone": "mass",
+    }
+)
 #: Units that are converted, but that alone in brackets may be a label: ST is a steam turbine too.
 UNITS_OR_LABELS = {
     "st": "short tons",
@@ -175,47 +180,31 @@ HEATING_VALUE_WORDS = {
 THERMAL = {"thermal", "heat", "fuel", "gas", "coal", "oil", "input"}
 ELECTRIC = {"e", "el", "elec", "electric", "electrical", "electricity", "output", "generated"}
 #: Words that leave a unit's size as it is.
-QUALIFIERS = {*THERMAL, *ELECTRIC, *HEATING_VALUE_WORDS} | {
-    word
-    for words in (
-        "net gross netto brutto power sent out nonfuel",
-        "co2 co2e co2eq eq equiv equivalent carbon dioxide emitted",
-        "real nominal constant current money price prices cost costs rate unit units basis terms",
-        "ac mcr pmax capacity rated installed nameplate max maximum full load fullload",
-        "iso summer winter",
-        "hot warm cold on off + if positive negative avg average mean hourly total approx",
-        "dayahead realtime spot delivered us ex excl excluding incl including vat tax",
-        "in of at @ the and or for each",
-    )
-    for word in words.split()
-}
+QUALIFIERS = {*THERMAL, *ELECTRIC, *HEATING_VALUE_WORDS} | _words(
+    "net gross netto brutto power sent out nonfuel",
+    "co2 co2e co2eq eq equiv equivalent carbon dioxide emitted",
+    "real nominal constant current money price prices cost costs rate unit units basis terms",
+    "ac mcr pmax capacity rated installed nameplate max maximum full load fullload",
+    "iso summer winter",
+    "hot warm cold on off + if positive negative avg average mean hourly total approx",
+    "dayahead realtime spot delivered us ex excl excluding incl including vat tax",
+    "in of at @ the and or for each",
+)
 #: These leave it as it is too, but outside brackets they are part of the column's name.
-DESCRIPTIONS = {
-    word
-    for words in (
-        "forecast actual estimated metered weighted normal sustained whole minimum natural as",
-        "hub henry nbp ttf peg psv ztp aeco jkm api2 api4 eua uka rggi ice eex epex da dam rt",
-        "fob cif des dap ara nar gar ht ttc aq",
-        "base rating site conditions pn fl online offline down running operating fired",
-    )
-    for word in words.split()
-}
+DESCRIPTIONS = _words(
+    "forecast actual estimated metered weighted normal sustained whole minimum natural as",
+    "hub henry nbp ttf peg psv ztp aeco jkm api2 api4 eua uka rggi ice eex epex da dam rt",
+    "fob cif des dap ara nar gar ht ttc aq",
+    "base rating site conditions pn fl online offline down running operating fired",
+)
 #: Words that end a unit and begin a remark, as in "$/MWh at Houston".
-REMARK_OPENERS = {
-    word
-    for words in (
-        "at @ to as since when with without",
-        "ex exc excl excluding exkl inc incl including inkl sis zzgl",
-    )
-    for word in words.split()
-}
+REMARK_OPENERS = _words(
+    "at @ to as since when with without",
+    "ex exc excl excluding exkl inc incl including inkl sis zzgl",
+)
 #: Words that may change a unit's size or its kind, and so are never part of a remark.
-NEVER_REMARKS = {
-    word
-    for words in (
-        "ten tens tenth tenths hundred hundreds hundredths thousandths tausend mille milliers",
-        "half halved double doubled times multiplied divided scaled factor",
-        "thousand thousands million millions billion billions thermal heat input",
-    )
-    for word in words.split()
-}
+NEVER_REMARKS = _words(
+    "ten tens tenth tenths hundred hundreds hundredths thousandths tausend mille milliers",
+    "half halved double doubled times multiplied divided scaled factor",
+    "thousand thousands million millions billion billions thermal heat input",
+)

@@ -1,14 +1,12 @@
 """Which columns give the time, whatever they are called."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 from ....probability.common.errors import InputError
 from ..tables.cells import is_number
-from ..tables.headers import is_about_time, keys, letters
+from ..tables.headers import is_about_time, letters
 from ..tables.layout import MIN_HOURS_ACROSS
 from ..tables.stamps import HOUR, Stamp, parse_serial, parse_stamp, parse_time_of_day
 from ..tables.table import Table
@@ -52,8 +50,7 @@ class TimeColumns:
 
 
 def find_time_columns(table: Table, chosen: str | None) -> TimeColumns:
-    header = [keys(text)[0] for text in table.headers]
-    samples = [sample_of(cells) for cells in table.columns]
+    header, samples = table.names, [sample_of(cells) for cells in table.columns]
 
     def mostly(column: int, parse: Callable[[str], object]) -> bool:
         return 2 * sum(parse(cell) is not None for cell in samples[column]) > len(samples[column])
@@ -144,13 +141,11 @@ def unstack_hours(table: Table) -> Table:
         c for c, text in enumerate(names) if (t := parse_time_of_day(text)) and t[0] <= 100 * HOUR
     ]
     daily = ("avg", "average", "mean", "min", "max", "minimum", "maximum", "total", "sum")
-    others = [
-        c for c, text in enumerate(table.headers) if c not in hours and keys(text)[0] not in daily
-    ]
+    others = [c for c, name in enumerate(table.names) if c not in hours and name not in daily]
     if len(hours) < MIN_HOURS_ACROSS:
         return table
     stamps = [parse_stamp(cell) for c in others for cell in sample_of(table.columns[c])]
-    has_clock = any(_HOUR.fullmatch(keys(table.headers[c])[0]) for c in others)
+    has_clock = any(_HOUR.fullmatch(table.names[c]) for c in others)
     if any(s and s.seconds for s in stamps) or has_clock:
         return table
     if len(stated := {units[c] for c in hours} - {""}) > 1:
@@ -175,10 +170,7 @@ def unstack_hours(table: Table) -> Table:
         if table.columns[c][row] or not (c in rare or (last and c in last and len(hours) < 26))
     ]
     rows = table.select([row for row, _ in cells])
-    labels, values = (
-        [names[c] for _, c in cells],
-        [table.columns[c][row] for row, c in cells],
-    )
+    labels, values = [names[c] for _, c in cells], [table.columns[c][row] for row, c in cells]
     return replace(
         rows,
         headers=[*(table.headers[c] for c in others), "hour", f"value{unit}"],

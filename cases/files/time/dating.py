@@ -1,7 +1,6 @@
 """Give a date to rows that have only hours: the one that the user names, or the title's."""
 
 import re
-from dataclasses import replace
 from datetime import date, timedelta
 
 from ....probability.common.errors import InputError, warn
@@ -22,10 +21,8 @@ def with_date(
     """The table with a column of dates, if it had none and can have one; and its first date."""
     if time.date or time.clock is None:
         return table, time, None
-    header, times = (
-        table.headers[time.clock],
-        list(map(parse_time_of_day, set(table.columns[time.clock][:5000]))),
-    )
+    header = table.headers[time.clock]
+    times = map(parse_time_of_day, set(table.columns[time.clock][:5000]))
     fits_a_day = all(t and (t[0] <= 25 * HOUR or not names_hours(header)) for t in times)
     if given is not None:
         if not fits_a_day:
@@ -38,7 +35,7 @@ def with_date(
     if not dates:
         return table, time, None
     column = [dates[sheet] for sheet, _ in table.rows]
-    table = replace(table, headers=[*table.headers, "date"], columns=[*table.columns, column])
+    table = table.with_column(len(table.headers), "date", column)
     return table, find_time_columns(table, header), column[0]
 
 

@@ -1,7 +1,5 @@
 """A column of hours, periods or times of day, beside a date or alone."""
 
-from __future__ import annotations
-
 import re
 from collections import defaultdict
 from dataclasses import replace
@@ -83,7 +81,7 @@ def read_times_of_day(
     lead = length if ends else 0
     if columns.subdivision is not None:
         part = np.array(parse_column(table, columns.subdivision, _whole, "a whole number"))
-        if keys(table.headers[columns.subdivision])[0].startswith("minute"):
+        if table.names[columns.subdivision].startswith("minute"):
             seconds, length = seconds + 60 * part, None
         elif part.min() >= 1:
             lead, length = HOUR * ends, like.step or HOUR // int(part.max())

@@ -7,7 +7,6 @@ import numpy as np
 from ....probability.common.arrays import Bools, Ints
 from ....probability.common.errors import InputError, warn
 from ..tables.cells import readings
-from ..tables.headers import keys
 from ..tables.options import ReadOptions
 from ..tables.stamps import DAY, HOUR, parse_stamp, parse_time_of_day, split_range
 from ..tables.table import Table
@@ -65,7 +64,7 @@ def _stated_length(table: Table, time: TimeColumns, clock: Clock, row: int) -> i
     ends = [
         table.columns[c][row]
         for c in time.used
-        if c not in time.read and ENDING.search(keys(table.headers[c])[0])
+        if c not in time.read and ENDING.search(table.names[c])
         if is_utc_header(table.headers[c]) == is_utc_header(table.headers[time.read[-1]])
     ]
     begin, *ends = split_range(begin) or (begin, *ends)

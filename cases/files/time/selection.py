@@ -34,8 +34,8 @@ _LOOKS_LIKE = {
 def series_columns(table: Table, time: TimeColumns) -> list[int]:
     """The columns that hold figures, other than times and identifiers."""
     found = []
-    for column, header in enumerate(table.headers):
-        if column not in time.used and not _IDENTIFIER.fullmatch(keys(header)[0]):
+    for column, name in enumerate(table.names):
+        if column not in time.used and not _IDENTIFIER.fullmatch(name):
             cells = [cell for cell in sample_of(table.columns[column]) if not is_missing(cell)]
             cells = cells or [cell for cell in table.columns[column] if not is_missing(cell)][:20]
             if cells and 2 * sum(map(is_number, cells)) >= len(cells):
@@ -52,26 +52,25 @@ def select_series(
     """
     figures = series_columns(table, time)
     labels = [c for c in range(len(table.headers)) if c not in figures and c not in time.used]
-    if fields is None and "scenario" in (keys(header)[0] for header in table.headers):
+    if fields is None and "scenario" in table.names:
         raise InputError(f"{table.name} lists scenarios in rows; give each a column of its own")
     named: list[int] = []
     picked: list[str] = []
     for token in _tokens(table, labels, wanted):
-        if (column := _header_named(table, figures + labels, token, partly=False)) is not None:
-            named.append(column)
-        elif rows := _rows_with(table, labels, token):
+        found = _named_in_full(table, figures + labels, token)
+        if not found and (rows := _rows_with(table, labels, token)):
             table, picked = table.select(rows), [*picked, token]
-        elif (
-            column := _header_named(table, figures, token, partly=True, fields=fields)
-        ) is not None:
-            named.append(column)
+        elif len(found := found or _named_in_part(table, figures, token, fields or ())) == 1:
+            named += found
+        elif found:
+            raise InputError(
+                f"{table.name}: `column` {token!r} fits {_list(table.headers[c] for c in found)}; "
+                "give more of the name"
+            )
         else:
             choices = [table.headers[c] for c in figures]
-            choices += [
-                value
-                for c in _splitting(table, time, labels)
-                for value in sorted(set(table.columns[c]))
-            ]
+            for column in _splitting(table, time, labels):
+                choices += sorted(set(table.columns[column]))
             remedy = f"change `column` to one of {_list(choices)}"
             if not choices:
                 remedy = "add a column of hours or times, and a header for each column"
@@ -92,25 +91,24 @@ def select_series(
     require_successive_sheets(table, time)
 
     if fields is None:
-        if not named and (left_out := [repr(table.headers[c]) for c in labels if table.headers[c]]):
-            warn(f"{table.name}: left out {_list(left_out)}, which hold no prices")
-        if not named and (
-            summaries := [
-                table.headers[c]
-                for c in figures
-                if keys(table.headers[c])[0] in ("mean", "average", "avg")
-            ]
-        ):
-            warn(
-                f"{table.name}: {summaries[0]!r} counts as a scenario; if it is none, give "
-                "`ignore_column`"
-            )
+        if not named:
+            _flag_scenarios(table, figures, labels)
         return table, named or figures, picked
     if len(named) > len(fields):
         raise InputError(
             f"`column` names {len(named)} columns of {table.name}; it takes {len(fields)}"
         )
     return table, _assign(table, figures + labels, figures, fields, named), picked
+
+
+def _flag_scenarios(table: Table, figures: list[int], labels: list[int]) -> None:
+    if left_out := [repr(table.headers[c]) for c in labels if table.headers[c]]:
+        warn(f"{table.name}: left out {_list(left_out)}, which hold no prices")
+    for c in [c for c in figures if table.names[c] in ("mean", "average", "avg")][:1]:
+        warn(
+            f"{table.name}: {table.headers[c]!r} counts as a scenario; if it is none, give "
+            "`ignore_column`"
+        )
 
 
 def _assign(
@@ -161,12 +159,8 @@ def _column_for(table: Table, candidates: list[int], figures: list[int], field: 
 
 
 def _is_other_quantity(header: str, field: str) -> bool:
-    kinds = [
-        "load",
-        "temperature",
-        *(["fuel_price", "carbon_price"] if "_" in field else ["price"]),
-    ]
-    others = (other for other in kinds if other != field)
+    prices = ["fuel_price", "carbon_price"] if "_" in field else ["price"]
+    others = (other for other in ("load", "temperature", *prices) if other != field)
     is_aside = _ASIDE.search(keys(header)[0]) is not None
     return is_aside or any(_looks_like(header, other) for other in others)
 
@@ -185,8 +179,7 @@ def _splitting(table: Table, time: TimeColumns, labels: list[int]) -> list[int]:
     distinct = len(set(times))
 
     def splits(column: int) -> bool:
-        values = table.columns[column]
-        name = keys(table.headers[column])[0]
+        values, name = table.columns[column], table.names[column]
         if _PLACE.search(name) or LISTS_FUELS.search(name):
             return True
         is_row_number = 2 * len(set(values)) > len(values) + 2
@@ -205,28 +198,21 @@ def _tokens(table: Table, labels: list[int], wanted: Sequence[str]) -> list[str]
     return [token.strip() for token in tokens]
 
 
-def _header_named(
-    table: Table, columns: list[int], token: str, partly: bool, fields: Sequence[str] | None = None
-) -> int | None:
+def _named_in_full(table: Table, columns: list[int], token: str) -> list[int]:
     wanted, headers = letters(token), table.headers
-    if partly:
-        found = [c for c in columns if wanted and wanted in letters(headers[c])]
-        alike = [c for c in found if any(_looks_like(headers[c], f) for f in fields or ())]
-        # A part of several names is enough if the others are plainly not prices, being in MW.
-        found = (
-            alike
-            if alike and all(unit_of(headers[c]) in ("mw", "mwh") for c in found if c not in alike)
-            else found
-        )
-    else:
-        found = [c for c in columns if headers[c] in (token, f"column {token}")]
-        found = found or [c for c in columns if wanted in (letters(headers[c]), *keys(headers[c]))]
-    if len(found) > 1:
-        raise InputError(
-            f"{table.name}: `column` {token!r} fits {_list([headers[c] for c in found])}; give "
-            "more of the name"
-        )
-    return found[0] if found else None
+    as_written = [c for c in columns if headers[c] in (token, f"column {token}")]
+    return as_written or [c for c in columns if wanted in (letters(headers[c]), *keys(headers[c]))]
+
+
+def _named_in_part(
+    table: Table, columns: list[int], token: str, fields: Sequence[str]
+) -> list[int]:
+    """A part of several names is enough if the others are plainly not prices, being in MW."""
+    wanted, headers = letters(token), table.headers
+    found = [c for c in columns if wanted and wanted in letters(headers[c])]
+    alike = [c for c in found if any(_looks_like(headers[c], field) for field in fields)]
+    are_power = all(unit_of(headers[c]) in ("mw", "mwh") for c in found if c not in alike)
+    return alike if alike and are_power else found
 
 
 def _rows_with(table: Table, columns: list[int], token: str) -> list[int]:

@@ -9,7 +9,6 @@ import numpy as np
 from ....probability.common.arrays import Bools, Ints
 from ....probability.common.errors import InputError, refuse, warn
 from ..tables.cells import DateCell
-from ..tables.headers import keys
 from ..tables.stamps import DAY, HOUR, parse_stamp, split_range
 from ..tables.table import Table
 from .columns import (
@@ -68,7 +67,7 @@ class Part:
 
 def split_by_form(table: Table, chosen: str | None) -> tuple[list[Part], list[int]]:
     """Rows that fill the same time columns in the same way; and all the columns about time."""
-    used = {c for c, header in enumerate(table.headers) if _BOUND.fullmatch(keys(header)[0])}
+    used = {c for c, name in enumerate(table.names) if _BOUND.fullmatch(name)}
     try:
         time = find_time_columns(table, chosen)
     except InputError:
@@ -77,9 +76,8 @@ def split_by_form(table: Table, chosen: str | None) -> tuple[list[Part], list[in
         time = TimeColumns([])
     used |= set(time.used)
     columns, forms = sorted(used - set(time.aside)), defaultdict(list)
-    names = [keys(header)[0] for header in table.headers]
-    has_spans = any(map(_DURATION.fullmatch, names)) or all(
-        any(side.search(names[c]) for c in columns) for side in (BEGINNING, ENDING)
+    has_spans = any(map(_DURATION.fullmatch, table.names)) or all(
+        any(side.search(table.names[c]) for c in columns) for side in (BEGINNING, ENDING)
     )
     for row, cells in enumerate(zip(*(table.columns[c] for c in columns), strict=True)):
         forms[tuple(map(_form, cells))].append(row)
@@ -101,7 +99,7 @@ def _form(cell: str) -> str:
 
 
 def _part(table: Table, rows: list[int], has_spans: bool) -> Part:
-    names = [keys(header)[0] for header in table.headers]
+    names = table.names
     begins = [c for c, name in enumerate(names) if BEGINNING.search(name)]
     ends = [c for c, name in enumerate(names) if ENDING.search(name) and c not in begins]
     dated = [c for c, cells in enumerate(table.columns) if stamp_or_serial(cells[0])]
@@ -127,12 +125,12 @@ def _part(table: Table, rows: list[int], has_spans: bool) -> Part:
 
 def _with_timestamps(table: Table, begin: int, end: int) -> Table:
     """A span ends at a Timestamp's midnight. One that begins there too shows that they are days."""
-    columns = list(table.columns)
-    spans = list(zip(columns[begin], columns[end], strict=True))
+    spans = list(zip(table.columns[begin], table.columns[end], strict=True))
     if any(getattr(last, "timestamp", "") for _, last in spans) and all(a != b for a, b in spans):
         for c in (begin, end):
-            columns[c] = [getattr(cell, "timestamp", "") or cell for cell in columns[c]]
-    return replace(table, columns=columns)
+            cells = [getattr(cell, "timestamp", "") or cell for cell in table.columns[c]]
+            table = table.with_column(c, table.headers[c], cells)
+    return table
 
 
 def _is_span_end(name: str) -> bool:

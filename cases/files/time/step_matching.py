@@ -172,7 +172,7 @@ class Steps:
         offsets = {offset / timedelta(hours=1) for offset in ends if offset is not None}
         for c in columns:
             # UTC in a header or a timestamp is read as an offset, but not in a column of zones.
-            is_zones = keys(table.headers[c])[0] == "timezone"
+            is_zones = table.names[c] == "timezone"
             named = set(re.findall("[A-Z]+", f"{table.headers[c]} {table.columns[c][0]}"))
             for name in named - ({"UTC", "GMT"} if not is_zones else set()):
                 if (stated := offsets_named(name)) and offsets.isdisjoint(stated):

@@ -1,14 +1,11 @@
 """What each row's clock reads, before anything is known of clock changes."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 import numpy as np
 
 from ....probability.common.arrays import Ints
 from ....probability.common.errors import InputError
-from ..tables.headers import keys
 from ..tables.stamps import DAY, HOUR, NO_DATE, Stamp, split_range
 from ..tables.table import Table
 from .columns import TimeColumns, is_utc_header, stamp_or_serial
@@ -22,13 +19,11 @@ def read_clocks(table: Table, columns: TimeColumns, like: Convention) -> ParsedT
         assert columns.clock is not None
         return read_elapsed_hours(table, columns.clock)
     first = columns.date[0]
-    if keys(table.headers[first])[0] == "year":
-        joint = "-Q" if keys(table.headers[columns.date[-1]])[0] == "quarter" else "-"
+    if table.names[first] == "year":
+        joint = "-Q" if table.names[columns.date[-1]] == "quarter" else "-"
         parts = zip(*(table.columns[c] for c in columns.date), strict=True)
         joined = ["Cal " * (len(part) == 1) + joint.join(part).replace("QQ", "Q") for part in parts]
-        table = replace(
-            table, columns=[*table.columns[:first], joined, *table.columns[first + 1 :]]
-        )
+        table = table.with_column(first, table.headers[first], joined)
     stamps = parse_column(table, first, stamp_or_serial, "a date and time such as 2024-03-31 14:00")
     days, folds = _days(table, first, stamps), np.array([stamp.fold for stamp in stamps])
     if columns.repeat is not None:
@@ -74,7 +69,7 @@ def _timestamps(
         is_unsure=ends is None,
         is_inherited=said is None,
         convention=Convention(
-            {**like.ends, "stamp": bool(ends)}, header=keys(table.headers[columns.date[0]])[0]
+            {**like.ends, "stamp": bool(ends)}, header=table.names[columns.date[0]]
         ),
     )
 

@@ -11,16 +11,14 @@ import pandas as pd
 from ....probability.common.arrays import Bools, Ints
 from ....probability.common.calendar import US_ZONES, ZONES
 from ....probability.common.errors import InputError
+from ..tables.unit_words import by_word
 
 # The hours from UTC that a zone's name may stand for, since people use one name all year.
-_ZONE_OFFSETS = {"UTC": (0,), "GMT": (0, 1), "BST": (0, 1)} | {
-    name: (hours, hours + 1)
-    for names, hours in {
-        "CET CEST MEZ MESZ": 1, "EET EEST": 2, "AEST AEDT": 10,
-        "EST EDT EPT": -5, "CST CDT CPT": -6, "MST MDT MPT": -7, "PST PDT PPT": -8,
-    }.items()
-    for name in names.split()
-}  # fmt: skip
+_ZONE_OFFSETS = by_word({
+    "UTC": (0,), "GMT BST": (0, 1), "CET CEST MEZ MESZ": (1, 2), "EET EEST": (2, 3),
+    "AEST AEDT": (10, 11), "EST EDT EPT": (-5, -4), "CST CDT CPT": (-6, -5),
+    "MST MDT MPT": (-7, -6), "PST PDT PPT": (-8, -7),
+})  # fmt: skip
 
 
 def zones_to_try(first: tzinfo | None) -> list[tzinfo | None]:
