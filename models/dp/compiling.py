@@ -49,6 +49,12 @@ def kernel(
     return partial(Kernel, passes)
 
 
+def in_place(helper: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """Mark a helper that makes no array, and so need not count references, which is slow."""
+    vars(helper)["allocates"] = False
+    return helper
+
+
 def sharing_allowance(jobs: Collection[Job]) -> Iterator[Job]:
     """Each of ``jobs``, with just its share of the allowance. So the first shows what all need."""
     for done, job in enumerate(jobs):
@@ -74,7 +80,8 @@ def _compile(module: str) -> dict[str, Any]:
             continue
         twin = FunctionType(plain.__code__, names)
         if plain is value:  # Only kernels call it, and it compiles sooner with no wrapper.
-            names[name] = njit(twin, no_cpython_wrapper=True, **options)
+            allocates = getattr(plain, "allocates", True)
+            names[name] = njit(twin, no_cpython_wrapper=True, _nrt=allocates, **options)
             continue
         twin.__qualname__ += f"_{_digest():x}"
         try:

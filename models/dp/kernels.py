@@ -5,7 +5,6 @@ may be in progress, the profit still to come is a concave, piecewise quadratic f
 present output, as in `piece_kernels`. Going back a step splits that function at its peak and
 slides the halves apart by the ramps. A run is dropped once another is at least as good at every
 output, which keeps the work linear in time.
-A function with no rows stands for a run that the ramps cannot get through.
 """
 
 from typing import NamedTuple
@@ -13,16 +12,17 @@ from typing import NamedTuple
 import numpy as np
 
 from ...probability.common.arrays import Bools, Floats, Ints
-from .compiling import kernel
+from .compiling import in_place, kernel
 from .piece_kernels import (
     SLIVER,
     VALUE,
-    add_profit,
+    Pair,
     exceeds,
-    flat,
-    maximum_within,
-    peak_of,
-    within_ramps,
+    peak_within,
+    room_for,
+    run_back,
+    set_piece,
+    step_profit,
 )
 from .values import IMPOSSIBLE, TIE
 
@@ -57,9 +57,10 @@ class RunRules(NamedTuple):
 STARTING = 0  # a run that begins now, before its start cost, and the run's last step;
 STARTING_COLD = 1  # a cold start now or later, and its step;
 STOPPING = 2  # a stop now, and the next start (T if there is none).
+Tables = tuple[Floats, Ints]
 
 
-def new_tables(steps: int) -> tuple[Floats, Ints]:
+def new_tables(steps: int) -> Tables:
     values = np.full((3, steps + 1), IMPOSSIBLE)
     values[STOPPING, steps] = 0.0
     return values, np.full((3, steps + 1), steps)
@@ -73,6 +74,7 @@ def _run_passes(unit: RunRules) -> float:
     return float(30 + 8 * kinks * min(1 + span / ramp, len(unit.p_max)))
 
 
+@in_place
 def close_step(unit: RunRules, values: Floats, choices: Ints, step: int) -> None:
     """Given the value of starting in ``step`` and later, find that of stopping in it."""
     steps = len(unit.p_max)
@@ -133,63 +135,64 @@ def trace_schedule(
     return best, on
 
 
+@in_place
 def _value_runs(
-    unit: RunRules, margin: Floats, fuel_weight: Floats, values: Floats, choices: Ints
-) -> tuple[float, int]:
-    """Fill the tables exactly, and return the initial run's best value and last step.
+    unit: RunRules, weights: tuple[Floats, Floats], tables: Tables, runs: Ints, space: Floats
+) -> int:
+    """Fill the tables, and return how many runs are live in step 1, or -1 if ``space`` runs out.
 
-    A step earns ``margin`` times output, less ``fuel_weight`` times the hourly fuel cost, and its
-    other terms.
+    ``runs`` gets a row for each, longest first: its last step, and where its function lies. Those
+    of even steps are in ``space[0]``, and of odd steps in ``space[1]``. The rest holds the profit.
     """
-    steps = len(margin)
-    # The last steps of the live runs, longest first, and each run's function by its last step.
-    # The fuel curve fills the places of all other runs.
-    ends, live, functions = np.empty(steps, dtype=np.int64), 0, [unit.pieces] * steps
+    (margin, fuel_weight), (values, choices) = weights, tables
+    steps, live, used, room = len(margin), 0, 0, room_for(unit.pieces, unit.terms[0])
     for step in range(steps - 1, -1, -1):
-        may_end = values[STOPPING, step + 1] > IMPOSSIBLE / 2
-        candidates, live = (live + may_end) * unit.may_be_on[step], 0
-        if may_end and candidates:
-            ends[candidates - 1] = step
-        low, high = unit.minimum[step], unit.p_max[step]
-        for run in range(candidates):
-            end = ends[run]
-            if end > step:
-                later = within_ramps(functions[end], unit.ramp_up, unit.ramp_down, low, high)
-            else:
-                last = min(high, unit.shutdown_limit) if step + 1 < steps else high
-                later = flat(low, last, values[STOPPING, step + 1])
-            functions[end] = unit.pieces
-            if not len(later):
-                continue
-            new = add_profit(later, unit.pieces, margin[step], fuel_weight[step])
-            if unit.terms.shape[1]:
-                new = add_profit(new, unit.terms[step], 0.0, -1.0)
-            # A shorter run can displace a longer one only once it meets the minimum up time.
-            while (
-                live
-                and end - step >= unit.min_up - 1
-                and exceeds(new, functions[ends[live - 1]], TIE)
-            ):
-                live -= 1
-                functions[ends[live]] = unit.pieces
-            if not (live and exceeds(functions[ends[live - 1]], new, -TIE)):
-                functions[end], ends[live] = new, end
-                live += 1
-        for end in ends[:live]:
-            if end - step >= unit.min_up - 1 or end == steps - 1:
-                value = maximum_within(functions[end], low, unit.startup_limit)
-                if value > values[STARTING, step] + TIE:
-                    values[STARTING, step], choices[STARTING, step] = value, end
+        if used + (live + 2) * room > space.shape[1]:
+            return -1
+        held, later, bounds = space[step % 2], space[1 - step % 2], _bounds(unit, step, False)
+        costs, ramps = (unit.pieces, unit.terms[step]), (unit.ramp_up, unit.ramp_down)
+        profit = space[2, : step_profit(costs, (margin[step], fuel_weight[step]), bounds, space[2])]
+        if values[STOPPING, step + 1] > IMPOSSIBLE / 2:
+            set_piece(later, used, *bounds, (values[STOPPING, step + 1], 0.0, 0.0))
+            runs[live, 0], runs[live, 1], runs[live, 2] = step, used, used + 1
+            live += 1
+        candidates, live, used = runs[: live * unit.may_be_on[step]], 0, 0
+        for end, first, last in candidates:
+            bounds = _bounds(unit, step, end == step)
+            size = run_back(later[first:last], ramps, bounds, profit, held[used:])
+            if size:
+                # A shorter run can displace a longer one only once it meets the minimum up time.
+                may_displace = end - step >= unit.min_up - 1
+                live = _admit(held, runs, live, (end, used, used + size), may_displace)
+                used += size
+        values[STARTING, step], choices[STARTING, step] = _best_run(
+            held, runs[:live], min(step + unit.min_up, steps), (0.0, unit.startup_limit)
+        )
         close_step(unit, values, choices, step)
+    return live
 
-    continuing, last_step = IMPOSSIBLE, 0
-    low, high = _first_window(unit)
-    for end in ends[:live]:
-        if end + 1 >= min(unit.initial_hold, steps):
-            value = maximum_within(functions[end], low, high)
-            if value > continuing + TIE:
-                continuing, last_step = value, end
-    return continuing, last_step
+
+@in_place
+def _admit(held: Floats, runs: Ints, live: int, run: tuple[int, int, int], displaces: bool) -> int:
+    """Add a run to those that are live, unless a longer one is as good. Return their number."""
+    new = held[run[1] : run[2]]
+    while live and displaces and exceeds(new, held[runs[live - 1, 1] : runs[live - 1, 2]], TIE):
+        live -= 1
+    if live and exceeds(held[runs[live - 1, 1] : runs[live - 1, 2]], new, -TIE):
+        return live
+    runs[live, 0], runs[live, 1], runs[live, 2] = run
+    return live + 1
+
+
+@in_place
+def _best_run(held: Floats, runs: Ints, first_stop: int, window: Pair) -> tuple[float, int]:
+    """Of the runs that last until ``first_stop``: the best value, and the longest that has it."""
+    best, best_end = IMPOSSIBLE, 0
+    for end, first, last in runs:
+        if end + 1 >= first_stop:
+            value = peak_within(held[first:last], *window)[1]
+            best, best_end = (value, end) if value > best + TIE else (best, best_end)
+    return best, best_end
 
 
 @kernel(lambda unit, margins, *_: margins.size * (4 * _run_passes(unit) + 30 * unit.min_up))
@@ -198,13 +201,19 @@ def best_schedules(
 ) -> tuple[Floats, Bools, Floats]:
     """For each path of ``margins``: its optimum, its schedule, and if wanted its output when on."""
     best, on = np.empty(len(margins)), np.empty(margins.shape, dtype=np.bool_)
-    output = np.zeros(margins.shape)
-    for path in range(len(margins)):
-        values, choices = new_tables(margins.shape[1])
-        continuing, last_step = _value_runs(unit, margins[path], fuel_weight, values, choices)
-        best[path], on[path] = trace_schedule(unit, values, choices, continuing, last_step)
+    output, steps = np.zeros(margins.shape), margins.shape[1]
+    hold = min(unit.initial_hold, steps)
+    runs, space = np.empty((steps, 3), dtype=np.int64), np.empty((3, 1000, 5))
+    for path, margin in enumerate(margins):
+        tables = new_tables(steps)
+        live = _value_runs(unit, (margin, fuel_weight), tables, runs, space)
+        while live < 0:
+            space = np.empty((3, 8 * space.shape[1], 5))
+            live = _value_runs(unit, (margin, fuel_weight), tables, runs, space)
+        initial = _best_run(space[0], runs[:live], hold, _first_window(unit))
+        best[path], on[path] = trace_schedule(unit, *tables, *initial)
         if with_output and best[path] > IMPOSSIBLE / 2:
-            output[path] = best_outputs(unit, margins[path], fuel_weight, on[path])
+            output[path] = best_outputs(unit, margin, fuel_weight, on[path])
     return best, on, output
 
 
@@ -215,16 +224,11 @@ def best_outputs(unit: RunRules, margin: Floats, fuel_weight: Floats, on: Bools)
     outputs, function = np.zeros(steps), unit.pieces
     for step in range(steps - 1, -1, -1):
         if on[step]:
-            low, high = unit.minimum[step], unit.p_max[step]
-            if step + 1 < steps and on[step + 1]:
-                function = within_ramps(function, unit.ramp_up, unit.ramp_down, low, high)
-            else:
-                last = min(high, unit.shutdown_limit) if step + 1 < steps else high
-                function = flat(low, last, 0.0)
-            function = add_profit(function, unit.pieces, margin[step], fuel_weight[step])
-            if unit.terms.shape[1]:
-                function = add_profit(function, unit.terms[step], 0.0, -1.0)
-            outputs[step] = peak_of(function)
+            is_last = step + 1 == steps or not on[step + 1]
+            later, bounds = function[:0] if is_last else function, _bounds(unit, step, is_last)
+            costs, weights = (unit.pieces, unit.terms[step]), (margin[step], fuel_weight[step])
+            function, _ = step_back(later, (unit.ramp_up, unit.ramp_down), bounds, costs, weights)
+            outputs[step] = peak_within(function, 0.0, np.inf)[0]
     for step in range(steps):
         if step == 0 and unit.initially_on:
             low, high = _first_window(unit)
@@ -238,20 +242,16 @@ def best_outputs(unit: RunRules, margin: Floats, fuel_weight: Floats, on: Bools)
 
 @kernel(lambda *_: 100)
 def step_back(
-    later: Floats,
-    ramps: tuple[float, float],
-    bounds: tuple[float, float],
-    costs: tuple[Floats, Floats],
-    weights: tuple[float, float],
+    later: Floats, ramps: Pair, bounds: Pair, costs: tuple[Floats, Floats], weights: Pair
 ) -> tuple[Floats, float]:
-    """One step of `_value_runs`, from Python: a function that peaks at 0, and what it lacks."""
-    function = within_ramps(later, ramps[0], ramps[1], bounds[0], bounds[1])
-    if not len(function):
-        return function, IMPOSSIBLE
-    function = add_profit(function, costs[0], weights[0], weights[1])
-    if len(costs[1]):
-        function = add_profit(function, costs[1], 0.0, -1.0)
-    lift = maximum_within(function, 0.0, np.inf)
+    """A run in one step, its last if ``later`` is empty: a function that peaks at 0, and a gain."""
+    room = room_for(*costs)
+    profit, function = np.empty((room, 5)), np.empty((len(later) + 1 + room, 5))
+    if not len(later):
+        later = np.array([[bounds[0], bounds[1], 0.0, 0.0, 0.0]])
+    profit = profit[: step_profit(costs, weights, bounds, profit)]
+    function = function[: run_back(later, ramps, bounds, profit, function)]
+    lift = peak_within(function, 0.0, np.inf)[1] if len(function) else IMPOSSIBLE
     for piece in range(len(function)):
         function[piece, VALUE] -= lift
     return function, lift
@@ -259,7 +259,7 @@ def step_back(
 
 @kernel(lambda *_: 10)
 def best_within(function: Floats, low: float, high: float) -> float:
-    return float(maximum_within(function, low, high))
+    return peak_within(function, low, high)[1]
 
 
 @kernel(lambda *_: 20)
@@ -267,7 +267,13 @@ def are_alike(first: Floats, second: Floats, tolerance: float) -> bool:
     return bool(exceeds(first, second, -tolerance) and exceeds(second, first, -tolerance))
 
 
-def _first_window(unit: RunRules) -> tuple[float, float]:
+@in_place
+def _bounds(unit: RunRules, step: int, ends_run: bool) -> Pair:
+    is_stopping = ends_run and step + 1 < len(unit.p_max)
+    return unit.minimum[step], min(unit.p_max[step], unit.shutdown_limit if is_stopping else np.inf)
+
+
+def _first_window(unit: RunRules) -> Pair:
     if np.isnan(unit.initial_output):
         return 0.0, np.inf
     return unit.initial_output - unit.ramp_down, unit.initial_output + unit.ramp_up

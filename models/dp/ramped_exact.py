@@ -34,17 +34,11 @@ class ExactRamps(RampedScheduler[Floats]):
         unit, (margin, fuel_weight) = self.unit, self._weights
         low, high = unit.minimum[step], unit.p_max[step]
         if later is None:
-            later = np.array([[low, high, 0.0, 0.0, 0.0]])
+            later = np.empty((0, 5))
             high = min(high, unit.shutdown_limit) if step + 1 < unit.steps else high
         costs = unit.reward.pieces, unit.reward.summed_terms[step]
-        run_value, gain = kernels.step_back(
-            later,
-            (unit.ramp_up, unit.ramp_down),
-            (low, high),
-            costs,
-            (margin[step], fuel_weight[step]),
-        )
-        return run_value, gain
+        ramps, weights = (unit.ramp_up, unit.ramp_down), (margin[step], fuel_weight[step])
+        return kernels.step_back(later, ramps, (low, high), costs, weights)
 
     def _entry(self, step: int, run_value: Floats, is_start: bool) -> float:
         unit, low, high = self.unit, 0.0, self.unit.startup_limit if is_start else np.inf
