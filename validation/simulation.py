@@ -174,13 +174,14 @@ class _Experiment:
         rows = np.zeros((2 * len(self.plans) + 2, len(batch)))
         at_levels = prices._paths_through(sample.levels)
         has_bins = not np.array_equal(at_levels.prices, sample.prices)
-        for model, units in enumerate(self.plans):
-            rows[model] = sum(
-                _earned(self.problem, unit, sample, audit=not batch.start) for unit in units
-            )
-            if has_bins:
-                planned = sum(_earned(self.problem, unit, sample, at_levels) for unit in units)
-                rows[len(self.plans) + model] = rows[model] - planned
+        for model, plans in enumerate(self.plans):
+            for unit, plan in zip(self.stepped, plans, strict=True):
+                earned = _earned(self.problem, plan, sample, audit=not batch.start)
+                rows[model] += earned
+                # With ramps, output answers a price's level and not its place in the bin.
+                if has_bins and model and not unit.ramps_can_bind:
+                    planned = _earned(self.problem, plan, sample, at_levels)
+                    rows[len(self.plans) + model] += earned - planned
         if count := min(len(batch), max(self.hindsight_paths - batch.start, 0)):
             rows[-2, :count] = sum(
                 hindsight(unit, sample.prices[:count], self.output_step) for unit in self.stepped

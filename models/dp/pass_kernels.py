@@ -9,7 +9,7 @@ import numpy as np
 
 from ...probability.common.arrays import Floats, Ints
 from ..operation.layout import Rows
-from .compiling import kernel
+from .compiling import in_place, kernel
 from .values import IMPOSSIBLE, TIE
 
 
@@ -113,6 +113,7 @@ def expectation(values: Floats, moves: Moves, step: int) -> Floats:
     return expected
 
 
+@in_place
 def _take_best_edges(
     rows: Rows,
     later: int,
@@ -166,6 +167,7 @@ def fill_window_maxima(values: Floats, windows: Ints, best: Floats, point: Ints)
             best[w, j] = right_value if right_value > left_value else left_value
 
 
+@in_place
 def _reach(values: Floats, outward: Floats, at: Floats, g: int, inner: int) -> None:
     """Take the maxima out to point ``g`` from its neighbour, or begin them if that is itself."""
     if inner == g:
