@@ -102,6 +102,10 @@ class Unit:
         Tonnes emitted a MWh.
     fuel_emissions
         Further tonnes emitted for each unit of fuel, in running and starting alike.
+    forced_outage_rate
+        The share of time that is lost to trips, from 0 to below 1. Only `value` uses it.
+    repair_hours
+        The mean length of a trip.
     currency
         The currency of the costs, such as ``"€"``. It is used only to warn of prices in another.
     source
@@ -151,6 +155,8 @@ class Unit:
     variable_cost: float = 0.0
     emission_rate: float = 0.0
     fuel_emissions: float = 0.0
+    forced_outage_rate: float = 0.0
+    repair_hours: float = 48.0
     currency: str = field(default="", compare=False, repr=False)
     source: str = field(default="", compare=False, repr=False)
 
