@@ -12,6 +12,7 @@ HEAT_FIELDS = ("heat_rate", "efficiency", "heat_rate_curve")
 RAMP_FIELDS = ("ramp_up", "ramp_down", "startup_limit", "shutdown_limit")
 LIMIT_FIELDS = ("max_starts", "max_run_hours")
 ADDER_FIELDS = ("start_adder", "run_hour_adder")
+OUTAGE_FIELDS = ("forced_outage_rate", "repair_hours")
 PROFILE_FIELDS = ("start_profile", "stop_profile")
 RESERVES = ("regulation_up", "regulation_down", "spinning", "non_spinning")
 
@@ -20,6 +21,7 @@ _OPTIONAL |= {"initial_output", "start_due", "fuel_price"}
 _MINIMUM: dict[str, float | None] = {
     **dict.fromkeys(("p_min", "p_max", "min_up", "min_down", "shutdown_cost", "emission_rate"), 0),
     **dict.fromkeys(("start_fuel", "fuel_emissions", "start_notice", *RESERVES), 0),
+    **dict.fromkeys(OUTAGE_FIELDS, 0),
     **dict.fromkeys(sorted(_OPTIONAL), 0),
     **dict.fromkeys(("initial_hours", "variable_cost", "fuel_price")),
 }
@@ -39,6 +41,7 @@ def unit_errors(unit: Any) -> Iterator[str]:
         yield message
     if unit.initial_hours == 0:
         yield "initial_hours is 0; give the hours on so far, or minus the hours off"
+    yield from _outage_errors(unit, unusable)
     yield from _start_cost_errors(unit)
     yield from _fuel_errors(unit, unusable)
     yield from fuel_unit_errors(unit.fuel_unit, unit.efficiency is not None)
@@ -61,6 +64,17 @@ def _figure_errors(unit: Any) -> Iterator[tuple[str, str]]:
             yield from ((name, error) for mw in profile for error in number_errors(name, mw, 0))
     if isinstance(unit.max_starts, float) and unit.max_starts % 1 > 0:
         yield "max_starts", f"max_starts is {unit.max_starts:g}; give a whole number"
+
+
+def _outage_errors(unit: Any, unusable: set[str]) -> Iterator[str]:
+    if "forced_outage_rate" not in unusable and (rate := unit.forced_outage_rate) >= 1:
+        example = rate if rate < 100 else 10
+        yield (
+            f"forced_outage_rate is {rate:g}; give a share below 1, such as {example / 100:g} "
+            f"for {example:g}%"
+        )
+    if "repair_hours" not in unusable and unit.repair_hours == 0:
+        yield "repair_hours is 0; give the mean length of a trip, or leave it blank"
 
 
 def _fuel_errors(unit: Any, unusable: set[str]) -> Iterator[str]:

@@ -292,3 +292,44 @@ def test_each_reserve_product_is_held_from_its_own_rows():
         rows = read_reserve_prices(table, [30, 45, 60]).rows
     assert [row.spinning_price for row in rows] == [4, 4, 9]
     assert [row.regulation_up_price for row in rows] == [1, 2, 2]
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"forced_outage_rate": 0.08, "repair_hours": 72},
+        {"EFOR (%)": 8, "MTTR (days)": 3},
+        {"EFORd": "8%", "MTTR": 72},
+        {"Forced Outage Rate": 0.08, "Mean Time to Repair [h]": 72},
+    ],
+)
+def test_forced_outages_are_read_and_written_back(columns):
+    unit = read_unit({"heat_rate": 9} | columns)
+    assert (unit.forced_outage_rate, unit.repair_hours) == (0.08, 72)
+    assert read_fleet(fleet_table(Fleet([unit])))[0] == unit
+
+
+def test_a_fleet_with_no_forced_outages_is_written_without_their_columns():
+    table = fleet_table(Fleet([read_unit({"heat_rate": 9})]))
+    assert not {"forced_outage_rate", "repair_hours"} & set(table)
+
+
+@pytest.mark.parametrize(
+    ("columns", "message"),
+    [
+        ({"EFOR": 10}, "forced_outage_rate is 10; give a share below 1, such as 0.1 for 10%"),
+        ({"EFOR (%)": 100}, "forced_outage_rate is 1; give a share below 1"),
+        ({"EFOR": -0.1}, "forced_outage_rate is -0.1"),
+        ({"MTTR": 0}, "repair_hours is 0"),
+        ({"MTTR (MW)": 5}, "cannot be converted"),
+    ],
+)
+def test_impossible_forced_outages_are_refused(columns, message):
+    with pytest.raises(InputError, match=message):
+        read_unit({"heat_rate": 9} | columns)
+
+
+def test_an_outage_rate_that_may_be_a_fraction_under_a_per_cent_header_earns_a_warning():
+    with pytest.warns(SelfCommitWarning, match="take % out of the header"):
+        read_unit({"heat_rate": 9, "EFOR (%)": 0.08})

@@ -3,6 +3,7 @@
 from ....models.plant.unit_checks import (
     ADDER_FIELDS,
     LIMIT_FIELDS,
+    OUTAGE_FIELDS,
     PROFILE_FIELDS,
     RAMP_FIELDS,
     RESERVES,
@@ -20,7 +21,7 @@ BASIC = (
 )
 DATA_SHEET = (
     *("heat_rate", "efficiency", "start_fuel", "fuel_emissions", "fuel_unit"),
-    *("start_notice", "start_due", *LIMIT_FIELDS, *ADDER_FIELDS, *RESERVES),
+    *("start_notice", "start_due", *LIMIT_FIELDS, *ADDER_FIELDS, *RESERVES, *OUTAGE_FIELDS),
 )
 DIRECT = ("initial_hours", *BASIC, *DATA_SHEET)
 #: The columns that a header need not mean, however near it lies to one of them.

@@ -29,6 +29,8 @@ LEAST_EMISSION_RATES = {
 MOST_EMISSION_RATE = 3.0
 # In t/MWh of fuel. Natural gas, the cleanest, has 0.18 to 0.2.
 LEAST_FUEL_EMISSIONS = 0.16
+# A spreadsheet stores 10% as 0.1, and no thermal plant trips as seldom as 0.2% of the time.
+LEAST_OUTAGE_RATE = 0.002
 
 _ADVICE_ON_COLUMNS = {
     r"(hot|warm|cold).*(start.*time|notice|notification|lead.?time)|time.*(hot|warm|cold).*start": (
@@ -51,7 +53,7 @@ def advice_on_column(header: str) -> str | None:
 def warn_of_doubts(table_name: str, headers: Headers, fleet: Fleet) -> None:
     """One warning for each doubt, however many units share it."""
     doubted = defaultdict(list)
-    for check in (_shares, _fuel_name, _starts, _emissions, _profiles, _reserves):
+    for check in (_shares, _fuel_name, _starts, _emissions, _profiles, _reserves, _outages):
         for unit in fleet:
             for doubt in check(unit, headers) if unit.p_max else ():
                 doubted[doubt].append(unit.name)
@@ -150,6 +152,12 @@ def _reserves(unit: Unit, _: Headers) -> Iterator[str]:
                 f"{reserve} is more than {limit} lets the unit ramp to in an hour, yet all of it "
                 "is paid for; lower it to what can be delivered, or check both columns' units"
             )
+
+
+def _outages(unit: Unit, headers: Headers) -> Iterator[str]:
+    header = headers.get("forced_outage_rate", "")
+    if 0 < unit.forced_outage_rate <= LEAST_OUTAGE_RATE and "%" in header:
+        yield f"{header} is very low; if it is a fraction, take % out of the header"
 
 
 def _heat_rate(unit: Unit) -> float:

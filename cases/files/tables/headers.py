@@ -63,6 +63,8 @@ TRADE_NAMES = {
         "maximum run hours, max running hours, max operating hours, run hour limit, "
         "max annual run hours, max run hours per year"
     ),
+    "forced_outage_rate": "efor, eford, equivalent forced outage rate",
+    "repair_hours": "mttr, mean time to repair, repair time, mean repair time",
     "regulation_up": "reg up",
     "regulation_down": "reg down, reg dn",
     "spinning": "spin, spinning reserve, rrs",

@@ -37,6 +37,8 @@ QUANTITIES = {
         (("startup_limit", "shutdown_limit"), Quantity(f"{_MW}, power/time, share", "MW")),
         (RAMP_RATES, Quantity(f"{_MW}, power/time, share, share/time", "MW/h", is_timed=True)),
         (_HOURS.split(), Quantity("time", "h", is_timed=True)),
+        (["repair_hours"], Quantity("time", "h", is_timed=True)),
+        (["forced_outage_rate"], Quantity("share", "%")),
         (["max_starts"], Quantity("start, start/time, /time", "starts", is_timed=True)),
         (["max_run_hours"], Quantity("time, time/time, /time", "h", is_timed=True)),
         (["efficiency"], Quantity("share, energy/energy", "%")),
