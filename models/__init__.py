@@ -30,6 +30,10 @@ from .problem import DEFAULT_SEGMENTS, MODELS, Problem
 from .rolling import Rolling, Strategy, follow_model, solve_rolling
 from .solver_options import SolverOptions, TimeBudget, options_or_default
 from .solving import solve
+from .valuation.given import given_paths
+from .valuation.prices import ForwardPrices, forward_prices
+from .valuation.result import UnitValue, Valuation
+from .valuing import value
 
 __all__ = [
     "Block",
@@ -37,6 +41,7 @@ __all__ = [
     "Conditions",
     "Contract",
     "Fleet",
+    "ForwardPrices",
     "MarketRules",
     "Offers",
     "PiecewiseCost",
@@ -47,9 +52,14 @@ __all__ = [
     "Unit",
     "UnitOffer",
     "UnitPlan",
+    "UnitValue",
+    "Valuation",
     "Violation",
     "clear",
+    "forward_prices",
+    "given_paths",
     "offer",
     "solve",
     "solve_rolling",
+    "value",
 ]

@@ -1,6 +1,7 @@
 """What prices may do: the market, its load, and the price processes that solvers see."""
 
 from .common.errors import InputError, NoSolutionError, SelfCommitWarning
+from .forward.quotes import Forwards
 from .history.forecast import history_prices
 from .market.load import Load
 from .market.load_model import LoadModel, fit_load_model
@@ -12,6 +13,7 @@ from .scenarios import known_prices, scenario_prices
 
 __all__ = [
     "METHODS",
+    "Forwards",
     "InputError",
     "Load",
     "LoadModel",

@@ -23,7 +23,7 @@ MAX_REPLANS = 24
 
 
 class Run(NamedTuple):
-    """Beside the operation, an upper bound on what perfect foresight earns on each path."""
+    """Beside the operation, what perfect foresight earns on each path at most, or NaN."""
 
     operation: Operation
     hindsight: Floats
@@ -43,7 +43,7 @@ class Operator:
         hours = unit.step_hours * (rules.notice + max(unit.min_up, rules.min_offline))
         self._days_ahead = min(1 + int(hours // 24), MAX_DAYS_AHEAD)
 
-    def run(self, paths: Paths) -> Run:
+    def run(self, paths: Paths, with_hindsight: bool = True) -> Run:
         solver, count = self._solver, paths.power.shape[1]
         rows = np.empty((1 + solver.unit.steps, count), dtype=np.int32)
         rows[0] = solver.layout.first_row
@@ -60,7 +60,9 @@ class Operator:
             on = solver.layout.is_on(ends)
             steps_off = np.where(on.any(axis=0), on[::-1].argmax(axis=0), steps_off + len(on))
             rows[1 + day.start : 1 + day.stop], left = ends, left - used * ~is_tripped
-        hindsight = self._pacing.hindsight(paths, np.median(adders, axis=0))
+        hindsight = np.full(count, np.nan)
+        if with_hindsight:
+            hindsight = self._pacing.hindsight(paths, np.median(adders, axis=0))
         return Run(solver.booked(paths, rows[1:]), hindsight)
 
     def _day(self, number: int, paths: Paths, first_rows: Ints, rungs: Ints, left: Ints) -> Ints:

@@ -54,13 +54,19 @@ class Operation(NamedTuple):
 class PathSolver:
     """A unit's arrays, packed once for any number of batches. ``days`` are slices of its steps.
 
+    ``worth`` is what a unit of money in each step counts for, in plans and values.
     Wherever it takes ``adders``, they are those for a start and for a step on, by paths.
     """
 
     def __init__(
-        self, unit: SteppedUnit, days: Sequence[slice], output_step: float | None = None
+        self,
+        unit: SteppedUnit,
+        days: Sequence[slice],
+        output_step: float | None = None,
+        worth: Floats | None = None,
     ) -> None:
         self.unit, self.days = unit, days
+        self._worth = (np.ones(unit.steps) if worth is None else worth)[:, None]
         may_be_off = np.ones(unit.steps, dtype=bool)
         free = replace(unit, may_be_off=may_be_off, adders=np.zeros(2), limits=())
         graph, grid = StateGraph(free), None
@@ -69,7 +75,7 @@ class PathSolver:
             grid = OutputGrid(free, output_step or span / OUTPUT_INTERVALS, True)
         self.layout, self._start_fuels = Layout(graph, grid), _start_fuels(free)
         is_default = np.outer(~unit.may_be_off, graph.uses[:, 1] == 0)
-        self._costs = edge_costs(free, graph) + DEFAULTING * is_default
+        self._costs = edge_costs(free, graph) * self._worth + DEFAULTING * is_default
         step, rules = np.arange(unit.steps), unit.start_stop
         self._start_steps = np.where(step == rules.due, step, step + rules.notice)
         self._kinds = np.zeros((len(graph), len(graph)), dtype=np.uint8)
@@ -85,11 +91,14 @@ class PathSolver:
         """
         steps, layout = slice(first, first + len(power)), self.layout
         running = running_earnings(layout, steps, power, dearer_fuel[: len(power)])
-        surcharges = self._start_fuels[steps, :, None] * self._at_start(steps, dearer_fuel)[:, None]
+        running *= (worth := self._worth[steps])[..., None, None]
+        start_fuel = (self._start_fuels[steps] * worth)[..., None]
+        surcharges = start_fuel * self._at_start(steps, dearer_fuel)[:, None]
         if adders.any():
             running -= adders[1]
             surcharges += np.outer(layout.graph.uses[:, 0], adders[0])
-        earnings = Earnings(running, self.unit.step_hours * power, self._costs[steps], surcharges)
+        sales = self.unit.step_hours * worth * power
+        earnings = Earnings(running, sales, self._costs[steps], surcharges)
         found = Decisions.blank(layout, len(power), values)
         decisions = found.choices, found.points
         pass_kernels.backward(layout.rows, earnings, UNLINKED, values, decisions, first)
@@ -115,7 +124,8 @@ class PathSolver:
         """The best profit on each path, net of the adders and with no regard to limits."""
         *_, by_row = self.values_by_day(paths, adders)
         values, pending = by_row[self.layout.first_row], self.unit.start_stop.pending
-        settled = self.unit.step_hours * pending @ (paths.power * self.is_available(paths))
+        sales = self.unit.step_hours * pending * self._worth[:, 0]
+        settled = sales @ (paths.power * self.is_available(paths)) if pending.any() else 0.0
         return np.asarray(values - DEFAULTING * np.round(values / DEFAULTING) + settled)
 
     def rows_off(self, steps_off: Floats) -> Ints:

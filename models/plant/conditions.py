@@ -264,6 +264,10 @@ class Conditions:
             one.held_to(steps) if one.reaches(known) else one for one in self._series
         )
 
+    def _quoted(self, quantity: str) -> list[Series]:
+        """The series of a market's prices, as opposed to a user's own figures."""
+        return [one for one in self._series if one.quantity == quantity and one.is_quoted]
+
     def _reserve_source(self) -> str | None:
         """Where the first reserve price comes from, if there is one."""
         return next((one.source for one in self._series if one.quantity in RESERVE_PRICES), None)

@@ -40,6 +40,11 @@ class Period(NamedTuple):
     def end(self) -> date:
         return self.last + timedelta(1)
 
+    def months(self) -> list[Period]:
+        """Each month that it touches."""
+        first, last = (12 * day.year + day.month - 1 for day in self)
+        return [Period.of_months(month // 12, month % 12 + 1) for month in range(first, last + 1)]
+
     def holds(self, other: Period) -> bool:
         return self.first <= other.first and other.last <= self.last
 

@@ -1,0 +1,36 @@
+"""Hedges, which need no second solve.
+
+A path's prices in a month are proportional to its quote. So the change in expected profit with the
+quote is the mean of the unit's sales, over the quote. The same holds for its fuel bill.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...probability.common.arrays import Floats
+from .running import Months, Sums
+
+
+class Hedges(NamedTuple):
+    #: Blocks by months: the MW to sell.
+    power: Floats
+    #: By month: the fuel to buy.
+    fuel: Floats
+    #: Months by paths: the profit with both.
+    hedged_profit: Floats
+
+
+def hedges(sums: Sums, months: Months, power_curve: Floats, fuel_curve: Floats) -> Hedges:
+    quoted_block = months.by_block(power_curve[:, None])
+    quoted_fuel = months.mean_price(fuel_curve[:, None])
+    power, fuel = _share(sums.sales, quoted_block), _share(sums.fuel_bill, quoted_fuel)
+    sold = (power * (quoted_block - sums.block_value)).sum(axis=0)
+    bought = fuel * (sums.fuel_price - quoted_fuel)
+    return Hedges(power[..., 0], fuel[..., 0], sums.profit + sold + bought)
+
+
+def _share(amounts: Floats, quoted: Floats) -> Floats:
+    """A quote of 0 has no level to hedge."""
+    is_priced = np.abs(quoted) > 1e-6
+    return np.asarray(amounts.mean(axis=-1, keepdims=True) / np.where(is_priced, quoted, np.inf))
