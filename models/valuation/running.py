@@ -60,7 +60,7 @@ class Months:
         return self._weighted(self.worth, amounts)
 
     def mean_price(self, prices: Floats) -> Floats:
-        return self.money(prices) / self._steps
+        return np.asarray(self.money(prices) / self._steps)
 
     def by_block(self, per_hour: Floats) -> Floats:
         return np.array([self._weighted(block, per_hour) for block in self._blocks])
