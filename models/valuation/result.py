@@ -49,9 +49,7 @@ def standard_error(sample: Floats) -> float:
 class Margin:
     """The gross margin of a unit or a fleet over the delivery, discounted to the valuation."""
 
-    #: The margin of the best plan on the hourly curve, with no trips.
     intrinsic: float
-    #: The mean margin if each path were known ahead, trips and all. With limits it is a bound.
     perfect_foresight: float
     _months: tuple[str, ...] = field(repr=False)
     #: Months by paths.
@@ -118,9 +116,18 @@ class Margin:
 
 @dataclass(frozen=True, eq=False)
 class UnitValue(Margin):
-    """One unit's part of a `Valuation`."""
+    """One unit's part of a `Valuation`.
 
-    #: The unit, as it was valued.
+    Attributes
+    ----------
+    intrinsic
+        The margin of the best plan on the hourly curve, with no trips.
+    perfect_foresight
+        The mean margin if each path were known ahead, trips and all. With limits it is a bound.
+    unit
+        The unit, as it was valued.
+    """
+
     unit: Unit
     _sums: Sums = field(repr=False)
     _hedges: Hedges = field(repr=False)
@@ -147,17 +154,30 @@ class UnitValue(Margin):
 
 @dataclass(frozen=True, eq=False)
 class Valuation(Margin):
-    """A fleet's margin over a delivery, its risk and its hedges. Index it by a unit's name."""
+    """A fleet's margin over a delivery, its risk and its hedges. Index it by a unit's name.
 
-    #: Each unit's value, in the fleet's order.
+    Attributes
+    ----------
+    intrinsic
+        The margin of the best plan on the hourly curve, with no trips.
+    perfect_foresight
+        The mean margin if each path were known ahead, trips and all. With limits it is a bound.
+    units
+        Each unit's value, in the fleet's order.
+    prices
+        The prices that it rests on.
+    seed
+        The seed of the paths.
+    discount_rate
+        The rate a year at which money is discounted to the day of the valuation.
+    notes
+        What a reader should know of how the figures came about.
+    """
+
     units: tuple[UnitValue, ...]
-    #: The prices that it rests on.
     prices: ForwardPrices
-    #: The seed of the paths.
     seed: int
-    #: The rate a year at which money is discounted.
     discount_rate: float
-    #: What a reader should know of how the figures came about.
     notes: tuple[str, ...]
     _problem: Problem = field(repr=False)
     _past_years: tuple[YearTest, ...] = field(repr=False)
