@@ -2,6 +2,7 @@
 
 from .formats.conditions import read_conditions
 from .formats.fleets import read_fleet
+from .formats.forwards import read_forwards
 from .formats.load_history import read_load_history
 from .formats.markets import read_market
 from .formats.quotes import read_carbon_prices, read_fuel_prices

@@ -15,13 +15,18 @@ _MONTHS = "january february march april may june july august september october n
 _NAMES = {
     **{name[:size]: (at, 1) for at, name in enumerate(_MONTHS.split(), 1) for size in (3, 4, 9)},
     **{f"q{n}": (3 * n - 2, 3) for n in range(1, 5)},
+    **{f"{n}q": (3 * n - 2, 3) for n in range(1, 5)},
+    **{name: (6 * n - 5, 6) for n in (1, 2) for name in (f"h{n}", f"{n}h")},
     **dict.fromkeys(("sum", "summer"), (4, 6)),
     **dict.fromkeys(("win", "winter"), (10, 6)),
-    **dict.fromkeys(("cal", "calendar", "year", "yr"), (1, 12)),
+    **dict.fromkeys(("cal", "calendar", "cy", "year", "yr"), (1, 12)),
 }
-_NAME_AND_YEAR = re.compile(r"(?P<name>q\d|[a-z]+)[-\s'/.]*(?P<year>\d{4}|\d\d)")
-_YEAR_AND_NAME = re.compile(r"(?P<year>\d{4})[-\s/.]*(?P<name>q\d|[a-z]+)")
-_FIGURES = re.compile(r"(\d{4})(?:[-/.](\d\d?)(?:-01)?)?")
+_NAME = r"(?P<name>[qh]\d|\d[qh]|[a-z]+)"
+_NAME_AND_YEAR = re.compile(rf"{_NAME}[-–\s'’/._]*(?P<year>\d{{4}}|\d\d)")
+_YEAR_AND_NAME = re.compile(rf"(?P<year>\d{{4}})[-–\s/._]*{_NAME}")
+# A spreadsheet shortens 2026.10 to 2026.1, so after a point a month needs both digits.
+_YEAR_AND_MONTH = re.compile(r"(?P<year>\d{4})(?:(?:[-/m]|\.?(?=\d\d))(?P<month>\d\d?)(?:-01)?)?")
+_MONTH_AND_YEAR = re.compile(r"(?P<month>\d\d?)[-/.](?P<year>\d{4})")
 
 
 class Period(NamedTuple):
@@ -55,8 +60,9 @@ class Period(NamedTuple):
 def named_period(text: str) -> Period | None:
     """None if ``text`` is not in one of the `FORMS`, nor a month's first date."""
     text = text.strip().casefold()
-    if figures := _FIGURES.fullmatch(text):
-        year, (month, count) = int(figures[1]), (int(figures[2]), 1) if figures[2] else (1, 12)
+    if figures := _YEAR_AND_MONTH.fullmatch(text) or _MONTH_AND_YEAR.fullmatch(text):
+        year = int(figures["year"])
+        month, count = (int(figures["month"]), 1) if figures["month"] else (1, 12)
     elif named := _NAME_AND_YEAR.fullmatch(text) or _YEAR_AND_NAME.fullmatch(text):
         year = int(named["year"]) + 2000 * (len(named["year"]) == 2)
         month, count = _NAMES.get(named["name"], (0, 0))

@@ -195,10 +195,10 @@ def _select(
             named += {cell for cell in table.columns[c] if fuel and letters(cell) == letters(fuel)}
     flag_rival(table, time)
     table, (column,), _ = select_series(table, time, [quantity], wanted or named[: len(named) == 1])
-    return _with_unit(table, column, quantity), column, time
+    return with_unit(table, column, quantity), column, time
 
 
-def _with_unit(table: Table, column: int, quantity: str) -> Table:
+def with_unit(table: Table, column: int, quantity: str) -> Table:
     """A header with no unit takes it from columns such as Unit and Currency."""
     headers = list(table.headers)
     if measure(headers[column], quantity).form:

@@ -13,7 +13,7 @@ import pandas as pd
 
 from ....probability.common.errors import InputError
 from .cells import DateCell, is_number, spell
-from .stamps import parse_stamp, parse_time_of_day
+from .stamps import names_period, parse_time_of_day
 
 MAX_CELLS = 30_000_000
 SEPARATORS = ("\t", ";", "|", ",")
@@ -111,7 +111,7 @@ def _separator(text: str) -> str:
             return False, 0.0
         cells = [cell.strip() for row in rows[-20:] for cell in row[:30] if cell.strip()]
         values = sum(
-            bool(is_number(cell) or parse_stamp(cell) or parse_time_of_day(cell)) for cell in cells
+            bool(is_number(cell) or names_period(cell) or parse_time_of_day(cell)) for cell in cells
         )
         return len(rows) > min(1, sample.strip().count("\n")), values / max(len(cells), 1)
 

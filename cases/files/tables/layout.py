@@ -6,10 +6,11 @@ from itertools import zip_longest
 from typing import NamedTuple
 
 from ....probability.common.errors import refuse, warn
+from ....probability.forward.periods import named_period
 from .cells import dates_in, has_date, is_missing, is_number, is_value
 from .grids import Grid
 from .headers import is_about_time, means
-from .stamps import parse_time_of_day
+from .stamps import names_period, parse_time_of_day
 
 SEARCHED_ROWS = 60
 MIN_HOURS_ACROSS = 12
@@ -56,6 +57,9 @@ def find_layout(grid: Grid, vocabulary: Sequence[str]) -> Layout | None:
         )
         known += sum(parse_time_of_day(cell) is not None for cell in labels) >= MIN_HOURS_ACROSS
         is_wide = any(cells[1:])
+        may_run_across = "delivery" in vocabulary and not seen_data and not (found and found[0][0])
+        if may_run_across and sum(map(names_period, filled[-2:])) == 2:
+            return with_units(Layout(1, cells, grid.rows[at + 1 :], _title(grid, at)))
         is_dated = any(has_date(cell) and is_value(cell) for cell in filled)
         is_taken = found and found[0][0] and _belongs_to_header(grid, found[1], at)
         if is_wide and not is_dated and not is_taken:
@@ -207,7 +211,7 @@ def _unit_in(cell: str) -> str:
 
 def _is_footer(cells: list[str], first_row: list[str]) -> bool:
     label = next(filter(None, cells))
-    if is_value(label):
+    if is_value(label) or named_period(label):
         return False
     if _TOTAL.fullmatch(label.rstrip(":")) or not any(map(is_value, cells)):
         return True

@@ -5,6 +5,7 @@ from datetime import date
 from functools import lru_cache
 from typing import NamedTuple
 
+from ....probability.forward.periods import named_period
 from .cells import readings
 
 DAY, HOUR = 86_400, 3_600
@@ -76,6 +77,11 @@ def parse_stamp(cell: str) -> Stamp | None:
         if _is_range_end(match, seconds, offset):
             offset = None
     return Stamp(*days, seconds, offset, _fold(match))
+
+
+def names_period(cell: str) -> bool:
+    """Whether the cell is a date, or a period by any name that traders give it."""
+    return bool(parse_stamp(cell) or named_period(cell))
 
 
 def parse_serial(cell: str) -> Stamp | None:

@@ -179,7 +179,9 @@ def parse_table(name: str, data: bytes, vocabulary: Sequence[str], options: Read
     parts = sheets_to_join(file, grids, found, "time" in vocabulary)
     table = _assemble(name, parts, options)
     for _, layout in parts[:1]:
-        nearby = [*layout.title, *(layout.body[0][1] if layout.body else ())]
+        # Forward quotes may give their unit in each row.
+        first_row = layout.body[0][1] if layout.body and "delivery" not in vocabulary else ()
+        nearby = [*layout.title, *first_row]
         if "/kwh" in " ".join(nearby).lower() and "kwh" not in " ".join(table.headers).lower():
             warn(
                 f"{name} mentions kWh outside its header, which is not acted on; put the unit in "
