@@ -82,7 +82,8 @@ def find_quote_columns(
     table: Table, time: DeliveryColumns, is_fuel: bool, wanted: Sequence[str]
 ) -> tuple[Table, QuoteColumns]:
     """The table comes back with only the rows that are wanted and have a figure."""
-    names, numeric = table.names, series_columns(table, TimeColumns(time.used))
+    headers, names = table.headers, table.names
+    numeric = series_columns(table, TimeColumns(time.used))
     others = [c for c in range(len(names)) if c not in time.used]
     volatile = [c for c in others if _is_volatility(table.headers[c], names[c])]
     labels = [c for c in others if c not in numeric and c not in volatile]
@@ -91,7 +92,7 @@ def find_quote_columns(
     figures = [
         c
         for c in others
-        if c in numeric or (profile_in(table.headers[c]) and c not in listing)
+        if c in numeric or names[c] == "price" or (profile_in(headers[c]) and c not in listing)
         if c not in volatile and not all(map(is_missing, table.columns[c]))
     ]
     prices = [c for c in figures if not _NO_PRICE.search(names[c])]
