@@ -32,6 +32,7 @@ class Study:
         self.fleet, self.method, self.segments = example_fleet(), method, segments
         self.marginal_unit = marginal_unit
         self.prices_by, self.whole_milp = cache(self._prices_by), cache(self._whole_milp)
+        self.split_milp = cache(self._split_milp)
         self.prices = self.prices_by(method)
 
     def _prices_by(self, method: str) -> MarketPrices:
@@ -45,9 +46,15 @@ class Study:
         solution = Solution(build_problem(problem), None, whole=True)
         return solution.reading.announced(), solution.size
 
-    def plan(self, engine: str, model: int, ramps: bool = False, method: str | None = None) -> Plan:
+    def _split_milp(self, method: str, segments: int, ramps: bool = False) -> float:
+        """Model 1's profit."""
+        prices = self.prices_by(method)
+        plan = solve(self.fleet, prices, 1, engine="milp", segments=segments, ramps=ramps)
+        return plan.expected_profit
+
+    def dp(self, model: int, ramps: bool = False, method: str | None = None) -> Plan:
         prices = self.prices_by(method or self.method)
-        return solve(self.fleet, prices, model, engine=engine, segments=self.segments, ramps=ramps)
+        return solve(self.fleet, prices, model, segments=self.segments, ramps=ramps)
 
     def introduction(self) -> None:
         count = len(self.prices.market.units)
@@ -56,7 +63,7 @@ class Study:
         say("Model 0 fixes all ahead; in 1, output follows the price; in 2, starts do too.")
 
     def units(self) -> bool:
-        (joint, (rows, columns, binaries)), by_dp = self.whole_milp(1), self.plan("dp", 1)
+        (joint, (rows, columns, binaries)), by_dp = self.whole_milp(1), self.dp(1)
         profits = {
             unit.name: (unit.expected_profit, by_dp[unit.name].expected_profit)
             for unit in joint.units
@@ -75,7 +82,7 @@ class Study:
     def models(self) -> bool:
         rows, agrees = [], True
         for model in (0, 1, 2):
-            (joint, size), by_dp = self.whole_milp(model), self.plan("dp", model)
+            (joint, size), by_dp = self.whole_milp(model), self.dp(model)
             curved = solve(self.fleet, self.prices, model, ramps=False)
             profits = (money(plan.expected_profit) for plan in (joint, by_dp, curved))
             rows.append([f"Model {model}", *profits, *(f"{count:,}" for count in size)])
@@ -88,15 +95,15 @@ class Study:
     def segment_counts(self) -> bool:
         curved, rows = solve(self.fleet, self.prices, 1, ramps=False).expected_profit, {}
         for count in (1, 2, 4, 8, 16):
-            milp = solve(self.fleet, self.prices, 1, engine="milp", ramps=False, segments=count)
-            rows[str(count)] = milp.expected_profit, curved - milp.expected_profit
+            milp = self.split_milp(self.method, count)
+            rows[str(count)] = milp, curved - milp
         show_money(["Segments", "MILP", "Short of the DP"], rows)
         say(SPLIT)
         return all(short > -CENT for _, short in rows.values())
 
     def methods(self) -> bool:
         rows = {
-            name: [self.plan(engine, 1, method=name).expected_profit for engine in ("milp", "dp")]
+            name: (self.split_milp(name, self.segments), self.dp(1, method=name).expected_profit)
             for name in METHODS
         }
         show_money(["Method", "MILP", "DP, same segments"], rows)
@@ -133,7 +140,8 @@ class Study:
         return ramped.agrees and coupled.agrees
 
     def ramped_model_1(self) -> bool:
-        milp, dp = (self.plan(engine, 1, ramps=True).expected_profit for engine in ("milp", "dp"))
+        milp = self.split_milp(self.method, self.segments, ramps=True)
+        dp = self.dp(1, ramps=True).expected_profit
         show_money(["", "MILP", "DP, same segments", "Gap"], {"Model 1": (milp, dp, dp - milp)})
         say(SPLIT)
         say(

@@ -9,16 +9,15 @@ segment says that it has been reached, and so that those before it are full.
 from typing import Any
 
 import pyomo.environ as pyo
+from pyomo.core.expr import LinearExpression
 
 from ...plant.costs import Piece
 
 
 def fill(block: pyo.Block, model: pyo.ConcreteModel) -> None:
     pieces = {k: [Piece(*row) for row in model.unit[k].reward.pieces.tolist()] for k in model.units}
-    block.segments = pyo.Set(
-        dimen=3,
-        initialize=[(k, n, s) for k in pieces for n in model.nodes for s in range(len(pieces[k]))],
-    )
+    segments = [(k, n, s) for k in pieces for n in model.nodes for s in range(len(pieces[k]))]
+    block.segments = pyo.Set(dimen=3, initialize=segments)
     block.filled = pyo.Var(block.segments, domain=pyo.NonNegativeReals)
     ordered = [
         (k, n, s) for k in pieces for n in _out_of_order(model, k) for s in range(1, len(pieces[k]))
@@ -27,13 +26,15 @@ def fill(block: pyo.Block, model: pyo.ConcreteModel) -> None:
     is_flow = model.outcomes.kind == "flow"
     block.reached = pyo.Var(ordered, domain=pyo.UnitInterval if is_flow else pyo.Binary)
 
-    def on(k: str, n: int) -> Any:
-        return model.on[k, model.node[n].decision]
+    # These are most of a model's rows, and a flat sum is the quickest to build and to compile.
+    on = {(k, n): model.on[k, node.decision] for k in pieces for n, node in enumerate(model.node)}
+    filled = {(k, n): [block.filled[k, n, s] for s in range(len(pieces[k]))] for k, n in on}
 
     @block.Constraint(block.segments)
     def width(_: pyo.Block, k: str, n: int, s: int) -> Any:
-        is_open = block.reached[k, n, s] if ordered and (k, n, s) in block.reached else on(k, n)
-        return block.filled[k, n, s] <= (pieces[k][s].right - pieces[k][s].left) * is_open
+        is_open = block.reached[k, n, s] if ordered and (k, n, s) in block.reached else on[k, n]
+        room = pieces[k][s].right - pieces[k][s].left
+        return LinearExpression([filled[k, n][s], -room * is_open]) <= 0
 
     @block.Constraint(ordered)
     def order(_: pyo.Block, k: str, n: int, s: int) -> Any:
@@ -42,14 +43,14 @@ def fill(block: pyo.Block, model: pyo.ConcreteModel) -> None:
 
     @block.Constraint(model.units, model.nodes)
     def total(_: pyo.Block, k: str, n: int) -> Any:
-        above_minimum = sum(block.filled[k, n, s] for s in range(len(pieces[k])))
-        return model.output[k, n] == model.unit[k].p_min * on(k, n) + above_minimum
+        parts = [model.unit[k].p_min * on[k, n], *filled[k, n]]
+        return model.output[k, n] == LinearExpression(parts)
 
     @block.Expression(model.units, model.nodes)
     def hourly(_: pyo.Block, k: str, n: int) -> Any:
         """CF(P)·v at the unit's own fuel price, or the fuel itself if it has a heat rate."""
-        slopes = (piece.slope * block.filled[k, n, s] for s, piece in enumerate(pieces[k]))
-        return sum(slopes, pieces[k][0].value * on(k, n))
+        slopes = (piece.slope * part for piece, part in zip(pieces[k], filled[k, n], strict=True))
+        return LinearExpression([pieces[k][0].value * on[k, n], *slopes])
 
     # Without these rows, a mix of two segments could meet a limit that neither of them does.
     block.within_limits = pyo.ConstraintList()
