@@ -39,6 +39,7 @@ COMMANDS = {
     "workbook": "prices --prices {ercot} --column HB_HOUSTON",
     "backtest": "backtest {demo}/fleet.csv " + HISTORY,
     "backtest, no ramps": "backtest {demo}/fleet.csv --no-ramps " + HISTORY,
+    "backtest, auction": "backtest {demo}/two.csv --auction " + HISTORY,
     "simulate": "simulate {demo}/three.csv --hours 8760 --paths 200 " + HISTORY,
 }
 
@@ -57,7 +58,8 @@ def main(
     with tempfile.TemporaryDirectory() as demo:
         write_examples(Path(demo))
         fleet = Path(demo, "fleet.csv").read_text("utf-8").splitlines(keepends=True)
-        Path(demo, "three.csv").write_text("".join(fleet[:4]), "utf-8")
+        for name, units in (("two.csv", 2), ("three.csv", 3)):
+            Path(demo, name).write_text("".join(fleet[: 1 + units]), "utf-8")
         files = {"demo": demo, "isone": isone, "ercot": ercot}
         commands = {
             name: ["selfcommit", *(word.format(**files) for word in words.split())]
