@@ -6,7 +6,7 @@ Output is the first axis of each table, so that the innermost loops are long and
 import numpy as np
 
 from ...probability.common.arrays import Bools, Floats, Ints
-from .compiling import kernel
+from .compiling import in_place, kernel
 from .kernels import STARTING, STOPPING, RunRules, close_step
 from .pass_kernels import Moves, expectation, fill_window_maxima
 from .values import IMPOSSIBLE, TIE
@@ -93,6 +93,7 @@ def _extend_runs(
     return extended, last_steps[:live]
 
 
+@in_place
 def _exceeds(runs: tuple[Floats, Floats, Floats], first: int, second: int, margin: float) -> bool:
     """At every output that the step allows. Its own profit is the same in both runs."""
     later, ending, profits = runs

@@ -146,39 +146,41 @@ def fill_window_maxima(values: Floats, windows: Ints, best: Floats, point: Ints)
     Maxima are kept outward from a split, to the left and to the right, so each window that spans
     the split takes one comparison (van Herk's method). An empty ``point`` is not filled.
     """
-    outward, at = np.empty(values.shape), np.empty((len(values), point.shape[1]))
+    outward, at = np.empty(values.shape), np.empty((len(values), point.shape[1]), dtype=np.int32)
     first = split = end = 0
     for w in range(len(windows)):
         low, high = windows[w, 0], windows[w, 1]
-        if not first <= low < split <= high:
+        if not first <= low < split <= high <= end:
             first, split, end = low, high, high
-            for g in range(split - 1, low - 1, -1):
-                _reach(values, outward, at, g, min(g + 1, split - 1))
-        for g in range(end, high):
-            _reach(values, outward, at, g, max(g - 1, split))
-        end, right = max(end, high), high - 1 if high > split else low
-        for j in range(point.shape[1]):
-            left_point, right_point = at[low, j], at[right, j]
-            point[w, j] = np.int32(
-                right_point if outward[right, j] > outward[low, j] else left_point
-            )
+            for later in range(w + 1, len(windows)):
+                if windows[later, 0] >= split:
+                    break
+                end = max(end, windows[later, 1])
+            _sweep(values, outward, at, range(split - 1, first - 1, -1))
+            _sweep(values, outward, at, range(split, end))
+        right = high - 1 if high > split else low
         for j in range(values.shape[1]):
             left_value, right_value = outward[low, j], outward[right, j]
             best[w, j] = right_value if right_value > left_value else left_value
+            if point.size:
+                left_point, right_point = at[low, j], at[right, j]
+                point[w, j] = right_point if right_value > left_value else left_point
 
 
 @in_place
-def _reach(values: Floats, outward: Floats, at: Floats, g: int, inner: int) -> None:
-    """Take the maxima out to point ``g`` from its neighbour, or begin them if that is itself."""
-    if inner == g:
+def _sweep(values: Floats, outward: Floats, at: Ints, points: range) -> None:
+    """Running maxima along ``points``; and unless ``at`` is empty, the lowest point with each."""
+    for g in points:
+        inner = g - points.step
+        if g == points.start:
+            for j in range(values.shape[1]):
+                outward[g, j] = values[g, j]
+            for j in range(at.shape[1]):
+                at[g, j] = g
+            continue
         for j in range(values.shape[1]):
-            outward[g, j] = values[g, j]
-        for j in range(at.shape[1]):
-            at[g, j] = g
-        return
-    for j in range(at.shape[1]):
-        own, known, known_point = values[g, j], outward[inner, j], at[inner, j]
-        at[g, j] = g if (own > known) | ((own == known) & (g < inner)) else known_point
-    for j in range(values.shape[1]):
-        own, known = values[g, j], outward[inner, j]
-        outward[g, j] = own if own > known else known
+            own, known = values[g, j], outward[inner, j]
+            outward[g, j] = own if own > known else known
+            if at.size:
+                is_best, known_point = own >= known if g < inner else own > known, at[inner, j]
+                at[g, j] = np.int32(g) if is_best else known_point

@@ -82,14 +82,14 @@ class StepReward:
         if self.terms or self.slope_falls or not self.is_concave:
             return self._best_candidate(step, price, dearer)
         margin, fuel_weight = self.weights(step, price, dearer)
-        output = np.full(margin.shape, self.pieces[0, 0])
+        output = self.pieces[0, 0]
         for left, right, _, slope, curvature in self.pieces.tolist():
             gain = margin - fuel_weight * slope
             if curvature:
                 steepness = np.maximum(2 * fuel_weight * curvature, 1e-100)
-                output += np.minimum(np.maximum(gain / steepness, 0), right - left)
+                output = output + np.minimum(np.maximum(gain / steepness, 0), right - left)
             else:
-                output += (gain > 0) * (right - left)
+                output = output + (gain > 0) * (right - left)
         return np.asarray(np.minimum(np.maximum(output, self.minimum[step]), self.p_max[step]))
 
     def best(self, prices: Floats, first: int = 0, dearer: Floats | None = None) -> Floats:

@@ -211,7 +211,7 @@ class Unit:
     def _with(self, **changes: object) -> Unit:
         """`replace` without the checks, for changes that cannot make a sound unit unsound."""
         unit = object.__new__(type(self))
-        vars(unit).update(vars(self), **changes)
+        object.__setattr__(unit, "__dict__", vars(self) | changes)
         return unit
 
     @property

@@ -17,6 +17,7 @@ from selfcommit.models.plant.carried import remembered
 from selfcommit.models.policies.base import Policy
 from selfcommit.probability import NoSolutionError, known_prices, scenario_prices
 from selfcommit.probability.chain import Transition
+from selfcommit.probability.common.arrays import median, quantile
 from selfcommit.probability.process import ChainPrices
 from tests.brute_force import optimum
 from tests.random_problems import random_plant, random_plant_conditions, random_prices
@@ -167,3 +168,10 @@ def _in_order(prices):
     ]
     chain = [Transition.onto(np.arange(len(m.support)), 4, m.matrix) for m in prices.chain]
     return ChainPrices(np.array(levels), chain, prices.step_hours)
+
+
+def test_sorting_gives_numpy_s_median_and_quantile_to_the_last_bit():
+    for rows in range(1, 100):
+        table = np.random.default_rng(rows).normal(size=(rows, 24))
+        np.testing.assert_equal(median(table), np.median(table, axis=0))
+        np.testing.assert_equal(quantile(table, 0.9), np.quantile(table, 0.9, axis=0))
