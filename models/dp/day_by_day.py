@@ -44,67 +44,83 @@ class Operator:
         self._days_ahead = min(1 + int(hours // 24), MAX_DAYS_AHEAD)
 
     def run(self, paths: Paths, with_hindsight: bool = True) -> Run:
-        solver, count = self._solver, paths.power.shape[1]
+        solver, pacing, count = self._solver, self._pacing, paths.power.shape[1]
         rows = np.empty((1 + solver.unit.steps, count), dtype=np.int32)
         rows[0] = solver.layout.first_row
-        steps_off = np.full(count, 0.0 if solver.unit.initially_on else -np.inf)
-        left, adders = self._pacing.allowed.repeat(count, axis=1), []
+        left, adders = pacing.allowed.repeat(count, axis=1), []
+        ratios = np.stack(
+            [
+                self._ratios(np.abs(paths.power), self._power, 1.0),
+                self._ratios(paths.dearer_fuel, self._fuel, 0.0),
+            ],
+            axis=1,
+        )
         for number, day in sharing_allowance(list(enumerate(solver.days))):
-            rungs = self._pacing.rungs(number, rows[day.start], left)
-            adders.append(self._pacing.adders(rungs))
-            ends = self._day(number, paths, rows[day.start], rungs, left)
-            used = self._pacing.uses(rows[day.start], ends).sum(axis=0)
-            is_tripped = paths.is_tripped[number]
-            elapsed = np.arange(1, len(ends) + 1)[:, None]
-            ends[:, is_tripped] = solver.rows_off(steps_off[is_tripped] + elapsed)
-            on = solver.layout.is_on(ends)
-            steps_off = np.where(on.any(axis=0), on[::-1].argmax(axis=0), steps_off + len(on))
-            rows[1 + day.start : 1 + day.stop], left = ends, left - used * ~is_tripped
+            first_rows, ends = rows[day.start], rows[1 + day.start : 1 + day.stop]
+            rungs = pacing.rungs(number, first_rows, left)
+            seen = self._seen(number, paths, ratios[number])
+            ends[:] = self._planned(number, seen, first_rows, rungs, left)[: len(ends)]
+            if len(tripped := np.flatnonzero(seen.is_tripped)):
+                steps_off = self._steps_off(rows[: 1 + day.start, tripped])
+                ends[:, tripped] = solver.rows_off(steps_off + 1 + np.arange(len(ends))[:, None])
+            if pacing.has_limits:
+                left = left - pacing.uses(first_rows, ends).sum(axis=0) * ~seen.is_tripped
+            adders.append(pacing.adders(rungs))
         hindsight = np.full(count, np.nan)
         if with_hindsight:
-            hindsight = self._pacing.hindsight(paths, np.median(adders, axis=0))
+            hindsight = pacing.hindsight(paths, np.median(adders, axis=0))
         return Run(solver.booked(paths, rows[1:]), hindsight)
 
-    def _day(self, number: int, paths: Paths, first_rows: Ints, rungs: Ints, left: Ints) -> Ints:
-        """The rows in which the day's steps end.
+    def _planned(self, number: int, seen: Paths, first_rows: Ints, rungs: Ints, left: Ints) -> Ints:
+        """The rows in which the steps of a day and of its look-ahead end.
 
         A plan that would pass a limit is made again with higher adders, until it does not.
         """
-        solver, pacing, day = self._solver, self._pacing, self._solver.days[number]
-        last = min(number + self._days_ahead, len(solver.days) - 1)
-        power, dearer = self._seen(number, solver.days[last].stop, paths)
-        ends = np.empty((len(power), len(first_rows)), dtype=np.int32)
-        adders = pacing.adders(rungs)
+        solver, pacing, days = self._solver, self._pacing, self._days_seen(number)
+        first, (steps, count) = solver.days[number].start, seen.power.shape
+        ends, adders = np.empty((steps, count), dtype=np.int32), pacing.adders(rungs)
         chosen: slice | Ints = slice(None)
         for _ in range(MAX_REPLANS):
-            own = adders[:, chosen]
-            later = pacing.values_before(last + 1, rungs[chosen], own)
-            found = solver.plan(day.start, power[:, chosen].copy(), dearer[:, chosen], own, later)
-            columns = np.arange(own.shape[1]).repeat(len(ends) + 1).reshape(-1, len(ends) + 1)
+            own, power = adders[:, chosen], np.ascontiguousarray(seen.power[:, chosen])
+            later = pacing.values_before(days.stop, rungs[chosen], own)
+            found = solver.plan(first, power, seen.dearer_fuel[:, chosen], own, later)
+            columns = np.arange(own.shape[1]).repeat(steps + 1).reshape(-1, steps + 1)
             ends[:, chosen] = found.rows_along(columns, first_rows[chosen]).T
-            is_over = pacing.is_over(range(number, last + 1), first_rows, ends, left)
-            is_over &= ~paths.is_tripped[number]
+            if not pacing.has_limits:
+                return ends
+            is_over = pacing.is_over(days, first_rows, ends, left) & ~seen.is_tripped
             if not is_over.any():
-                return ends[: day.stop - day.start]
+                return ends
             adders, chosen = pacing.raised(adders, is_over), np.flatnonzero(is_over.any(axis=0))
         raise NoSolutionError(
             f"{solver.unit.unit.label} cannot keep its limits on day {number + 1} of a path, "
             "since its conditions force it on after a trip; raise the limits"
         )
 
-    def _seen(self, number: int, end: int, paths: Paths) -> tuple[Floats, Floats]:
-        """The power price and the dearer fuel that the day's plan takes, up to step ``end``."""
-        days = self._solver.days
-        day, ahead = days[number], slice(days[number].stop, end)
-        week = slice(days[max(0, number + 1 - DAYS_COMPARED)].start, day.stop)
-        power_ratio = _ratio(np.abs(paths.power[week]), self._power[week], 1.0)
-        fuel_ratio = _ratio(paths.dearer_fuel[week], self._fuel[week], 0.0)
-        return (
-            np.vstack([paths.power[day], self._power[ahead] * power_ratio]),
-            np.vstack([paths.dearer_fuel[day], self._fuel[ahead] * fuel_ratio]),
+    def _days_seen(self, number: int) -> range:
+        return range(number, min(number + 1 + self._days_ahead, len(self._solver.days)))
+
+    def _seen(self, number: int, paths: Paths, ratios: Floats) -> Paths:
+        """All that a day's plan takes: its own prices and trips, and the scaled curves after it."""
+        day = self._solver.days[number]
+        ahead = slice(day.stop, self._solver.days[self._days_seen(number)[-1]].stop)
+        return Paths(
+            np.concatenate([paths.power[day], self._power[ahead] * ratios[0]]),
+            np.concatenate([paths.dearer_fuel[day], self._fuel[ahead] * ratios[1]]),
+            paths.is_tripped[number],
         )
 
+    def _ratios(self, paths: Floats, curve: Floats, default: float) -> Floats:
+        """Days by paths: their sum against the curve's, over the week that ends with each day."""
+        sums = []
+        for prices in (paths, np.abs(curve)):
+            by_day = np.array([prices[day].sum(axis=0) for day in self._solver.days])
+            padded = np.pad(by_day, [(DAYS_COMPARED - 1, 0), (0, 0)])
+            sums.append(sum(padded[lag : lag + len(by_day)] for lag in range(DAYS_COMPARED)))
+        own, whole = map(np.asarray, sums)
+        return np.where(whole > 0, own / np.where(whole > 0, whole, 1), default)
 
-def _ratio(paths: Floats, curve: Floats, default: float) -> Floats:
-    total = np.abs(curve).sum()
-    return np.asarray(paths.sum(axis=0) / total) if total else np.full(paths.shape[1], default)
+    def _steps_off(self, rows: Ints) -> Floats:
+        """For each path, after ``rows`` that begin before step 1; −∞ if it has never been on."""
+        was_on = self._solver.layout.is_on(rows)
+        return np.where(was_on.any(axis=0), was_on[::-1].argmax(axis=0), -np.inf)

@@ -78,6 +78,8 @@ class PathSolver:
         self._costs = edge_costs(free, graph) * self._worth + DEFAULTING * is_default
         step, rules = np.arange(unit.steps), unit.start_stop
         self._start_steps = np.where(step == rules.due, step, step + rules.notice)
+        is_idle = ~graph.is_on & (graph.age > 0) & (graph.due == 0)
+        self._off_by_age = self.layout.row_of(np.append(0, np.flatnonzero(is_idle)), np.array(0))
         self._kinds = np.zeros((len(graph), len(graph)), dtype=np.uint8)
         choice, source = np.nonzero(graph.kinds)
         self._kinds[source, graph.targets[choice, source]] = graph.kinds[choice, source]
@@ -115,7 +117,7 @@ class PathSolver:
         yield (values := np.zeros((len(state), paths.power.shape[1])))
         for number in sharing_allowance(range(len(self.days))[::-1]):
             day, tripped = self.days[number], np.flatnonzero(paths.is_tripped[number])
-            after_trip = values[np.ix_(self.rows_off(steps_off + day.stop - day.start), tripped)]
+            after_trip = values[:, tripped][self.rows_off(steps_off + (day.stop - day.start))]
             self.plan(day.start, paths.power[day], paths.dearer_fuel[day.start :], adders, values)
             values[:, tripped] = after_trip
             yield values
@@ -130,10 +132,7 @@ class PathSolver:
 
     def rows_off(self, steps_off: Floats) -> Ints:
         """The rows of a unit with no start ordered. −∞ is off since before step 1."""
-        graph = self.layout.graph
-        by_age = np.append(0, np.flatnonzero(~graph.is_on & (graph.age > 0) & (graph.due == 0)))
-        states = by_age[steps_off.clip(0, len(by_age) - 1).astype(np.intp)]
-        return self.layout.row_of(states, np.zeros_like(states))
+        return self._off_by_age[steps_off.clip(0, len(self._off_by_age) - 1).astype(np.intp)]
 
     def kinds_taken(self, first_rows: Ints, rows: Ints) -> Ints:
         """Steps by paths: the kind of edge that leads into each of ``rows``."""

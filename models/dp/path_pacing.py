@@ -36,6 +36,7 @@ class PathPacing:
             self.allowed[limit.column], self._is_limited[limit.column] = limit.allowed, True
             if getattr(unit.unit, f"{limit.counted}_adder") is None:
                 ladders[limit.column] = (self._sales * LADDERS[limit.column]).tolist()
+        self.has_limits = bool(self._is_limited.any())
         self._tried = np.array(list(product(*ladders))).T
         is_paced = self._tried.shape[1] > 1
         self._values = self._mean_values(trial if is_paced else curve, self._tried)
@@ -56,8 +57,6 @@ class PathPacing:
 
     def uses(self, first_rows: Ints, rows: Ints) -> Ints:
         """Steps by counts by paths: what going through ``rows`` takes from the limits."""
-        if not self._is_limited.any():
-            return np.zeros((1, 2, rows.shape[1]), dtype=np.intp)
         uses = self._solver.layout.graph.uses[self._solver.kinds_taken(first_rows, rows)]
         return np.asarray(uses.swapaxes(1, 2) * self._is_limited)
 
@@ -92,7 +91,7 @@ class PathPacing:
 
         A prohibitive adder leaves only that, which is then what doubling the adder costs.
         """
-        if not self._is_limited.any():
+        if not self.has_limits:
             return np.zeros((*self._values.shape[:2], 2))
         adders = PROHIBITIVE * np.array([[1, 0, 2, 0], [0, 1, 0, 2]]) * self._is_limited
         values = self._mean_values(curve, adders)

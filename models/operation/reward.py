@@ -95,7 +95,15 @@ class StepReward:
     def best(self, prices: Floats, first: int = 0, dearer: Floats | None = None) -> Floats:
         """g_t(1, j) of eq. 19, for a table of steps by prices that begins at step ``first``."""
         steps = first + np.arange(len(prices))[:, None]
-        return self(steps, prices, self.best_output(steps, prices, dearer), dearer)
+        if self.terms or self.pieces[:, 4].any() or self.slope_falls or not self.is_concave:
+            return self(steps, prices, self.best_output(steps, prices, dearer), dearer)
+        # Above the lowest output, each straight piece is either all taken or all left.
+        (margin, fuel_weight), low = self.weights(steps, prices, dearer), self.minimum[steps]
+        best = margin * low - fuel_weight * self.hourly_fuel(low)
+        for left, right, _, slope, _ in self.pieces.tolist():
+            width = np.minimum(self.p_max[steps], right) - np.maximum(low, left)
+            best += np.maximum(margin - fuel_weight * slope, 0) * np.maximum(width, 0)
+        return np.asarray(best)
 
     def hourly_fuel(self, output: Floats) -> Floats:
         fuel = self.pieces[0, 2]
