@@ -105,6 +105,37 @@ def made_up_load_history(weeks: int, seed: int = 0) -> pd.DataFrame:
     return pd.DataFrame({"time": time, "load": load.round(), "temperature": temperature.round(1)})
 
 
+def made_up_forward_market() -> dict[str, pd.DataFrame]:
+    """Power and gas prices for 2023 to 2025, and quotes for 2026, by the names of their files."""
+    rng, time = np.random.default_rng(0), pd.date_range("2023", "2026", freq="h", inclusive="left")
+    days, hour = time[::24], time.hour.to_numpy()
+    season = 2 * np.pi * (days.dayofyear.to_numpy() - 20) / 365
+    gas = np.exp(1.2 + 0.12 * np.cos(season) + 0.025 * _wandering(rng, len(days), 0.97))
+    # The market's heat rate is highest in winter and summer, on weekdays, and in the evening.
+    by_day = 2.0 + 0.1 * np.cos(2 * season) - 0.15 * (days.weekday >= 5)
+    by_day += 0.1 * _wandering(rng, len(days), 0.7)
+    by_hour = 0.3 * np.exp(-(((hour - 8) / 2.5) ** 2)) + 0.5 * np.exp(-(((hour - 18) / 3) ** 2))
+    by_hour += 0.06 * _wandering(rng, len(time), 0.8) - 0.1
+    power = gas.repeat(24) * np.exp(by_day.repeat(24) + by_hour)
+    periods = ["Jan-26", "Feb-26", "Mar-26", "Q2-26", "Q3-26", "Q4-26"]
+    return {
+        "long_history.csv": pd.DataFrame(
+            {"time": time.strftime("%Y-%m-%d %H:%M"), "Price ($/MWh)": power.round(2)}
+        ),
+        "long_gas.csv": pd.DataFrame({"date": days, "Gas ($/MMBtu)": gas.round(2)}),
+        "power_quotes.csv": pd.DataFrame(
+            {
+                "Delivery": periods,
+                "Peak ($/MWh)": [42.5, 40.0, 33.5, 30.0, 35.0, 36.0],
+                "Off-peak ($/MWh)": [30.5, 29.0, 24.0, 21.5, 25.0, 26.0],
+            }
+        ),
+        "gas_quotes.csv": pd.DataFrame(
+            {"Delivery": periods, "Gas ($/MMBtu)": [3.95, 3.85, 3.6, 3.25, 3.2, 3.7]}
+        ),
+    }
+
+
 def _wandering(rng: np.random.Generator, count: int, phi: float) -> Floats:
     """An AR(1) series with unit innovations."""
     return np.array(list(accumulate(rng.standard_normal(count), lambda x, z: phi * x + z)))

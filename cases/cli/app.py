@@ -12,6 +12,7 @@ from .groups import add_command
 from .offering import offer
 from .options import AsJson, PriceSource, Reading
 from .planning import crosscheck, solve
+from .valuing import value
 
 
 def prices(
@@ -74,6 +75,9 @@ _USAGES: dict[Callable[..., None], str] = {
     solve: f"plant.csv --prices history.csv {_GAS}",
     offer: f"plant.csv --price-history history.csv {_GAS}",
     backtest: f"plant.csv --price-history history.csv \\\n    {_GAS} --auction",
+    value: "plant.csv --price-history long_history.csv \\\n"
+    "    --fuel-prices long_gas.csv --forwards power_quotes.csv \\\n"
+    "    --fuel-forwards gas_quotes.csv --peak-hours us-east",
     simulate: f"plant.csv --price-history history.csv \\\n    {_GAS}",
     prices: "--price-history history.csv",
     crosscheck: "fleet.csv --prices prices.csv",

@@ -71,12 +71,12 @@ def _conditions(
     shared = {name: value for name, value in options.items() if name != "column"}
     fuels = list(map(fuel_and_file, rules.fuel_prices or ()))
     for (fuel, file), column in zip(
-        fuels, _fuel_columns(rules.fuel_column or [], fuels), strict=True
+        fuels, fuel_columns(rules.fuel_column or [], fuels), strict=True
     ):
-        with _column_called("fuel_column"):
+        with column_called("fuel_column"):
             yield files.read_fuel_prices(file, prices, fuel, column=column, **dates, **shared)
     if rules.carbon_prices is not None:
-        with _column_called("carbon_column"):
+        with column_called("carbon_column"):
             yield files.read_carbon_prices(
                 rules.carbon_prices, prices, **given(column=rules.carbon_column), **shared
             )
@@ -84,7 +84,7 @@ def _conditions(
         yield files.read_reserve_prices(rules.reserve_prices, prices, **shared)
 
 
-def _fuel_columns(names: list[str], fuels: list[tuple[str | None, Path]]) -> list[list[str]]:
+def fuel_columns(names: list[str], fuels: list[tuple[str | None, Path]]) -> list[list[str]]:
     """For each file: the names given for its fuel, or its turn among the bare ones, or all."""
     keys = [(fuel or "").casefold() for fuel, _ in fuels]
     own: dict[str, list[str]] = {key: [] for key in keys if key}
@@ -104,7 +104,7 @@ def _fuel_columns(names: list[str], fuels: list[tuple[str | None, Path]]) -> lis
 
 
 @contextmanager
-def _column_called(name: str) -> Iterator[None]:
+def column_called(name: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:

@@ -20,6 +20,7 @@ from .console import WARNED, tell
 from .options import Output, fuel_and_file
 
 _SOLVING = ("solver", "output_step")
+_BY_FUEL = ("fuel_prices", "fuel_forwards")
 
 
 class ResultWriter:
@@ -31,7 +32,7 @@ class ResultWriter:
         self._output, self._command = output, command
         self._options = dict(_flattened(flags))
         self._inputs = [
-            Path(file_and_sheet(fuel_and_file(path)[1] if name == "fuel_prices" else path)[0])
+            Path(file_and_sheet(fuel_and_file(path)[1] if name in _BY_FUEL else path)[0])
             for name, value in self._options.items()
             for path in (value if isinstance(value, list) else [value])
             if isinstance(path, Path)
@@ -41,7 +42,7 @@ class ResultWriter:
             check_model_path(model_file)
             check_target(model_file, self._inputs)
         if output.out is not None:
-            check_folder(output.out, self._inputs)
+            check_folder(output.out, self._inputs, is_valuation=command == "value")
 
     def __call__(self, result: Result) -> None:
         """Save first, since a reader such as ``less`` may keep stdout waiting."""

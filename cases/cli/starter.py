@@ -10,7 +10,7 @@ import textwrap
 from pathlib import Path
 
 from ...probability import InputError
-from ..examples import DATA, PAPER_SIGMA
+from ..examples import DATA, PAPER_SIGMA, made_up_forward_market
 
 _PLANT = "plant.csv --price-history history.csv --fuel-prices gas.csv"
 _MARKET = (
@@ -24,6 +24,11 @@ TOUR = {
     "Plan tonight: stay on, or cycle?": [f"solve {_PLANT} --model 2 --explain"],
     "Make tomorrow's offers.": [f"offer {_PLANT}"],
     "Backtest those offers.": [f"backtest {_PLANT} --auction"],
+    "Value next year from forward quotes: its margin, its risk and its hedges.": [
+        "value plant.csv --price-history long_history.csv --fuel-prices long_gas.csv "
+        "--forwards power_quotes.csv --fuel-forwards gas_quotes.csv --peak-hours us-east "
+        "--out value_report"
+    ],
     "Read a data sheet of three plants, and pay them for reserves.": [
         "solve data_sheet.csv --prices prices.csv --reserve-prices reserve_prices.csv"
     ],
@@ -36,6 +41,8 @@ TOUR = {
 
 def write_examples(folder: Path) -> list[Path]:
     contents = {folder / path.name: path.read_bytes() for path in sorted(DATA.glob("*.csv"))}
+    for name, table in made_up_forward_market().items():
+        contents[folder / name] = table.to_csv(index=False, lineterminator="\n").encode()
     try:
         for path, content in contents.items():
             if path.exists() and path.read_bytes() != content:

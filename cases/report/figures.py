@@ -1,5 +1,6 @@
 """What every chart shares. Figures are made without pyplot, so no window or backend is needed."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -63,6 +64,12 @@ def step_edges(axes: Axes, prices: PriceProcess) -> NDArray[Any]:
     axes.set_xlim(edges[0], edges[-1])
     axes.xaxis.set(major_locator=locator, major_formatter=ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
     return edges
+
+
+def month_ticks(axes: Axes, months: Sequence[str]) -> None:
+    """For an x-axis on which the months lie at 0, 1, 2 and so on."""
+    ticks = range(0, len(months), 1 + len(months) // 13)
+    axes.set_xticks(ticks, pd.DatetimeIndex([months[k] for k in ticks]).strftime("%b\n%Y"))
 
 
 def unit_bars(table: pd.DataFrame, size: str, x_label: str) -> tuple[Figure, Axes, pd.DataFrame]:

@@ -26,20 +26,23 @@ TABLES = (
     "months",
 )
 FILE_NAMES = (MANIFEST, PAGE, *(f"{name}.csv" for name in TABLES))
+# Users give their own files such names, so only a valuation claims them.
+VALUE_TABLES = ("curve", "quotes", "paths", "fleet_months", "past_years", "sensitivities")
+ALL_NAMES = (*FILE_NAMES, *(f"{name}.csv" for name in VALUE_TABLES))
 
 
-def check_folder(folder: Path, inputs: Iterable[Path] = ()) -> None:
+def check_folder(folder: Path, inputs: Iterable[Path] = (), *, is_valuation: bool = False) -> None:
     """Refuse, before any work is done, a folder that results cannot safely go in."""
     existing = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
     if not existing.is_dir() or not os.access(existing, os.W_OK):
         raise InputError(
             f"`folder`: {existing} is not a folder that can be written to; choose another"
         )
-    inputs = list(inputs)
-    for name in FILE_NAMES:
+    inputs, ours = list(inputs), _ours(folder)
+    names = [name for name in ALL_NAMES if is_valuation or name in (*FILE_NAMES, *ours)]
+    for name in names:
         check_target(folder / name, inputs)
-    ours = _ours(folder)
-    foreign = [name for name in FILE_NAMES if (folder / name).exists() and name not in ours]
+    foreign = [name for name in names if (folder / name).exists() and name not in ours]
     if foreign:
         raise InputError(
             f"`folder`: {folder / foreign[0]} is not from an earlier run, and results could "
@@ -112,6 +115,6 @@ def _swap_in(scratch: Path, folder: Path, stale: Iterable[str]) -> None:
 
 def _ours(folder: Path) -> set[str]:
     try:
-        return set(json.loads((folder / MANIFEST).read_text("utf-8"))["files"]) & set(FILE_NAMES)
+        return set(json.loads((folder / MANIFEST).read_text("utf-8"))["files"]) & set(ALL_NAMES)
     except (OSError, ValueError, KeyError, TypeError):
         return set()

@@ -1,7 +1,6 @@
 """One unit's operation: beside the price over days, and as carpets and months over longer."""
 
 import numpy as np
-import pandas as pd
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 
@@ -15,6 +14,7 @@ from .figures import (
     OTHER_UNITS,
     UNIT_COLOURS,
     literal,
+    month_ticks,
     new_chart,
     step_edges,
     thousands,
@@ -113,8 +113,7 @@ def monthly_chart(plan: Plan) -> Figure:
             label=literal(str(name)),
         )
         above, below = above + profit.clip(min=0), below + profit.clip(max=0)
-    ticks = places[:: 1 + len(places) // 13]
-    axes.set_xticks(ticks, pd.DatetimeIndex(table.index[ticks]).strftime("%b\n%Y"))
+    month_ticks(axes, list(table.index))
     thousands(axes.yaxis)
     figure.legend(loc="outside right upper", frameon=False, reverse=True)
     return figure

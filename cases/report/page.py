@@ -13,11 +13,11 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader
 from matplotlib.figure import Figure
 
-from ...models import Offers, Plan, Problem, audited, horizon_of, solve_by_dp
+from ...models import Offers, Plan, Problem, Valuation, audited, horizon_of, solve_by_dp
 from ...probability.common.calendar import has_dates
 from ...validation import Backtest, CrossCheck, Simulation
-from . import evidence_wording, offer_wording, wording
-from .assumptions import assumptions
+from . import evidence_wording, offer_wording, value_wording, wording
+from .assumptions import assumptions, value_assumptions
 from .calls import calls
 from .currency import figure, labelled
 from .evidence_charts import crosscheck_chart, cumulative_profit, profit_distribution
@@ -28,6 +28,7 @@ from .operation_charts import carpet, is_long, monthly_chart, operation_chart
 from .plan_charts import commitment_chart, dispatch_chart, price_fan, profit_chart, reserve_chart
 from .terminal import is_figures, plain
 from .threshold_chart import policy_chart
+from .value_charts import curve_charts, margin_distribution, margin_fan
 from .wording import Rows
 
 MAX_POLICIES, MAX_CHARTED, MAX_ROWS = 8, 4, 40
@@ -61,7 +62,11 @@ def render(result: object, record: Mapping[str, Any], problem: Problem) -> str:
         else None
     )
     assumed = [
-        *assumptions(problem, model),
+        *(
+            value_assumptions(result)
+            if isinstance(result, Valuation)
+            else assumptions(problem, model)
+        ),
         *(("Warning", text) for text in record.get("warnings", ())),
     ]
     with warnings.catch_warnings():
@@ -188,6 +193,23 @@ def _offers(offers: Offers) -> Page:
         offer_wording.offers_headline(offers),
         offer_wording.MARKETS[offers.form],
         [*offers.notes, *wording.unpriced_limits(offers.problem.fleet)],
+        sections,
+    )
+
+
+@_page.register
+def _valuation(result: Valuation) -> Page:
+    charts = {"range": [margin_distribution(result)], "months": [margin_fan(result)]}
+    sections = [
+        Section(*topic, figures=charts.get(name, ()))
+        for name, topic in value_wording.value_topics(result).items()
+    ]
+    text = "The curve is the expected price in each hour. Every step of it is in curve.csv."
+    sections.append(Section("The forward curve", text, figures=curve_charts(result.prices)))
+    return Page(
+        value_wording.value_headline(result),
+        value_wording.value_scope(result),
+        result.notes,
         sections,
     )
 

@@ -5,13 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from ...models import Offers, Plan
+from ...models import Offers, Plan, UnitValue, Valuation
+from ...models.valuation.result import COUNTS, MONEY, QUANTILES, Margin
 from ...probability import MarketPrices, PriceProcess
 from ...probability.common.arrays import Floats
 from ...probability.common.calendar import has_dates
 from ...validation import Backtest, CrossCheck, ForecastScore, Simulation
 from ...validation.results.simulation import Outcome
 from .evidence_wording import backtest_notes
+from .value_wording import past_year_totals
 from .wording import orders_start, reserve_products
 
 Payload = dict[str, Any]
@@ -161,6 +163,47 @@ def _offers(offers: Offers) -> Payload:
         **_steps(offers.prices),
         "units": units,
     }
+
+
+@payload.register
+def _valuation(result: Valuation) -> Payload:
+    past = result.past_years()
+
+    def of_unit(unit: UnitValue, totals: dict[Any, Any]) -> Payload:
+        own = past[past["unit"] == unit.name].drop(columns="unit")
+        return {
+            "name": unit.name,
+            **{name: totals[name] for name in (*COUNTS, "per_kw_month")},
+            **_margin(unit),
+            "past_years": own.to_dict("records"),
+        }
+
+    return {
+        "as_of": str(result.as_of),
+        "paths": result.paths,
+        "seed": result.seed,
+        "discount_rate": result.discount_rate,
+        "ramps": result._problem.ramps,
+        **_margin(result),
+        "past_years": past_year_totals(result).to_dict("records"),
+        "sensitivities": result.sensitivities().to_dict("records"),
+        "notes": list(result.notes),
+        "units": list(map(of_unit, result.units, result.summary().to_dict("records"))),
+        **_steps(result.prices.curve),
+    }
+
+
+def _margin(margin: Margin) -> Payload:
+    months = margin.months().to_dict("records")
+    for month in months:
+        month["quantiles"] = {f"{share:g}": month.pop(f"p{100 * share:.0f}") for share in QUANTILES}
+        if hedges := [str(key) for key in month if str(key).startswith("hedge_")]:
+            month["hedge"] = {key.removeprefix("hedge_"): month.pop(key) for key in hedges}
+    ranges = {
+        name: {f"{share:g}": value for share, value in getattr(margin, name).items()}
+        for name in ("quantiles", "hedged_quantiles")
+    }
+    return {name: getattr(margin, name) for name in MONEY} | ranges | {"months": months}
 
 
 def score_payload(score: ForecastScore | None) -> Payload:

@@ -6,7 +6,7 @@ from functools import singledispatch
 import numpy as np
 import pandas as pd
 
-from ...models import Offers, Plan
+from ...models import Offers, Plan, Valuation
 from ...probability import PriceProcess
 from ...probability.common.calendar import has_dates
 from ...validation import Backtest, CrossCheck, Simulation
@@ -85,6 +85,23 @@ def _offers(offers: Offers) -> Sheets:
         "summary": pd.DataFrame(profits),
         "price_forecast": _prices(offers.prices),
     }
+
+
+@sheets.register
+def _valuation(result: Valuation) -> Sheets:
+    months = pd.concat({unit.name: unit.months() for unit in result.units}, names=["unit"])
+    tables = {
+        "summary": result.summary(),
+        "months": months.reset_index("unit"),
+        "curve": result.prices.curves(),
+        "quotes": result.prices.quotes(),
+        "paths": result.by_path().reset_index(),
+        "past_years": result.past_years(),
+        "sensitivities": result.sensitivities(),
+    }
+    if len(result.units) > 1:
+        tables["fleet_months"] = result.months()
+    return {name: table for name, table in tables.items() if len(table)}
 
 
 def as_csv(table: pd.DataFrame) -> str:

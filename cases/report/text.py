@@ -4,7 +4,7 @@ from functools import singledispatch
 
 import numpy as np
 
-from ...models import Offers, Plan
+from ...models import Offers, Plan, Valuation
 from ...probability import MarketPrices, PriceProcess
 from ...probability.common.arrays import Floats
 from ...validation import Backtest, CrossCheck, ForecastScore, Simulation
@@ -24,6 +24,7 @@ from .look_back import earnings_rows, month_tables
 from .offer_wording import MARKETS, offer_summary_rows, offers_headline, unit_offer_rows
 from .terminal import heading, money, say, schedule_bar, show_table
 from .times import ruler
+from .value_wording import value_headline, value_scope, value_topics
 from .wording import (
     action_rows,
     answer,
@@ -128,6 +129,19 @@ def _offers(offers: Offers) -> None:
             "Nothing is offered, since no run within the limits pays."
         )
     say("\nEvery step of every offer is in the JSON, and in offers.csv with --out.")
+
+
+@show.register
+def _valuation(result: Valuation) -> None:
+    heading(value_headline(result))
+    say(f"{value_scope(result)}.")
+    for note in result.notes:
+        say(f"Note: {note}.")
+    for title, text, table in value_topics(result).values():
+        heading(title)
+        show_table(*table)
+        if text:
+            say(text)
 
 
 def show_prices(prices: PriceProcess, score: ForecastScore | None = None) -> None:

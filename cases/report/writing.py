@@ -7,7 +7,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from ...models import Offers, Plan, Problem
+from ...models import Offers, Plan, Problem, Valuation
 from ...probability.common.errors import require_type
 from ...validation import Backtest, CrossCheck, Simulation
 from .currency import in_currency
@@ -15,7 +15,7 @@ from .folder import MANIFEST, PAGE, check_folder, write_folder
 from .payloads import payload
 from .sheets import as_csv, sheets
 
-Result: TypeAlias = Plan | Offers | CrossCheck | Simulation | Backtest
+Result: TypeAlias = Plan | Offers | CrossCheck | Simulation | Backtest | Valuation
 FORMAT_VERSION = 1
 
 
@@ -31,7 +31,7 @@ def write_report(
     Parameters
     ----------
     result
-        A plan, offers, a cross-check, a simulation or a backtest.
+        A plan, offers, a cross-check, a simulation, a backtest or a valuation.
     folder
         Where to write them. It is made if need be.
     run
@@ -42,9 +42,9 @@ def write_report(
     from .page import render  # It loads matplotlib.
 
     require_type(
-        "result", result, Result, "solve, offer and the functions that test plans make these"
+        "result", result, Result, "solve, offer, value and the functions that test plans make these"
     )
-    check_folder(Path(folder))
+    check_folder(Path(folder), is_valuation=isinstance(result, Valuation))
     contents = {f"{name}.csv": as_csv(table) for name, table in sheets(result).items()}
     record = {
         "version": version("selfcommit"),
@@ -62,6 +62,8 @@ def write_report(
 def problem_of(result: Result) -> Problem:
     if isinstance(result, Plan | Offers):
         return result.problem
+    if isinstance(result, Valuation):
+        return result._problem
     return (
         result.dp if isinstance(result, CrossCheck) else list(result.plans.values())[-1]
     ).problem

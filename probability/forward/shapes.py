@@ -7,7 +7,7 @@ import numpy as np
 from ..common.arrays import Floats, Ints
 from .calendar import Calendar
 
-SLOW_DAYS = 91
+SLOW_DAYS = 31
 DRAWN_DAYS = 3 * 365 + 1
 SEASON_DAYS = 35
 # Where the slow mean is near or below zero, swings are measured against this share of their size.

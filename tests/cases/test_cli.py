@@ -92,7 +92,8 @@ def test_the_library_names_arguments_and_the_command_line_names_flags(cli, write
     assert "give --date-order dmy or" in cli("prices", "--prices", path, code=2).err
 
     offered = " ".join(
-        cli(command, "--help").out for command in ("solve", "offer", "simulate", "backtest")
+        cli(command, "--help").out
+        for command in ("solve", "offer", "simulate", "backtest", "value")
     )
     named = set()
     for folder in ("probability", "models", "validation", "cases/files", "cases/report"):

@@ -116,7 +116,8 @@ def test_money_is_rounded_to_its_size(value, text):
 
 
 @pytest.mark.parametrize(
-    "command", ["solve", "offer", "backtest", "simulate", "prices", "crosscheck", "example"]
+    "command",
+    ["solve", "offer", "backtest", "value", "simulate", "prices", "crosscheck", "example"],
 )
 def test_help_fits_and_has_an_example(cli, command):
     text = cli(command, "--help").out
