@@ -109,10 +109,10 @@ def made_up_forward_market() -> dict[str, pd.DataFrame]:
     """Power and gas prices for 2023 to 2025, and quotes for 2026, by the names of their files."""
     rng, time = np.random.default_rng(0), pd.date_range("2023", "2026", freq="h", inclusive="left")
     days, hour = time[::24], time.hour.to_numpy()
-    season = 2 * np.pi * (days.dayofyear.to_numpy() - 20) / 365
+    season = 2 * np.pi * (days.day_of_year.to_numpy() - 20) / 365
     gas = np.exp(1.2 + 0.12 * np.cos(season) + 0.025 * _wandering(rng, len(days), 0.97))
     # The market's heat rate is highest in winter and summer, on weekdays, and in the evening.
-    by_day = 2.0 + 0.1 * np.cos(2 * season) - 0.15 * (days.weekday >= 5)
+    by_day = 2.0 + 0.1 * np.cos(2 * season) - 0.15 * (days.day_of_week >= 5)
     by_day += 0.1 * _wandering(rng, len(days), 0.7)
     by_hour = 0.3 * np.exp(-(((hour - 8) / 2.5) ** 2)) + 0.5 * np.exp(-(((hour - 18) / 3) ** 2))
     by_hour += 0.06 * _wandering(rng, len(time), 0.8) - 0.1

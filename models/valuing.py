@@ -81,8 +81,7 @@ def value(
         raise InputError(f"`discount_rate` is {discount_rate!r}; give a share a year, such as 0.07")
     costs = prices._costs if conditions is None else prices._costs | conditions
     problem = make_problem(fleet, prices.curve, 0, ramps, costs)
-    on_curve = solve_by_dp(problem.without_adders(), output_step, executor)
-    on_curve = audited(on_curve, "the plan on the curve")
+    on_curve = audited(solve_by_dp(problem, output_step, executor), "the plan on the curve")
     study = Study(problem, prices, seed, discount_rate, output_step)
 
     variations, years = list(_variations(study)), _testable_years(study)

@@ -6,8 +6,10 @@ from typing import Any
 from ...models import Conditions, ForwardPrices, forward_prices
 from ...models.valuation.past import steps_until, valuation_day
 from ...probability import InputError, PriceProcess
+from ...probability.common.errors import warn
 from ...probability.forward.quotes import Forwards
 from .. import files
+from ..files.time.timeline import MixedStepsError
 from .inputs import column_called, fuel_columns, given, refuse_unused, rule_arguments
 from .options import Reading, Rules, fuel_and_file
 from .valuing_options import ForwardSource
@@ -16,7 +18,7 @@ from .valuing_options import ForwardSource
 def prices_and_rules(
     source: ForwardSource, reading: Reading, rules: Rules
 ) -> tuple[ForwardPrices, dict[str, Any]]:
-    history = files.read_prices(source.price_history, **given(**vars(reading)))
+    history = _history(source, reading)
     # These four concern the history alone.
     options = given(**vars(replace(reading, column=None, start=None, end=None, resample=None)))
     with column_called("forwards_column"):
@@ -42,6 +44,18 @@ def prices_and_rules(
         output_step=rules.output_step,
     )
     return prices, rule_arguments(ahead, prices.curve, options)
+
+
+def _history(source: ForwardSource, reading: Reading) -> PriceProcess:
+    """Years of prices often span a market's move from hours to quarter-hours."""
+    try:
+        return files.read_prices(source.price_history, **given(**vars(reading)))
+    except MixedStepsError:
+        warn(
+            f"{source.price_history}: step lengths are mixed, so hourly means are taken; give "
+            "`resample` for another step"
+        )
+        return _history(source, replace(reading, resample="60"))
 
 
 def _past_costs(

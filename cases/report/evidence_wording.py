@@ -10,6 +10,7 @@ from ...validation.results.backtest import UNBOUNDED
 from .currency import amount, figure, labelled
 from .wording import BACKTEST_MARKETS, STRATEGIES, Rows
 
+LONG_HORIZON_DAYS = 31
 GAINS = {
     "model_0_to_1": "Output adapts (Model 1)",
     "model_1_to_2": "So do starts (Model 2)",
@@ -21,8 +22,8 @@ def simulation_headline(result: Simulation) -> str:
     policy = result.models[2]
     return (
         f"Over {len(policy.profits):,} paths, the adaptive plan (Model 2) earns "
-        f"{amount(policy.mean)} ± {amount(policy.standard_error)}, against its claim of "
-        f"{amount(policy.claimed or 0)}"
+        f"{amount(policy.mean)} on average, and from {amount(policy.quantiles[0.05])} to "
+        f"{amount(policy.quantiles[0.95])} on nine paths in ten"
     )
 
 
@@ -72,7 +73,17 @@ def simulation_notes(result: Simulation) -> list[str]:
             f"that adds {amount(gain)} to what Model 2 earns, and "
             f"{amount(result.models[1].within_bins)} to Model 1"
         )
-    return ["± is one standard error, and CVaR is the mean of the worst 5% of paths", *notes]
+    prices = result.plans[2].prices
+    if prices.steps * prices.step_hours > 24 * LONG_HORIZON_DAYS:
+        notes.append(
+            "these paths leave out any lasting move in power or fuel prices, so over so long a "
+            "horizon their range is far too narrow; use selfcommit value for a budget or its risk"
+        )
+    return [
+        "± is the sampling error of a mean, and is no measure of risk; CVaR is the mean of the "
+        "worst 5% of paths",
+        *notes,
+    ]
 
 
 def backtest_headline(result: Backtest) -> str:

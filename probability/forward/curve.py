@@ -18,7 +18,7 @@ from .quotes import Quote
 ROUNDING = 0.02
 REWEIGHTINGS = 4
 # The first day's level is free, which a large weight on it allows.
-_FREE = 1e4
+_FREE = 1e6
 
 
 def current_quotes(quotes: Iterable[Quote], as_of: date) -> list[Quote]:

@@ -134,8 +134,8 @@ def fit_paths(
         own = mean[inner] if commodity.curve is None else calendar.matched(commodity.curve)
         return Curve(own, scale[inner], shape[inner], table, volatility, fitted)
 
-    curves = {name: curve_of(fuel) for name, fuel in fuels.items()}
-    return PathModel(calendar, as_of, curve_of(power), curves, correlation, weeks)
+    of_power, of_fuels = curve_of(power), {name: curve_of(fuel) for name, fuel in fuels.items()}
+    return PathModel(calendar, as_of, of_power, of_fuels, correlation, weeks)
 
 
 def _volatility(commodity: Commodity, calendar: Calendar) -> Floats:

@@ -26,7 +26,7 @@ class PeakHours(NamedTuple):
     skips_holidays: bool = False
 
     def holds(self, clock: pd.DatetimeIndex) -> Bools:
-        is_peak = clock.weekday.isin(self.weekdays) & clock.hour.isin(self.hours)
+        is_peak = clock.day_of_week.isin(self.weekdays) & clock.hour.isin(self.hours)
         if self.skips_holidays:
             is_peak &= ~clock.normalize().isin(nerc_holidays(clock[0].year, clock[-1].year))
         return np.asarray(is_peak)

@@ -10,8 +10,6 @@ from .calendar import Calendar
 SLOW_DAYS = 31
 DRAWN_DAYS = 3 * 365 + 1
 SEASON_DAYS = 35
-# Where the slow mean is near or below zero, swings are measured against this share of their size.
-FLOOR = 0.5
 
 
 def shape_table(past: Calendar, prices: Floats) -> Floats:
@@ -32,8 +30,8 @@ def shape_table(past: Calendar, prices: Floats) -> Floats:
         daily = pd.DataFrame(values).mean(axis=1)
         return np.asarray(daily.rolling(SLOW_DAYS, min_periods=1, center=True).mean())[:, None]
 
-    mean = slow(table)
-    scale = np.maximum(mean, FLOOR * slow(np.abs(table)))
+    # Swings are measured against the mean size, since the mean itself may be near or below zero.
+    mean, scale = slow(table), slow(np.abs(table))
     return np.asarray(1 + np.nan_to_num((table - mean) / np.where(scale > 0, scale, np.inf)))
 
 

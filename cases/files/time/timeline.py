@@ -36,6 +36,10 @@ from .zones import named_zone, offsets_named
 ABSENT = -1
 
 
+class MixedStepsError(InputError):
+    """The steps of a series change length, and no `resample` says which to take."""
+
+
 @dataclass(frozen=True, eq=False)
 class Timeline:
     """``values`` is steps by series, NaN where missing; ``rows`` is each step's row or `ABSENT`."""
@@ -295,7 +299,7 @@ def _grid_step(
         usual = min(held_step, int(lengths.min()))
     elif "resample" not in options:
         for at in np.flatnonzero(_is_step(gaps, usual) & (gaps != usual))[:1]:
-            raise InputError(
+            raise MixedStepsError(
                 f"{table.place(rows.row[at])}: step lengths are mixed, {gaps[at] / 60:g} min "
                 f"after {times[at]} but mostly {usual / 60:g}; give `resample` in minutes, "
                 "or keep to one part with `start` and `end`"
