@@ -31,7 +31,8 @@ from .rolling import Rolling, Strategy, follow_model, solve_rolling
 from .solver_options import SolverOptions, TimeBudget, options_or_default
 from .solving import solve
 from .valuation.given import given_paths
-from .valuation.prices import ForwardPrices, forward_prices
+from .valuation.prices import ForwardPrices
+from .valuation.quoted import forward_prices
 from .valuation.result import UnitValue, Valuation
 from .valuing import value
 

@@ -8,6 +8,8 @@ from functools import partial
 from operator import call
 from typing import Any
 
+import numpy as np
+
 from ..probability.common.errors import InputError, require_type, some_of
 from ..probability.common.limits import MAX_PATHS, require_count
 from ..probability.common.workers import run_tasks
@@ -103,8 +105,9 @@ def value(
         intrinsic=sum(unit.intrinsic for unit in units),
         perfect_foresight=sum(unit.perfect_foresight for unit in units),
         _months=units[0]._months,
-        _profit=sum((unit._profit for unit in units[1:]), units[0]._profit),
-        _hedged_profit=sum((unit._hedged_profit for unit in units[1:]), units[0]._hedged_profit),
+        _profit=np.sum([unit._profit for unit in units], axis=0),
+        _hedged_profit=np.sum([unit._hedged_profit for unit in units], axis=0),
+        _estimates=np.sum([unit._estimates for unit in units], axis=0),
         units=units,
         prices=prices,
         seed=seed,
@@ -139,10 +142,13 @@ def _unit_values(study: Study, by_unit: list[Sums], on_curve: Plan) -> Iterator[
     months, intrinsic = tuple(study.months.calendar.months), on_curve.by_step("profit")
     parts = zip(study.runners, by_unit, study.hedges(by_unit), intrinsic, strict=True)
     for runner, sums, hedges, by_step in parts:
-        money = float(by_step @ study.months.worth), float(sums.hindsight.mean())
-        yield UnitValue(
-            *money, months, sums.profit, hedges.hedged_profit, runner.unit, sums, hedges
-        )
+        raw, hedged = sums.profit, hedges.hedged_profit
+        # The mean of given paths is itself a sample, so hedges would hide its error.
+        is_steadier = study.prices._model is not None and hedged.sum(0).var() < raw.sum(0).var()
+        estimates = hedged if is_steadier else raw
+        foresight = sums.hindsight + (estimates - raw).sum(axis=0)
+        money = float(by_step @ study.months.worth), float(foresight.mean())
+        yield UnitValue(*money, months, raw, hedged, estimates, runner.unit, sums, hedges)
 
 
 def _variations(study: Study) -> Iterator[tuple[float, PathModel]]:
@@ -190,8 +196,22 @@ def _notes(study: Study, years: list[int]) -> Iterator[str]:
             f"with ramps, the output of {names} is chosen from a grid, and a finer output step "
             "may find slightly more"
         )
+    if months := some_of(_months_without_seasons(study)):
+        yield (
+            f"the power price of {months} rests on a quote for over half a year, which has no "
+            "seasons; give quotes by month or quarter for monthly margins and hedges"
+        )
     if not years and study.prices._past is not None:
         yield (
             "no past year is tested, since that needs a year of history and then a whole calendar "
             "year with prices of power and of each fuel"
         )
+
+
+def _months_without_seasons(study: Study) -> Iterator[str]:
+    if (model := study.prices._model) is not None:
+        periods = [quote.period for quote, _ in model.power.fitted]
+        short = [period for period in periods if len(period.months()) <= 6]
+        for month in model.calendar.period.months():
+            if not any(period.first <= month.last <= period.last for period in short):
+                yield f"{month.first:%Y-%m}"

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from selfcommit.cases import system_a
-from selfcommit.models import QuadraticCost, offer, solve
+from selfcommit.models import QuadraticCost, given_paths, offer, solve
 from selfcommit.models.milp import build_milp
 from selfcommit.probability import InputError, known_prices
 from tests.support import DATA, PUBLIC, plain_unit
@@ -46,6 +46,7 @@ def test_no_attribute_error(tmp_path, name, argument, is_series):
         "fleet": fleet,
         "offers": offer(fleet, prices) if name == "clear" else None,
         "history": [30] * 29 * 24,
+        "forwards": None,
         "market": market,
         "load": load if name == "market_prices" else [1, 2],
         "milp": build_milp(fleet, prices),
@@ -59,6 +60,8 @@ def test_no_attribute_error(tmp_path, name, argument, is_series):
         "folder": tmp_path,
         "path": tmp_path / "m.lp",
     }
+    if name == "value":
+        sound["prices"] = given_paths(pd.DataFrame([[30, 40], [50, 60]], sound["times"]))
     function, table = ENTRY_POINTS[name], pd.read_csv(DATA / "prices.csv")
     needed = [
         p.name for p in inspect.signature(function).parameters.values() if p.default is p.empty

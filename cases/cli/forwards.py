@@ -1,10 +1,11 @@
 """From the flags of ``value`` to its prices, and to the conditions over its delivery."""
 
 from dataclasses import replace
+from datetime import timedelta
 from typing import Any
 
 from ...models import Conditions, ForwardPrices, forward_prices
-from ...models.valuation.past import steps_until, valuation_day
+from ...models.valuation.past import day_named, steps_until, valuation_day
 from ...probability import InputError, PriceProcess
 from ...probability.common.errors import warn
 from ...probability.forward.quotes import Forwards
@@ -47,10 +48,14 @@ def prices_and_rules(
 
 
 def _history(source: ForwardSource, reading: Reading) -> PriceProcess:
-    """Years of prices often span a market's move from hours to quarter-hours."""
+    """Nothing that is wrong with it from the valuation on need be mended."""
+    options = given(**vars(reading))
+    if source.as_of is not None and not {"end", "hold_gaps"} & options.keys():
+        options["end"] = str(day_named(source.as_of) - timedelta(1))
     try:
-        return files.read_prices(source.price_history, **given(**vars(reading)))
+        return files.read_prices(source.price_history, **options)
     except MixedStepsError:
+        # Years of prices often span a market's move from hours to quarter-hours.
         warn(
             f"{source.price_history}: step lengths are mixed, so hourly means are taken; give "
             "`resample` for another step"

@@ -39,7 +39,7 @@ class ForwardSource:
         str | None,
         Option(
             metavar="DATE",
-            help="Read no price from this day on. The default is the end of the history.",
+            help="Read no spot price from this day on. The default is the end of the history.",
         ),
     ] = None
     delivery: Annotated[

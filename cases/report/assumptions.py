@@ -11,6 +11,7 @@ from ...models import Problem, Valuation
 from ...probability import MarketPrices, PriceProcess
 from ...probability.common.errors import some_of
 from ...probability.forward.peak_hours import PeakHours
+from ...probability.forward.shapes import DRAWN_DAYS
 from ...probability.history.process import HistoryPrices
 from .currency import amount
 from .times import period
@@ -68,7 +69,7 @@ def assumptions(
 
 def value_assumptions(result: Valuation) -> Iterator[Assumption]:
     prices, model, past = result.prices, result.prices._model, result.prices._past
-    yield "Valued on", f"{result.as_of.day} {result.as_of:%b %Y}, before any price of that day"
+    yield "Valued on", f"{result.as_of.day} {result.as_of:%b %Y}, before any spot price of that day"
     yield "Delivery", period(prices.curve)
     if model is not None:
         curves = {"power": model.power} | {name or "fuel": c for name, c in model.fuels.items()}
@@ -90,9 +91,10 @@ def value_assumptions(result: Valuation) -> Iterator[Assumption]:
     yield "Trips", trips or "none"
     price_model = "your own paths, whose mean is the forward curve"
     if past is not None:
+        first = max(0, past.prices.steps - round(24 * DRAWN_DAYS / past.prices.step_hours))
         price_model = (
             "the forward curve, times a level that drifts at random, times hourly shapes drawn "
-            f"from {period(past.prices)}"
+            f"from {period(past.prices.window(first, past.prices.steps))}"
         )
     yield from assumptions(result._problem, price_model, has_trips=bool(trips))
 

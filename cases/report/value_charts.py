@@ -25,13 +25,13 @@ _PROFILES = {"base": ("Base", "#111111"), "peak": ("Peak", RED), "off_peak": ("O
 
 
 def margin_fan(result: Valuation) -> Figure:
-    figure, axes = new_chart("", literal(labelled("Gross margin in the month")))
+    figure, axes = new_chart("", literal(labelled("Gross margin")))
     edges = np.arange(len(result._months) + 1) - 0.5
     for low, high, alpha in ((10, 90, 0.18), (25, 75, 0.3)):
         bottom, top = np.percentile(result._profit, [low, high], axis=1)
         label = f"P{low} to P{high}"
         axes.stairs(top, edges, baseline=bottom, fill=True, color=BLUE, alpha=alpha, label=label)
-    axes.plot(result._profit.mean(axis=1), "o-", color=BLUE, markersize=4, label="Expected")
+    axes.plot(result._estimates.mean(axis=1), "o-", color=BLUE, markersize=4, label="Expected")
     axes.axhline(0, color=GREY, linewidth=0.6)
     month_ticks(axes, result._months)
     thousands(axes.yaxis)
@@ -62,10 +62,12 @@ def margin_distribution(result: Valuation) -> Figure:
 
 def curve_charts(prices: ForwardPrices) -> list[Figure]:
     """Power, and then each fuel that has a curve."""
-    quotes, model = prices.quotes(), prices._model
+    quotes = prices.quotes()
     curves = [("power", labelled("Power", "MWh"), prices.curve.expected_price)]
-    for name, own in model.fuels.items() if model else ():
-        curves.append((name or "fuel", f"{(name or 'fuel').capitalize()} price", own.mean))
+    for own in prices._costs._quoted("fuel_price"):
+        name = own.fuel or "fuel"
+        label = f"{name.capitalize()} price" + f" a {own.fuel_unit}" * bool(own.fuel_unit)
+        curves.append((name, label, own.values))
     return [
         _curve_chart(prices, label, curve, quotes[quotes["commodity"] == name])
         for name, label, curve in curves

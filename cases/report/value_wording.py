@@ -65,9 +65,7 @@ def _range(result: Valuation) -> Topic:
     return Topic(
         "The range, before and after hedging",
         "Hedged means that each month's power is sold and its fuel is bought at today's forward "
-        f"prices, as listed below. With another {result.paths:,} paths, the expected margin would "
-        f"move by about {amount(result.standard_error)}. That is sampling error, and is no measure "
-        "of risk.",
+        "prices, as listed below.",
         (["", *map(labelled, ("P10", "Median", "P90", "P90 less P10"))], rows),
     )
 
@@ -87,13 +85,15 @@ def _parts(result: Valuation) -> Topic:
         "Where the margin comes from",
         "Intrinsic value is what the best plan earns if prices follow the hourly forward curve. "
         "Extrinsic value is what answering each day's prices adds, less what trips cost. Perfect "
-        "foresight knows every price and trip ahead, so it is an upper bound.",
+        "foresight knows every price and trip ahead, so it is an upper bound. With another seed, "
+        f"the expected margin would move by about {amount(result.standard_error)}. That is "
+        "sampling error, and is no measure of risk.",
         (["Unit", *map(labelled, headers)], rows),
     )
 
 
 def _running(result: Valuation) -> Topic:
-    fuel_units = {unit.unit.fuel_unit for unit in result.units if unit.unit._priced_by_fuel}
+    fuel_units = {_fuel_unit(result, unit) for unit in result.units if unit.unit._priced_by_fuel}
     shared = fuel_units.pop() if len(fuel_units) == 1 else None
     rows = [
         [
@@ -116,7 +116,8 @@ def _years(result: Valuation) -> Topic:
     years, rows = np.array([month[:4] for month in result._months]), []
     for year in dict.fromkeys(years.tolist()) if len(years) > 12 else ():
         by_path = result._profit[years == year].sum(axis=0)
-        margins = _money(result, by_path.mean(), *np.quantile(by_path, QUANTILES[::2]))
+        expected = result._estimates[years == year].sum(axis=0).mean()
+        margins = _money(result, expected, *np.quantile(by_path, QUANTILES[::2]))
         rows.append([year, str((years == year).sum()), *margins])
     headers = ["Year", "Months", *map(labelled, ("Expected margin", "P10", "P90"))]
     return Topic("Margin by year", "", (headers, rows))
@@ -130,7 +131,7 @@ def _months(result: Valuation) -> Topic:
             hedges[f"Sell {_BLOCKS[column]} (MW)"] += months[column]
     for unit, months in by_unit:
         if months["hedge_fuel"].any():
-            hedges[_fuel_heading(unit)] += months["hedge_fuel"]
+            hedges[_fuel_heading(result, unit)] += months["hedge_fuel"]
     rows = [
         [
             row["month"],
@@ -157,7 +158,8 @@ def _past_years(result: Valuation) -> Topic:
         "How far to trust it: past years",
         "Predicted is what this method says when it is given that year's true monthly mean "
         "prices. Realised is what the same units would have earned on the real hourly prices. "
-        "This tests the hourly shapes, and not the forward quotes.",
+        "Neither has outages, reserves or other conditions. This tests the hourly shapes, and not "
+        "the forward quotes.",
         (["Year", labelled("Predicted"), labelled("Realised"), "Error"], rows),
     )
 
@@ -190,9 +192,15 @@ def _change(new: float, old: float) -> str:
     return f"{new / old - 1:+z.1%}" if old > 0.005 else ""
 
 
-def _fuel_heading(own: UnitValue) -> str:
+def _fuel_heading(result: Valuation, own: UnitValue) -> str:
     """Units that share a heading share a column, so unlike fuels are never added together."""
-    return _in_unit(f"Buy {(own.unit.fuel or 'fuel').casefold()}", own.unit.fuel_unit)
+    return _in_unit(f"Buy {(own.unit.fuel or 'fuel').casefold()}", _fuel_unit(result, own))
+
+
+def _fuel_unit(result: Valuation, own: UnitValue) -> str:
+    """The fleet's, or else that of the prices which the unit takes."""
+    taken = result._problem.conditions.only(own.name)._quoted("fuel_price")
+    return next(filter(None, (own.unit.fuel_unit, *(one.fuel_unit for one in taken))), "")
 
 
 def _in_unit(heading: str, unit: str | None) -> str:

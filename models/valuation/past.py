@@ -109,13 +109,17 @@ def valuation_day(history: PriceProcess, as_of: date | str | None) -> date:
     if as_of is None:
         end = pd.Timestamp(history.times[-1]).tz_localize(None)
         as_of = (end + pd.Timedelta(hours=history.step_hours).round("s")).date()
-    try:
-        day = date.fromisoformat(str(as_of).strip().removesuffix(" 00:00:00"))
-    except ValueError:
-        raise InputError(f"`as_of` is {as_of!r}; give a date such as 2025-12-15") from None
+    day = day_named(as_of)
     if not 0 < (day - pd.Timestamp(history.times[0]).date()).days < 36_500:
         raise InputError(f"`as_of` is {day}, but the price history begins at {history.times[0]}")
     return day
+
+
+def day_named(as_of: date | str) -> date:
+    try:
+        return date.fromisoformat(str(as_of).strip().removesuffix(" 00:00:00"))
+    except ValueError:
+        raise InputError(f"`as_of` is {as_of!r}; give a date such as 2025-12-15") from None
 
 
 def steps_until(history: PriceProcess, as_of: date) -> Calendar:

@@ -55,16 +55,18 @@ class Margin:
     #: Months by paths.
     _profit: Floats = field(repr=False)
     _hedged_profit: Floats = field(repr=False)
+    #: Whichever of those two gives the steadier mean.
+    _estimates: Floats = field(repr=False)
 
     @property
     def expected_profit(self) -> float:
-        """The mean margin over the paths."""
-        return float(self._profit.sum(axis=0).mean())
+        """The mean margin. Hedges cost nothing on average, so they serve as a control variate."""
+        return float(self._estimates.sum(axis=0).mean())
 
     @property
     def standard_error(self) -> float:
         """The sampling error of that mean. It is no measure of risk: `quantiles` is."""
-        return standard_error(self._profit.sum(axis=0))
+        return standard_error(self._estimates.sum(axis=0))
 
     @property
     def extrinsic(self) -> float:
@@ -107,7 +109,7 @@ class Margin:
 
         ranges = np.quantile(self._profit, QUANTILES, axis=1)
         named = {f"p{100 * share:.0f}": row for share, row in zip(QUANTILES, ranges, strict=True)}
-        columns = {"month": self._months, "profit": self._profit.mean(axis=1), **named}
+        columns = {"month": self._months, "profit": self._estimates.mean(axis=1), **named}
         return pd.DataFrame(columns | self._more_by_month())
 
     def _more_by_month(self) -> dict[str, Floats]:

@@ -27,6 +27,7 @@ class Sums(NamedTuple):
     run_hours: Floats
     energy: Floats
     fuel_burn: Floats
+    #: That of the fuel whose price is quoted, and not fixed.
     fuel_bill: Floats
     #: What a unit of fuel costs, if it is bought evenly through the month.
     fuel_price: Floats
@@ -112,7 +113,7 @@ class UnitRunner:
             run_hours=months.total(on) * step_hours,
             energy=months.total(output) * step_hours,
             fuel_burn=months.total(fuel_burn),
-            fuel_bill=months.money(fuel_burn * fuel_price),
+            fuel_bill=months.money(fuel_burn * (self._at_risk[:, None] + paths.dearer_fuel)),
             fuel_price=months.mean_price(fuel_price),
             sales=months.by_block(output * paths.power),
             block_value=months.by_block(paths.power),

@@ -10,10 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..common.arrays import Bools, Floats
-from ..common.errors import InputError
+from ..common.errors import InputError, some_of, warn
 from ..process import PriceProcess
 from .calendar import Calendar
-from .curve import hours_of, multiplier, require_covered, span_needed
+from .coverage import require_covered, span_needed
+from .curve import hours_of, multiplier
 from .peak_hours import PeakHours
 from .periods import Period
 from .quotes import Quote
@@ -132,10 +133,18 @@ def fit_paths(
         ]
         volatility = _volatility(commodity, calendar)
         own = mean[inner] if commodity.curve is None else calendar.matched(commodity.curve)
+        _flag_negative_months(commodity, calendar, own)
         return Curve(own, scale[inner], shape[inner], table, volatility, fitted)
 
     of_power, of_fuels = curve_of(power), {name: curve_of(fuel) for name, fuel in fuels.items()}
     return PathModel(calendar, as_of, of_power, of_fuels, correlation, weeks)
+
+
+def _flag_negative_months(commodity: Commodity, calendar: Calendar, curve: Floats) -> None:
+    """A mistyped month drives the rest of its quarter below zero."""
+    months = some_of(name for name, steps in calendar.months.items() if curve[steps].mean() < -0.01)
+    if months and all(quote.price >= 0 for quote in commodity.quotes):
+        warn(f"{commodity.source}: the quotes imply a price below zero for {months}; check them")
 
 
 def _volatility(commodity: Commodity, calendar: Calendar) -> Floats:

@@ -96,6 +96,28 @@ def test_a_history_whose_steps_change_length(cli, tmp_path):
         assert run.json["expected_profit"] == pytest.approx(100 * 744 * (60 - 10))
 
 
+def test_a_fuels_history_and_quotes_share_a_name_and_a_unit(cli, write):
+    fleet = "name,fuel,p_min,p_max,min_up,min_down,Heat rate (MWh/MWh)\nU,gas,100,100,1,1,2\n"
+    power = write("power.csv", "period,base (EUR/MWh)\nDec-25,1\nQ1-26,40\n")
+    flags = ["--price-history", "long_history.csv", "--forwards", power, "--as-of", "2025-12-01"]
+    flags += ["--from", "2024-11-01", "--fuel-prices", "gas=long_gas.csv", "--paths", 2, "--json"]
+    gas = write("gas.csv", "period,price\nFeb-26,3\n")
+    run = cli("value", write("fleet.csv", fleet), *flags, "--fuel-forwards", gas)
+    # The history is in $/MMBtu, and the quotes of gas cover February alone.
+    assert len(run.json["times"]) == 28 * 24
+    (unit,) = run.json["units"]
+    mean_price = np.mean(run.json["expected_price"])
+    assert unit["intrinsic"] == pytest.approx(67_200 * (mean_price - 2 * 3 * 3.412142), rel=0.002)
+    assert "money is in $ (the history) and" in " ".join(run.err.split())
+
+
+def test_a_gap_after_the_valuation_is_not_read(cli, tmp_path):
+    history = pd.read_csv("long_history.csv")
+    history.drop(index=history.index[-50:-20]).to_csv(gappy := tmp_path / "h.csv", index=False)
+    flags = [*QUICK, "--from", "2024-11-01", "--as-of", "2025-12-01", "--json"]
+    assert cli(*flags, "--price-history", gappy).json == cli(*flags).json
+
+
 @pytest.mark.parametrize(
     ("flags", "message"),
     [

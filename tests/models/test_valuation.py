@@ -135,13 +135,28 @@ def test_a_hedge_is_the_change_in_value_with_the_months_quote():
 
 
 def test_hedges_take_all_the_risk_from_a_plant_that_always_runs():
-    found = value([gas_plant(must_run=True)], market(flat_history()), paths=4000)
+    found = value([gas_plant(must_run=True)], market(flat_history()), paths=200)
     by_path = found.by_path()
-    assert by_path["hedged_profit"].std() < 0.02 * by_path["profit"].std()
+    assert list(by_path["hedged_profit"]) == pytest.approx([2 * 100 * 90 * 24] * 200)
+    assert [found.expected_profit, found.perfect_foresight] == pytest.approx([found.intrinsic] * 2)
+    assert list(found["U"].months()["hedge_base_mw"]) == pytest.approx([100] * 3)
     assert list(found.quantiles.values()) == pytest.approx(
         by_path["profit"].quantile([0.1, 0.5, 0.9])
     )
     assert found.months()["profit"].sum() == pytest.approx(found.expected_profit)
+
+
+def test_fuel_at_a_fixed_price_needs_no_hedge():
+    fixed = Conditions([Condition(step, fuel_price=5) for step in range(1, 673)])
+    found = value([gas_plant()], market(flat_history(), FEBRUARY), paths=20, conditions=fixed)
+    assert found.summary()["fuel_burn"].item() > 0
+    assert found["U"].months()["hedge_fuel"].item() == 0
+
+
+def test_a_quote_for_a_year_is_noted_to_have_no_seasons():
+    prices = market(flat_history(), quotes({"Q1-26": 50, "Cal-26": 50}), delivery="Mar-26:May-26")
+    notes = " ".join(value([gas_plant()], prices, paths=2).notes)
+    assert "the power price of 2026-04, 2026-05 rests on a quote for over half a year" in notes
 
 
 def test_several_years_are_discounted_from_the_middle_of_each_day():

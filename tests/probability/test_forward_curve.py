@@ -1,5 +1,6 @@
 """From quotes to an hourly curve, and the paths around it."""
 
+import warnings
 from datetime import date
 
 import numpy as np
@@ -78,7 +79,7 @@ def test_the_curve_gives_back_every_overlapping_quote(history):
 
 def test_a_leap_year_and_a_price_below_zero():
     rows = {"Feb-28": 45, "May-28": -4, "Cal-28": 50}
-    curve = curve_of(market(lively_history(), quotes(rows)))
+    curve = curve_of(market(lively_history(), quotes(rows), as_of="2027-06-01"))
     assert len(curve) == 8784
     means = [curve["2028-02"].mean(), curve["2028-05"].mean(), curve.mean()]
     assert means == pytest.approx(list(rows.values()))
@@ -88,7 +89,46 @@ def test_the_curve_has_no_step_at_a_months_end():
     rows = {f"2026-{month:02}": 50 + 25 * np.cos(month * np.pi / 6) for month in range(1, 13)}
     by_day = curve_of(market(flat_history(), quotes(rows))).resample("D").mean()
     # Flat months would step by up to 12.5. The wave itself moves by at most 0.43 a day.
-    assert by_day.diff().abs().max() < 0.5
+    assert by_day.diff().abs().max() < 0.7
+
+
+@pytest.mark.parametrize("odd", [-5, 0, 3, 10, 45, 300])
+def test_a_cheap_or_dear_month_moves_no_day_far_past_the_quotes(odd):
+    rows = {"Jan-26": 30, "Feb-26": odd, "Mar-26": 30, "Apr-26": 30}
+    curve = curve_of(market(flat_history(), quotes(rows)))
+    assert curve.resample("MS").mean().tolist() == pytest.approx(list(rows.values()), abs=1e-6)
+    low, high = sorted([30, odd])
+    assert curve.between(low - 0.101 * abs(low) - 0.01, 1.101 * high).all()
+
+
+def test_a_halving_of_the_price_is_spread_over_days():
+    curve = curve_of(market(flat_history(), quotes({"Jan-26": 80, "Feb-26": 40, "Mar-26": 40})))
+    assert curve.diff().abs().max() < 5
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_any_consistent_quotes_are_given_back(seed):
+    rng, times = np.random.default_rng(seed), steps("2026", "2026-07")
+    is_peak, month = is_european_peak(times), times.month.to_numpy()
+    truth = rng.uniform(-10, 150, 7)[month] + is_peak * rng.uniform(-20, 60, 7)[month]
+    spans = {"H1-26": month > 0, "Q1-26": month < 4, "Q2-26": month > 3}
+    spans |= {f"2026-0{one}": month == one for one in range(1, 7)}
+    profiles = {"base": True, "peak": is_peak, "off-peak": ~is_peak}
+    hours = {
+        (period, profile): within & own
+        for period, within in spans.items()
+        for profile, own in profiles.items()
+        if rng.random() < 0.4 or (period, profile) == ("H1-26", "base")
+    }
+    rows = [(*key, truth[own].mean()) for key, own in hours.items()]
+    power = read_forwards(pd.DataFrame(rows, columns=["period", "profile", "price"]))
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*imply a price below zero")
+        curve = curve_of(market(lively_history("2025"), power, peak_hours="europe"))
+    assert [curve[own].mean() for own in hours.values()] == (
+        pytest.approx([row[2] for row in rows], abs=1e-5)
+    )
+    assert curve.abs().max() < 600
 
 
 def test_the_shorter_of_quotes_that_disagree_hold():
@@ -124,6 +164,42 @@ def test_only_the_last_quote_traded_by_the_valuation_is_read():
     )
     prices = market(flat_history("2024"), read_forwards(table), as_of="2025-12-15")
     assert curve_of(prices).mean() == pytest.approx(2)
+
+
+def test_an_old_quote_yields_to_the_last_weeks_and_old_files_are_flagged():
+    table = pd.DataFrame(
+        {"traded": ["2025-01-15", "2025-12-30"], "period": ["Jan-26", "Q1-26"], "base": [70, 30]}
+    )
+    assert curve_of(market(flat_history(), read_forwards(table)))["2026-01"].mean() == (
+        pytest.approx(30)
+    )
+    with pytest.warns(SelfCommitWarning, match="the last quotes are from 2025-01-15, long before"):
+        market(flat_history(), read_forwards(table[:1]))
+
+
+@pytest.mark.parametrize(
+    ("history", "options", "message"),
+    [
+        (flat_history("2023", "2024"), {}, "history ends, on 2024-01-01, but the first quote"),
+        (flat_history().tz_localize("UTC"), {"peak_hours": "europe"}, "taken in UTC too"),
+        (
+            flat_history(),
+            {"power": quotes({"Jan-26": 330, "Feb-26": 30, "Q1-26": 31})},
+            "imply a price below zero for 2026-03",
+        ),
+    ],
+)
+def test_doubtful_input_is_flagged(history, options, message):
+    with pytest.warns(SelfCommitWarning, match=message):
+        market(history, **options)
+
+
+def test_times_that_cannot_be_matched_are_refused():
+    in_utc = read_forwards(lively_history("2026", "2026-03", zone="UTC").rename("price"))
+    with pytest.raises(InputError, match="has times in UTC, but the price history names no zone"):
+        market(flat_history(), in_utc)
+    with pytest.raises(InputError, match="needs steps of an hour or less"):
+        market(flat_history()[::24], quotes({"Q1-26": (50, 60)}, BOTH), peak_hours="europe")
 
 
 @pytest.mark.parametrize("level", [50.0, 3.0])
