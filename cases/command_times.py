@@ -28,6 +28,11 @@ from selfcommit.cases.report.terminal import show_table
 HISTORY = "--price-history {isone} --column RT_LMP"
 PLANT = "{demo}/plant.csv --price-history {demo}/history.csv --fuel-prices {demo}/gas.csv"
 DAY = "solve {demo}/fleet.csv --prices {demo}/prices.csv"
+VALUE = (
+    "value {demo}/plant.csv --price-history {demo}/long_history.csv --peak-hours us-east "
+    "--fuel-prices {demo}/long_gas.csv --forwards {demo}/power_quotes.csv "
+    "--fuel-forwards {demo}/gas_quotes.csv"
+)
 COMMANDS = {
     "help": "--help",
     "day": DAY,
@@ -41,6 +46,8 @@ COMMANDS = {
     "backtest, no ramps": "backtest {demo}/fleet.csv --no-ramps " + HISTORY,
     "backtest, auction": "backtest {demo}/two.csv --auction " + HISTORY,
     "simulate": "simulate {demo}/three.csv --hours 8760 --paths 200 " + HISTORY,
+    "value": VALUE,
+    "value, no ramps": f"{VALUE} --no-ramps",
 }
 
 
