@@ -3,12 +3,14 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 
-from selfcommit.models import QuadraticCost, clear, offer, solve, solve_rolling
+from selfcommit.models import QuadraticCost, clear, given_paths, offer, solve, solve_rolling, value
 from selfcommit.models.audit import gate
 from selfcommit.models.dp import advantage, engine, one_unit
 from selfcommit.models.operation import outlook, stepped
+from selfcommit.models.valuation import running
 from selfcommit.probability import NoSolutionError, history_prices, scenario_prices
 from selfcommit.validation import backtest, simulate, simulation
 from tests.random_problems import random_prices
@@ -16,6 +18,8 @@ from tests.support import made_up_prices, plain_unit
 
 pytestmark = pytest.mark.filterwarnings("ignore::selfcommit.probability.SelfCommitWarning")
 SPIKES = [5.0, 90.0, 5.0, 5.0, 5.0, 5.0]
+# The mean of these paths never pays, so only a path can show a fault.
+PATHS = pd.DataFrame(np.c_[SPIKES, np.full(6, -100)], pd.date_range("2026", periods=6, freq="h"))
 UNCERTAIN = random_prices(np.random.default_rng(0), 12, 3)
 
 
@@ -27,10 +31,10 @@ def slow_unit(**fields):
 def forgets_min_up(monkeypatch):
     """The fault is in `step_unit`, which both engines share."""
 
-    def forgetful(problem, unit):
-        return replace(stepped.step_unit(problem, unit), min_up=1)
+    def forgetful(*arguments):
+        return replace(stepped.step_unit(*arguments), min_up=1)
 
-    for module in (engine, outlook):
+    for module in (engine, outlook, running):
         monkeypatch.setattr(module, "step_unit", forgetful)
 
 
@@ -48,6 +52,7 @@ ENTRY_POINTS = {
     "blocks": lambda unit: offer([unit], SPIKES),
     "three-part": lambda unit: offer([unit], SPIKES, "three-part"),
     "backtest": lambda unit: backtest([unit], np.resize(SPIKES, 24 * 30)),
+    "value": lambda unit: value([unit], given_paths(PATHS)),
 }
 
 
