@@ -127,7 +127,7 @@ def backward(
     """
     rows, unit = layout.rows, layout.graph.unit
     steps, width = columns.prices.shape
-    costs = unit.cached(edge_costs, layout.graph) if costs is None else costs
+    costs = edge_costs(layout.graph) if costs is None else costs
     found = Decisions.blank(layout, steps, np.zeros((len(layout.state), width)))
     no_surcharges = np.zeros((1, costs.shape[1], width))
     for stretch, moves in columns.stretches(rows.points):

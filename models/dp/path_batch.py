@@ -75,7 +75,7 @@ class PathSolver:
             grid = OutputGrid(free, output_step or span / OUTPUT_INTERVALS, True)
         self.layout, self._start_fuels = Layout(graph, grid), _start_fuels(free)
         is_default = np.outer(~unit.may_be_off, graph.uses[:, 1] == 0)
-        self._costs = edge_costs(free, graph) * self._worth + DEFAULTING * is_default
+        self._costs = edge_costs(graph) * self._worth + DEFAULTING * is_default
         step, rules = np.arange(unit.steps), unit.start_stop
         self._start_steps = np.where(step == rules.due, step, step + rules.notice)
         is_idle = ~graph.is_on & (graph.age > 0) & (graph.due == 0)

@@ -1,5 +1,6 @@
 """What is done only for speed changes no result."""
 
+import gc
 import weakref
 from dataclasses import replace
 
@@ -175,3 +176,13 @@ def test_sorting_gives_numpy_s_median_and_quantile_to_the_last_bit():
         table = np.random.default_rng(rows).normal(size=(rows, 24))
         np.testing.assert_equal(median(table), np.median(table, axis=0))
         np.testing.assert_equal(quantile(table, 0.9), np.quantile(table, 0.9, axis=0))
+
+
+@pytest.mark.parametrize("model", [0, 1, 2])
+@pytest.mark.parametrize("ramp", [None, 10])
+def test_a_solve_leaves_no_arrays_for_the_garbage_collector(model, ramp):
+    prices = random_prices(np.random.default_rng(0), 12, 3)
+    gc.collect()
+    graphs = sum(isinstance(one, StateGraph) for one in gc.get_objects())
+    solve([plain_unit(ramp_up=ramp)], prices, model)
+    assert sum(isinstance(one, StateGraph) for one in gc.get_objects()) <= graphs
