@@ -22,6 +22,7 @@ from selfcommit.probability.common.arrays import median, quantile
 from selfcommit.probability.process import ChainPrices
 from tests.brute_force import optimum
 from tests.random_problems import random_plant, random_plant_conditions, random_prices
+from tests.support import plain_unit
 
 pytestmark = pytest.mark.filterwarnings("ignore::selfcommit.probability.SelfCommitWarning")
 
