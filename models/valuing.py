@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from ..probability.common.arrays import standard_error
 from ..probability.common.errors import InputError, require_type, some_of
 from ..probability.common.limits import MAX_PATHS, require_count
 from ..probability.common.workers import run_tasks
@@ -23,7 +24,7 @@ from .plant.conditions import Conditions
 from .plant.unit import Unit
 from .plant.unit_checks import RESERVES
 from .valuation.prices import ForwardPrices
-from .valuation.result import Sensitivity, UnitValue, Valuation, standard_error
+from .valuation.result import Sensitivity, UnitValue, Valuation
 from .valuation.running import Sums
 from .valuation.study import TEST_PATHS, Study
 

@@ -15,8 +15,11 @@ from ..problem import Problem
 from .rules import Violation, broken_rules
 
 
-class Claim(NamedTuple):
-    """By step, what a unit is said to have done on one path."""
+class Operation(NamedTuple):
+    """What a unit is said to have done: by step on one path, or as steps by paths.
+
+    A start's cost and fuel are booked in the step in which it is ordered.
+    """
 
     on: Bools
     output: Floats
@@ -27,7 +30,7 @@ class Claim(NamedTuple):
 
 
 def faults_on_path(
-    problem: Problem, unit: Unit, is_available: Bools, claim: Claim
+    problem: Problem, unit: Unit, is_available: Bools, claim: Operation
 ) -> Iterator[Violation]:
     """``problem`` has the path's prices of power and fuel."""
     for step in np.flatnonzero(~is_available & (claim.on | (claim.output != 0)))[:1]:
@@ -35,7 +38,7 @@ def faults_on_path(
     if not is_available.all():
         unit = unit._with(must_run=False)
     for first, end in _stretches(is_available, claim.due):
-        own = Claim._make(part[first:end] for part in claim)
+        own = Operation._make(part[first:end] for part in claim)
         prices = problem.prices.window(first, end - first)
         conditions = problem.conditions.window(first, end - first)
         stretch, state = replace(problem, prices=prices, conditions=conditions), unit
@@ -60,7 +63,7 @@ def _stretches(is_available: Bools, due: Ints) -> Iterator[tuple[int, int]]:
             yield first, end
 
 
-def _misstated(moves: Moves, claim: Claim, first: int) -> Iterator[Violation]:
+def _misstated(moves: Moves, claim: Operation, first: int) -> Iterator[Violation]:
     if detail := misstatement(claim.profit.sum(), book([moves], len(claim.on))):
         yield Violation(moves.unit.name, first + 1, "profit", detail)
     claimed, booked = claim.fuel_burn.sum(), fuel_burnt(moves).sum()

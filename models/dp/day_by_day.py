@@ -13,8 +13,9 @@ import numpy as np
 
 from ...probability.common.arrays import Floats, Ints
 from ...probability.common.errors import NoSolutionError
+from ..audit.paths import Operation
 from .compiling import sharing_allowance
-from .path_batch import Operation, Paths, PathSolver
+from .path_batch import Paths, PathSolver
 from .path_pacing import PathPacing
 
 DAYS_COMPARED = 7

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...probability.common.arrays import Bools, Floats, Ints
+from ..audit.paths import Operation
 from ..operation.graph import StateGraph
 from ..operation.layout import Layout
 from ..operation.output_grid import OutputGrid
@@ -38,17 +39,6 @@ class Paths(NamedTuple):
 
     def columns(self, chosen: Ints) -> Paths:
         return Paths(self.power[:, chosen], self.dearer_fuel[:, chosen], self.is_tripped[:, chosen])
-
-
-class Operation(NamedTuple):
-    """Steps by paths. A start's cost and fuel are booked in the step in which it is ordered."""
-
-    on: Bools
-    output: Floats
-    profit: Floats
-    fuel_burn: Floats
-    #: The steps until a start that has been ordered, or 0.
-    due: Ints
 
 
 class PathSolver:

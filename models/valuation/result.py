@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from ...probability.common.arrays import Floats
+from ...probability.common.arrays import Floats, standard_error
 from ...probability.common.errors import InputError, some_of
 from ..plant.unit import Unit
 from ..problem import Problem
@@ -39,10 +39,6 @@ class Sensitivity(NamedTuple):
     expected_profit: float
     change: float
     standard_error: float
-
-
-def standard_error(sample: Floats) -> float:
-    return float(sample.std(ddof=1) / np.sqrt(len(sample)))
 
 
 @dataclass(frozen=True, eq=False)

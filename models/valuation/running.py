@@ -12,7 +12,7 @@ from ...probability.common.arrays import Bools, Floats
 from ...probability.common.errors import refuse_faulty
 from ...probability.forward.calendar import Calendar
 from ...probability.forward.model import Draw
-from ..audit.paths import Claim, faults_on_path
+from ..audit.paths import Operation, faults_on_path
 from ..dp import Operator, Paths, PathSolver
 from ..operation.stepped import step_unit
 from ..plant.unit import Unit
@@ -102,7 +102,7 @@ class UnitRunner:
         is_available, count = self.solver.is_available(paths), len(hindsight)
         for j in sorted({0, count - 1}):
             on_path = self._problem.on_path(self.unit, paths.power[:, j], fuel_price[:, j])
-            claim = Claim._make(part[:, j] for part in operation)
+            claim = Operation._make(part[:, j] for part in operation)
             faults = faults_on_path(on_path, self.unit, is_available[:, j], claim)
             refuse_faulty("a path of the valuation", faults)
         was_on = np.vstack([np.full(count, self.unit.initial_hours > 0), on[:-1]])

@@ -55,3 +55,7 @@ def quantile(values: Floats, share: float) -> Floats:
     ordered, place = np.sort(values, axis=0), share * (len(values) - 1)
     low, high, part = ordered[math.floor(place)], ordered[math.ceil(place)], place % 1
     return np.asarray(low + (high - low) * part if part < 0.5 else high - (high - low) * (1 - part))
+
+
+def standard_error(sample: Floats) -> float:
+    return float(sample.std(ddof=1) / np.sqrt(len(sample)))

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..common.arrays import Bools, Floats, Ints
-from ..common.calendar import steps_in
+from ..common.calendar import days_and_slots, steps_in
 from ..history.zones import zone_ahead
 from ..process import PriceProcess
 from ..scenarios import known_prices
@@ -36,8 +36,8 @@ class Calendar:
         self.clock: pd.DatetimeIndex = pd.DatetimeIndex(prices.times).tz_localize(None)
         self.first: date = self.clock[0].date()
         self.slots = steps_in(24, self.step_hours, "a day")
-        hours = np.asarray((self.clock - self.clock[0].normalize()) / pd.Timedelta(hours=1))
-        self.day, self.slot = np.divmod((hours / self.step_hours + 1e-6).astype(int), self.slots)
+        days, self.slot = days_and_slots(self.clock, self.step_hours)
+        self.day: Ints = days - days[0]
 
     @classmethod
     def like(cls, history: PriceProcess, period: Period) -> Calendar:

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from selfcommit.models import Conditions, make_problem, solve_by_dp, step_unit
-from selfcommit.models.audit.paths import Claim, faults_on_path
+from selfcommit.models.audit.paths import Operation, faults_on_path
 from selfcommit.models.dp import pass_kernels
 from selfcommit.models.dp.day_by_day import Operator
 from selfcommit.models.dp.passes import UNLINKED, Decisions
@@ -52,7 +52,7 @@ class Case:
         return self.problem.on_path(self.unit, paths.power[:, j], fuel)
 
     def faults(self, paths, operation, j):
-        claim = Claim(*(part[:, j] for part in operation))
+        claim = Operation(*(part[:, j] for part in operation))
         is_available = self.solver.is_available(paths)[:, j]
         return list(faults_on_path(self.on_path(paths, j), self.unit, is_available, claim))
 

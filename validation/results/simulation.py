@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ...models import Plan
-from ...probability.common.arrays import Floats
+from ...probability.common.arrays import Floats, standard_error
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -24,7 +24,7 @@ class Estimate:
 
     @classmethod
     def of(cls, sample: Floats) -> Estimate:
-        return cls(float(sample.mean()), float(sample.std(ddof=1) / np.sqrt(len(sample))))
+        return cls(float(sample.mean()), standard_error(sample))
 
 
 @dataclass(frozen=True, eq=False)
