@@ -2,17 +2,20 @@
 
 import io
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from datetime import datetime
 from itertools import accumulate
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from xlsxwriter import Workbook
+from xlsxturbo import dfs_to_xlsx
+from xlsxturbo.types import SheetOptions
 
-#: In all its sheets. So many take half a second to write, which is a sixth of a small report.
-MAX_CELLS = 70_000
+#: In all its sheets. So many take about a sixth as long to write as the rest of the command.
+MAX_CELLS = 600_000
+#: In characters. Excel takes no more in a cell.
+_LONGEST_TEXT = 32_767
 _EXCEL_DAY_0 = pd.Timestamp("1899-12-30")
 _DATE_FORMATS = {
     r"\d{4}-\d\d": "mmm yyyy",
@@ -22,6 +25,12 @@ _DATE_FORMATS = {
 _OF_DATES = ("time", "day", "month", "worst_day", "from", "to", "first", "last")
 _IS_SHARE = re.compile("share|chance|capacity_factor")
 _IS_LABEL = re.compile("year|step|block|path")
+
+
+class _Column(NamedTuple):
+    cells: pd.Series
+    number_format: str
+    characters: int
 
 
 def left_out(tables: Mapping[str, pd.DataFrame]) -> dict[str, str]:
@@ -36,55 +45,63 @@ def left_out(tables: Mapping[str, pd.DataFrame]) -> dict[str, str]:
 
 
 def workbook(tables: Mapping[str, pd.DataFrame]) -> bytes:
-    book = Workbook(file := io.BytesIO(), {"in_memory": True})
     notes = left_out(tables)
-    for name in sorted(tables, key=lambda name: name != "summary"):
-        if name not in notes:
-            _add_sheet(book, name, tables[name])
+    names = sorted(tables, key=lambda name: name != "summary")
+    sheets = [_sheet(name, tables[name]) for name in names if name not in notes]
     if notes:
-        _add_sheet(book, "notes", pd.DataFrame({"note": notes.values()}))
-    book.close()
+        sheets.append(_sheet("notes", pd.DataFrame({"note": notes.values()})))
+    dfs_to_xlsx(
+        sheets,
+        file := io.BytesIO(),
+        header_format={"bold": True},
+        freeze_panes=True,
+        autofilter=True,
+        compression_level=1,
+    )
     return file.getvalue()
 
 
-def _add_sheet(book: Workbook, name: str, table: pd.DataFrame) -> None:
-    sheet, bold = book.add_worksheet(name), book.add_format({"bold": True, "bottom": 1})
-    sheet.freeze_panes(1, 0)
-    sheet.autofilter(0, 0, len(table), len(table.columns) - 1)
-    for place, (header, column) in enumerate(table.items()):
-        cells, number_format, width = _typed(str(header), column)
-        style = book.add_format({"num_format": number_format})
-        sheet.set_column(place, place, min(max(width, len(str(header)) + 2) + 2, 80), style)
-        sheet.write_string(0, place, str(header), bold)
-        for row, cell in enumerate(cells, 1):
-            if isinstance(cell, str):  # Never `write`, which would take "=A1" for a formula.
-                sheet.write_string(row, place, cell)
-            elif isinstance(cell, bool):
-                sheet.write_boolean(row, place, cell)
-            elif cell is not None:
-                sheet.write_number(row, place, cell)
+def _sheet(name: str, table: pd.DataFrame) -> tuple[pd.DataFrame, str, SheetOptions]:
+    headers = list(map(str, table.columns))
+    columns = [_typed(str(header), own) for header, own in table.reset_index(drop=True).items()]
+    options = SheetOptions(
+        column_formats={
+            header: {"num_format": column.number_format}
+            for header, column in zip(headers, columns, strict=True)
+        },
+        column_widths={
+            place: min(max(column.characters, len(headers[place]) + 2) + 2, 80)
+            for place, column in enumerate(columns)
+        },
+    )
+    return pd.concat([column.cells for column in columns], axis=1, keys=headers), name, options
 
 
-def _typed(header: str, column: pd.Series) -> tuple[Iterable[Any], str, int]:
-    """The cells as numbers, text or None; their format; and the characters that they need."""
-    present = column.dropna()
-    if header in _OF_DATES or isinstance(next(iter(present), None), datetime):
-        texts = present.astype(str)
+def _typed(header: str, column: pd.Series) -> _Column:
+    values = pd.Series(column.dropna().unique()).infer_objects()
+    if header in _OF_DATES or isinstance(next(iter(values), None), datetime):
         for form, date_format in _DATE_FORMATS.items():
-            if len(texts) and texts.str.fullmatch(form).all():
+            if len(values) and (texts := values.astype(str)).str.fullmatch(form).all():
                 # Excel has no time zones, so a time is as the local clock shows it.
                 days = (pd.to_datetime(texts.str[:19]) - _EXCEL_DAY_0) / pd.Timedelta(days=1)
-                cells = np.full(len(column), None)
-                cells[column.notna().to_numpy()] = days.tolist()
-                return cells, date_format, len(date_format)
-    values = column.astype(object).where(column.notna(), None)
-    cells_as_read = [str(x) if x in (np.inf, -np.inf) else x for x in values.tolist()]
-    if (numbers := present.infer_objects()).dtype.kind not in "iuf" or not len(numbers):
-        return cells_as_read, "General", max(map(len, map(str, present.unique())), default=0)
-    largest = np.abs(numbers[np.isfinite(numbers)].to_numpy(float)).max(initial=0)
-    number_format = "#,##0" if largest >= 1e5 or (numbers % 1 == 0).all() else "#,##0.00"
+                return _Column(column.map(days.set_axis(values)), date_format, len(date_format))
+    if unfit := _unfit_for_a_cell(values):
+        column = column.astype(object).replace(unfit)
+    if values.dtype.kind not in "iuf" or not len(values):
+        return _Column(column, "General", max(map(len, map(str, values)), default=0))
+    largest = np.abs(values[np.isfinite(values)].to_numpy(float)).max(initial=0)
+    number_format = "#,##0" if largest >= 1e5 or (values % 1 == 0).all() else "#,##0.00"
     if _IS_SHARE.search(header):
         number_format = "0.0%"
     elif _IS_LABEL.fullmatch(header):
         number_format = "0"
-    return cells_as_read, number_format, len(f"{-largest:,.2f}")
+    return _Column(column, number_format, len(f"{-largest:,.2f}"))
+
+
+def _unfit_for_a_cell(values: pd.Series) -> dict[object, str]:
+    """What stands in for each infinity, and for each text that is too long."""
+    unfit: dict[object, str] = {x: str(x) for x in values[values.isin([np.inf, -np.inf])]}
+    texts = (
+        (value for value in values if isinstance(value, str)) if values.dtype.kind == "O" else ()
+    )
+    return unfit | {text: "see the CSV file" for text in texts if len(text) > _LONGEST_TEXT}

@@ -15,6 +15,7 @@ from selfcommit.cases.report import folder, workbook, write_report
 from selfcommit.cases.report.calls import calls
 from selfcommit.cases.report.figures import in_short
 from selfcommit.cases.report.headlines import answer
+from selfcommit.cases.report.sheets import sheets
 from selfcommit.models import Condition, Conditions, StartTier, solve
 from selfcommit.probability import SelfCommitWarning, known_prices, scenario_prices
 from tests.support import as_csv, plain_unit
@@ -65,6 +66,24 @@ def test_a_table_that_is_too_long_is_left_to_its_csv(tmp_path, monkeypatch):
     assert "dispatch" not in book
     assert "dispatch.csv has 8 rows" in book["notes"]["A2"].value
     assert len(pd.read_csv(tmp_path / "dispatch.csv")) == 8
+
+
+def test_a_plants_year_of_hours_is_in_the_workbook():
+    hours = pd.date_range("2024-01-01", periods=8784, freq="h")
+    plan = solve([plain_unit()], known_prices(np.arange(8784) % 50, times=hours))
+    assert not workbook.left_out(sheets(plan))
+
+
+@pytest.mark.parametrize("name", ["*", "**", "a*b", "*a", "", "twice", "time"])
+def test_any_unit_may_head_a_column_and_no_cell_is_lost(name):
+    rows = [["x" * 40_000, np.inf, 1.5, None], ["2025-01", -np.inf, np.nan, True]]
+    table = pd.DataFrame(rows, [7, 7], ["text", "twice", name, "is_so"])
+    book = openpyxl.load_workbook(io.BytesIO(workbook.workbook({"some": table, "none": table[:0]})))
+    assert list(book["some"].values)[1:] == [
+        ("see the CSV file", "inf", 1.5, None),
+        ("2025-01", "-inf", None, True),
+    ]
+    assert book["none"].max_row == 1
 
 
 def test_a_workbook_of_the_users_own_is_kept(tmp_path):
