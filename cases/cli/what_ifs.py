@@ -4,10 +4,11 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from ...models import Fleet, Plan, Valuation
+from ...models import Fleet, Plan, Problem, Valuation
 from ...probability import InputError, NoSolutionError
 from ...probability.common.arrays import standard_error
 from ..files.formats.what_ifs import changed_fleet
+from ..report.writing import problem_of
 from .inputs import given
 from .options import Reading
 
@@ -30,6 +31,7 @@ class WhatIfs:
         rows = []
         for label, fleet in self.fleets.items():
             try:
+                _require_own_fuel_prices(problem_of(base), fleet)
                 changed = price(fleet)
             except (InputError, NoSolutionError) as error:
                 raise type(error)(f"`what_if` {label!r}: {error}") from None
@@ -45,6 +47,15 @@ class WhatIfs:
             note = _note(base, fleet) if isinstance(base, Plan) else None
             rows.append(row | {"note": note or (_NO_CHANGE if row["change"] == 0 else None)})
         return rows
+
+
+def _require_own_fuel_prices(base: Problem, changed: Fleet) -> None:
+    for name, file in base.conditions._fuel_files().items():
+        if changed[name].fuel_price != base.fleet[name].fuel_price:
+            raise InputError(
+                f"{name} takes its fuel prices from {file}, and not from fuel_price; move them "
+                "by an amount, as in fuel_adder=0.5, or run again with another file"
+            )
 
 
 def _note(base: Plan, changed: Fleet) -> str | None:

@@ -332,6 +332,11 @@ class Conditions:
         """For each quantity and the file that gives it, the values in force."""
         return {(one.quantity, one.file): one.values[one.steps] for one in self._series}
 
+    def _fuel_files(self) -> dict[str, str]:
+        """For each unit that has been assigned a market's fuel prices, the file that gives them."""
+        quoted = (one for one in self._series if one.quantity == "fuel_price" and one.is_quoted)
+        return {one.unit: one.file for one in quoted if one.unit}
+
     def _currencies(self) -> list[tuple[str, str]]:
         return [(one.file, one.currency) for one in self._series]
 

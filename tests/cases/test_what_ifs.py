@@ -108,3 +108,18 @@ def test_a_valuation_prices_it_on_the_same_paths(cli, write, tmp_path):
     assert row["expected_profit"] == pytest.approx(edited["expected_profit"])
     assert row["change"] > 0
     assert 0 < row["standard_error"] < found["standard_error"] / 3
+    refused = cli("value", plant, *flags, "--what-if", "fuel_price=2", code=2)
+    assert "Riverside takes its fuel prices from" in refused.err
+
+
+@pytest.mark.parametrize("named", ["", "gas="])
+def test_a_fuel_price_that_a_file_overrides_is_refused_with_the_remedy(solve, write, named):
+    fleet = "name,fuel,p_min,p_max,min_up,min_down,heat_rate,initial_hours\nGT,gas,40,50,1,1,10,-9"
+
+    def gas_at(price):
+        return "--fuel-prices", named + str(write("gas.csv", f"date,price\n2025-01-01,{price}\n"))
+
+    refused = solve(fleet, *gas_at(3), "--what-if", "fuel_price=2", code=2)
+    assert "as in fuel_adder=" in refused.err
+    (row,) = solve(fleet, *gas_at(3), "--what-if", "fuel_adder=-1", "--json").json["what_if"]
+    assert row["expected_profit"] == solve(fleet, *gas_at(2), "--json").json["expected_profit"]
