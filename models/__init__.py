@@ -15,6 +15,7 @@ from .dp import hindsight, solve_by_dp
 from .horizon import default_look_ahead, horizon_of, problem_ahead, with_look_ahead
 from .metering.meter import Meter
 from .metering.result import Review, UnitReview
+from .notes import WarningNote
 from .offering import clear, offer, offered_steps
 from .offers.bidding import Bidder
 from .offers.exchanges.ercot import Ercot

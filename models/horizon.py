@@ -14,6 +14,7 @@ from ..probability.process import PriceProcess
 from ..probability.scenarios import as_process
 from .accounts.ledger import adders_of
 from .arguments import make_problem
+from .notes import MethodNote
 from .plan import Plan
 from .plant.conditions import Conditions
 from .plant.contract import Contract
@@ -113,7 +114,7 @@ def horizon_of(plan: Plan) -> Plan:
         note += "; the objective covers both"
         plan = plan if plan.objective is not None else replace(plan, objective=plan.expected_profit)
     reported = replace(
-        plan, problem=problem, units=units, notes=(*plan.notes, note), _solved=solved
+        plan, problem=problem, units=units, notes=(*plan.notes, MethodNote(note)), _solved=solved
     )
     vars(reported)["_accounts"] = books
     return reported

@@ -24,8 +24,9 @@ from ..probability.history.forecast import known_series
 from ..probability.process import PriceProcess
 from ..probability.scenarios import as_process, known_prices
 from .arguments import make_problem
+from .notes import MethodNote, WarningNote, about
 from .offers.appraisal import appraise
-from .offers.base import TESTING, Note, Scenarios, is_listed, scenarios_of
+from .offers.base import TESTING, Scenarios, is_listed, scenarios_of
 from .offers.bidding import Bidder
 from .offers.blocks import BlockBid
 from .offers.exchanges.exchange import Exchange
@@ -133,29 +134,28 @@ def offer(
 
     choosing, testing = (scenarios_of(today.prices, day, seed, flag) for flag in (False, True))
 
-    def offers_under(rules: MarketRules) -> list[tuple[UnitOffer, list[Note]]]:
+    def offers_under(rules: MarketRules) -> list[tuple[UnitOffer, list[str]]]:
         bidder = Bidder(form, rules, seed)
         work = partial(_offer_unit, whole, prices, ahead, bidder, choosing, testing)
         return list(run_tasks(work, today.fleet, executor))
 
-    units, notes = [], [Note(_basis(today.prices))]
-    notes += [Note(text, is_warning=True) for text in notes_on_tenths(today)]
+    units, notes = [], [_basis(today.prices), *map(WarningNote, notes_on_tenths(today))]
     for unit, remarks in offers_under(rules):
         units.append(unit)
-        notes += [remark._replace(text=f"{unit.name}: {remark.text}") for remark in remarks]
+        notes += [about(unit.name, remark) for remark in remarks]
     if hours is None and has_dates(prices.times) and day * prices.step_hours < SHORTEST_DAY:
-        notes.append(Note(f"only {day * prices.step_hours:g} h are offered, and not a whole day"))
+        notes.append(f"only {day * prices.step_hours:g} h are offered, and not a whole day")
     if conditions._reserve_source():
-        notes.append(Note("reserves are expected to clear at the prices given, in every scenario"))
+        notes.append("reserves are expected to clear at the prices given, in every scenario")
     offers = Offers(form, today, tuple(units), _rules=rules)
     if isinstance(rules, Exchange):
         offers = replace(offers, problem=_with_offsets(rules, today, hours))
         unshaped = sum(unit.expected_profit for unit, _ in offers_under(MarketRules()))
         notes = [*_notes_on_exchange(rules, offers, unshaped), *notes]
     for note in notes:
-        if note.is_warning:
-            warn(note.text)
-    return replace(offers, notes=tuple(note.text for note in notes))
+        if isinstance(note, WarningNote):
+            warn(note)
+    return replace(offers, notes=tuple(notes))
 
 
 def _form(form: str | None, rules: MarketRules) -> str:
@@ -192,18 +192,18 @@ def _with_offsets(rules: Exchange, today: Problem, hours: float | None) -> Probl
     return replace(today, prices=prices)
 
 
-def _notes_on_exchange(rules: Exchange, offers: Offers, unshaped: float) -> list[Note]:
+def _notes_on_exchange(rules: Exchange, offers: Offers, unshaped: float) -> list[str]:
     cost = unshaped - offers.expected_profit
     return [
-        Note(
+        (
             f"selfcommit submits nothing, and no file of its making has been sent to {rules._title}"
             f". These facts are not confirmed by the market: {rules._unconfirmed}"
         ),
-        Note(
+        (
             f"{rules._title}'s rules are expected to cost {cost:z,.2f} in the day, against "
             "offers under the default limits"
         ),
-        *(Note(text, is_warning=True) for text in rules._notes(offers)),
+        *map(WarningNote, rules._notes(offers)),
     ]
 
 
@@ -310,7 +310,7 @@ def _offer_unit(
     choosing: Scenarios,
     testing: Scenarios,
     unit: Unit,
-) -> tuple[UnitOffer, list[Note]]:
+) -> tuple[UnitOffer, list[str]]:
     day = problem.prices.steps
     beyond = steps_beyond(unit, look_ahead, prices.step_hours)
     known, ruled = (
@@ -339,7 +339,7 @@ def _basis(prices: PriceProcess) -> str:
             "the chances and the profit are those of the scenarios that chose the offers, since "
             "there are no others, and so may be too high"
         )
-    return (
+    return MethodNote(
         f"the chances and the profit are means over {TESTING:,} scenarios that played no part in "
         "choosing the offers"
     )

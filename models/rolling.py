@@ -22,6 +22,7 @@ from .arguments import make_problem
 from .audit.gate import audited
 from .dp import method_for, sharing_allowance
 from .dp.pacing import Pacing
+from .notes import WarningNote
 from .operation.outlook import RollingWindows, Window, open_ended, steps_beyond
 from .plan import Plan, priced_plan
 from .plant.carried import carry_state
@@ -160,7 +161,7 @@ def _spent_limits(problem: Problem, unit: Unit, on: Bools) -> Iterator[str]:
             periods = f"{is_spent.sum()} of {len(used)} {limit.period}s"
             yield f"{unit.name} used all its {named} in {periods}"
         elif is_spent[0] and 0 <= last < prices.steps - 1:
-            yield f"{unit.name}'s {named} ran out at {prices.times[last]}"
+            yield WarningNote(f"{unit.name}'s {named} ran out at {prices.times[last]}")
         else:
             yield f"{unit.name} used {used[0] * limit.each:g} of its {named}"
 

@@ -19,6 +19,7 @@ from ..probability.process import Progress
 from .arguments import make_problem
 from .audit.gate import audited
 from .dp import solve_by_dp
+from .notes import MethodNote
 from .plan import Plan
 from .plant.conditions import Conditions
 from .plant.unit import Unit
@@ -192,7 +193,7 @@ def _notes(study: Study, years: list[int]) -> Iterator[str]:
         )
     grids = {runner.unit.name: runner.solver.layout.grid for runner in runners}
     if names := some_of(name for name, grid in grids.items() if grid and not grid.is_exact):
-        yield (
+        yield MethodNote(
             f"with ramps, the output of {names} is chosen from a grid, and a finer output step "
             "may find slightly more"
         )

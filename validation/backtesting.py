@@ -20,6 +20,7 @@ from ..models import (
     Rolling,
     Strategy,
     Unit,
+    WarningNote,
     audited,
     day_ahead,
     follow_model,
@@ -153,8 +154,9 @@ def backtest(
     plans["perfect_foresight"] = audited(best, "perfect foresight")
 
     result = Backtest(plans, np.array(joins[:-1]), replay.score())
-    for note in (note for note in plans[result._headline].notes if "ran out" in note):
-        warn(f"under {result._headline.replace('_', ' ')}, {note}")
+    for note in plans[result._headline].notes:
+        if isinstance(note, WarningNote):
+            warn(f"under {result._headline.replace('_', ' ')}, {note}")
     return result
 
 

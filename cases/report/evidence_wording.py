@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from ...models.notes import MethodNote, about
 from ...validation import Backtest, ForecastScore, Simulation
 from ...validation.forecasting import WARM_UP_DAYS
 from ...validation.results.backtest import UNBOUNDED
@@ -69,9 +70,11 @@ def simulation_notes(result: Simulation) -> list[str]:
         )
     if (gain := result.models[2].within_bins) > 0.005:
         notes.append(
-            "a prediction takes each band of prices at its mean, but output follows the price; "
-            f"that adds {amount(gain)} to the adaptive plan, and "
-            f"{amount(result.models[1].within_bins)} to the fixed schedule"
+            MethodNote(
+                "a prediction takes each band of prices at its mean, but output follows the price; "
+                f"that adds {amount(gain)} to the adaptive plan, and "
+                f"{amount(result.models[1].within_bins)} to the fixed schedule"
+            )
         )
     prices = result.plans[2].prices
     if prices.steps * prices.step_hours > 24 * LONG_HORIZON_DAYS:
@@ -100,7 +103,9 @@ def backtest_headline(result: Backtest) -> str:
 def backtest_notes(result: Backtest) -> list[str]:
     notes, headline = [BACKTEST_MARKETS[result.market]], STRATEGIES[result._headline]
     notes.append(
-        f"the {WARM_UP_DAYS} days before the first that is scored only fit the price model"
+        MethodNote(
+            f"the {WARM_UP_DAYS} days before the first that is scored only fit the price model"
+        )
     )
     if (plan := result.plans.get("two_settlement")) is not None:
         notes.append(
@@ -109,17 +114,19 @@ def backtest_notes(result: Backtest) -> list[str]:
         )
     if result.gap_closed is not None and result.gap_closed > 0:
         notes.append(
-            f"{headline}: {result.gap_closed:.0%} of the gap from yesterday's prices to "
-            "perfect foresight is closed"
+            MethodNote(
+                f"{headline}: {result.gap_closed:.0%} of the gap from yesterday's prices to "
+                "perfect foresight is closed"
+            )
         )
     notes += [] if result.forecast is None else [score_sentence(result.forecast)]
-    own = (f"{STRATEGIES[name]}: {note}" for name, notes in result.notes.items() for note in notes)
+    own = (about(STRATEGIES[name], note) for name, notes in result.notes.items() for note in notes)
     return [*notes, *own]
 
 
 def score_sentence(score: ForecastScore) -> str:
     low, high = np.nanmin(score.coverage_by_hour), np.nanmax(score.coverage_by_hour)
-    return (
+    return MethodNote(
         f"over {score.days:,} past days, the forecast's mean absolute error was "
         f"{amount(score.mean_absolute_error)}, and its 90% band held {score.coverage:.0%} "
         f"of prices ({low:.0%} to {high:.0%} by hour of the day)"

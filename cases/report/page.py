@@ -1,7 +1,6 @@
 """A result laid out as one self-contained HTML page."""
 
 import math
-import re
 import warnings
 from collections.abc import Mapping
 from dataclasses import replace
@@ -10,12 +9,8 @@ from typing import Any
 
 from jinja2 import Environment, FileSystemLoader
 
-from ...models import (
-    Fleet,
-    Plan,
-    Problem,
-    Valuation,
-)
+from ...models import Fleet, Plan, Problem, Valuation
+from ...models.notes import MethodNote
 from ...validation import Backtest, Simulation
 from ..files.tables.headers import letters
 from . import wording
@@ -26,12 +21,6 @@ from .page_contents import page_of
 from .page_sections import MAX_ROWS, Section
 from .terminal import is_figures, plain
 from .what_if_wording import what_if_topic
-
-#: The notes that say how a figure was found, and so stand under Assumptions and not at the top.
-_ON_METHOD = re.compile(
-    "from a grid|past its horizon|played no part|only fit the price model|band of prices"
-    "|mean absolute error|of the gap from|left out; the auction"
-)
 
 
 def render(result: object, record: Mapping[str, Any], problem: Problem) -> str:
@@ -46,7 +35,7 @@ def render(result: object, record: Mapping[str, Any], problem: Problem) -> str:
         what_ifs = [Section(*what_if_topic(record["what_if"]))] if "what_if" in record else []
         # A note names an argument where the same warning names a flag.
         said = {letters(note) for note in page.notes}
-        on_method = [note for note in page.notes if _ON_METHOD.search(note)]
+        on_method = [note for note in page.notes if isinstance(note, MethodNote)]
         return templates.get_template("page.html").render(
             page=page,
             sections=[*what_ifs, *(_largest_first(one, problem.fleet) for one in page.sections)],

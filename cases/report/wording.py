@@ -10,6 +10,7 @@ import pandas as pd
 
 from ...models import RESERVES, Fleet, Plan, UnitPlan, ledger_of, steps_until_start
 from ...models.accounts.ledger import mode_chances
+from ...models.notes import MethodNote
 from ...models.plant.modes import OFF_NAME
 from ...models.tables import likeliest_modes
 from ...probability.common.errors import some_of
@@ -43,7 +44,7 @@ STRATEGIES = {
 }
 BACKTEST_MARKETS = {
     "real time": "this assumes real-time prices; for day-ahead prices, give --auction",
-    "auction": (
+    "auction": MethodNote(
         "each day's prices appear at once, after offers close, so the models that react to them in "
         "turn are left out; the auction is taken to accept the best block"
     ),

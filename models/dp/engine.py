@@ -15,6 +15,7 @@ from ...probability.process import Progress
 from ..accounts.ledger import adders_of, book
 from ..accounts.moves import all_moves
 from ..audit.gate import audited
+from ..notes import MethodNote
 from ..operation.feasibility import require_feasible
 from ..operation.output_grid import OutputGrid
 from ..operation.stepped import SteppedUnit, step_unit
@@ -28,7 +29,7 @@ from .advantage import on_advantage
 from .compiling import sharing_allowance
 from .one_unit import Method, Solver, UnitOptimum
 
-GRID_NOTE = (
+GRID_NOTE = MethodNote(
     "with ramps, output is chosen from a grid: the plan earns this profit, and a finer "
     "output step may find slightly more"
 )
@@ -180,7 +181,7 @@ def _grid_notes(plans: tuple[UnitPlan, ...], grids: tuple[bool | None, ...]) -> 
         if names := some_of(
             p.name for p, grid in zip(plans, grids, strict=True) if grid is is_exact
         ):
-            yield (
+            yield MethodNote(
                 f"the costs of {names} are not convex, so with ramps output is chosen from a "
                 f"grid{ending}"
             )

@@ -9,16 +9,17 @@ from numpy.typing import ArrayLike
 from ...probability.common.arrays import Floats
 from ..accounts.moves import Moves, moves_along
 from ..accounts.reserves import held
+from ..notes import WarningNote
 from ..plant.costs import StartTier
 from ..plant.unit_checks import RESERVES
-from .base import Bid, Note, Scenarios
+from .base import Bid, Scenarios
 from .blocks import BlockBid
 from .result import BlockOffer, CurvePoint, ModeOffer, ReserveOffer, UnitOffer
 from .tenths import tenths_below
 from .three_part import MADE_CONVEX, ThreePartBid
 
 
-def appraise(bid: Bid, scenarios: Scenarios) -> tuple[UnitOffer, list[Note]]:
+def appraise(bid: Bid, scenarios: Scenarios) -> tuple[UnitOffer, list[str]]:
     """The offer as a user sees it, and the notes on it."""
     (prices, weights), (_, unit, day) = scenarios, bid.window
     awarded = bid.audited(bid.award(prices))
@@ -38,7 +39,7 @@ def appraise(bid: Bid, scenarios: Scenarios) -> tuple[UnitOffer, list[Note]]:
         lost = float(weights @ bid.profits(bid.at_true_costs(prices), prices)) - profit
         changes = " and ".join(sorted(bid.changes, reverse=True))
         text = f"its curve is {changes}, which is expected to cost {lost:z,.2f} in the day"
-        notes = [*notes, Note(text, is_warning=MADE_CONVEX in bid.changes)]
+        notes = [*notes, WarningNote(text) if MADE_CONVEX in bid.changes else text]
     tiers = zip(unit.unit.start_costs, bid.start_costs.tolist(), strict=True)
     offer = replace(offer, start_costs=tuple(StartTier(tier.after, cost) for tier, cost in tiers))
     moves = moves_along(bid.window.problem, unit.unit, awarded.modes[:, :day], output, prices)

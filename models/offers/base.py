@@ -32,19 +32,12 @@ class Scenarios(NamedTuple):
     weights: Floats
 
 
-class Note(NamedTuple):
-    """What a reader should know of an offer."""
-
-    text: str
-    is_warning: bool = False
-
-
 class Bid(ABC):
     """One unit's offer for the day that ``window`` commits."""
 
     def __init__(self, window: Window) -> None:
         self.window = window
-        self.notes: list[Note] = []
+        self.notes: list[str] = []
 
     @abstractmethod
     def award(self, prices: Floats) -> Schedules:

@@ -1,8 +1,9 @@
 """An exclusive group of block offers, as Europe's auctions take.
 
 Each scenario's best schedule is a candidate. Of those, the group takes in turn the one that adds
-most to the mean, over the scenarios, of the surplus that the auction would find. See also
-arXiv 2502.09420, on choosing such groups.
+most to the mean, over the scenarios, of the surplus that the auction would find. On choosing such
+groups, see T. Hübner and G. Hug (2025), "Package bids in combinatorial electricity auctions:
+selection, welfare losses, and alternatives", arXiv 2502.09420.
 """
 
 from __future__ import annotations
@@ -16,15 +17,16 @@ import numpy as np
 from ...probability.common.arrays import Bools, Floats, Ints, stretches
 from ..dp import Schedules
 from ..dp.values import IMPOSSIBLE
+from ..notes import WarningNote
 from ..operation.outlook import Window
 from ..operation.stepped import SteppedUnit
-from .base import Bid, Note, Scenarios, best_schedules, rounded
+from .base import Bid, Scenarios, best_schedules, rounded
 from .rules import SLACK, MarketRules
 from .tenths import as_offered, from_initial_output, tenths, tenths_below, with_bounds
 
 # A charge for each MWh, so high that a schedule makes the least energy that it can.
 PROHIBITIVE = 1e6
-_TOO_DEAR = Note("blocks that would cost more than the price cap are left out")
+_TOO_DEAR = "blocks that would cost more than the price cap are left out"
 #: Schedules, and what each costs.
 Candidates = tuple[Schedules, Floats]
 
@@ -55,7 +57,7 @@ class BlockBid(Bid):
                 f"a block of {rules.max_block_mw:g} MW cannot reach its {unreached}; "
                 "raise `max_block_mw` if the auction allows"
             )
-            self.notes.append(Note(text, is_warning=True))
+            self.notes.append(WarningNote(text))
         candidates = [
             self._costed(_held_at(above, base, day), scenarios.prices[:1]),
             self._costed(above, scenarios.prices),

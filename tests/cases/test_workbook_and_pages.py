@@ -17,6 +17,7 @@ from selfcommit.cases.report.figures import in_short
 from selfcommit.cases.report.headlines import answer
 from selfcommit.cases.report.sheets import sheets
 from selfcommit.models import Condition, Conditions, StartTier, solve
+from selfcommit.models.notes import MethodNote, about
 from selfcommit.probability import SelfCommitWarning, known_prices, scenario_prices
 from tests.support import as_csv, plain_unit
 
@@ -223,3 +224,9 @@ def test_help_leads_with_what_most_people_need(cli):
 def test_a_figure_that_is_no_number_is_not_written_as_null(tmp_path):
     with pytest.raises(ValueError, match="not JSON compliant"):
         write_report(solve([plain_unit()], [30]), tmp_path, {"figure": np.nan})
+
+
+def test_a_note_stands_at_the_top_unless_it_is_on_the_method(tmp_path):
+    notes = ("Mind the outage", about("U", MethodNote("found by counting")))
+    page = page_of(replace(solve([plain_unit()], [30]), notes=notes), tmp_path)
+    assert page.index("Mind the outage") < page.index("<h2>Assumptions") < page.index("by counting")
