@@ -1,4 +1,8 @@
-"""Reading what users have. ``selfcommit.cases`` lists the readers that are public."""
+"""Reading what users have. ``selfcommit.cases`` lists the readers that are public.
+
+There are three layers. `tables` turns any file into columns of text. `time` turns rows into
+intervals of time, and fits them to the prices' steps. `formats` knows each kind of table.
+"""
 
 from .formats.auctions import read_auction
 from .formats.conditions import read_conditions

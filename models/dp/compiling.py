@@ -1,7 +1,8 @@
 """Kernels: loops that run as plain Python until numba would repay the time that it takes to load.
 
 The code is the same either way. A kernel may call any function in a file whose name ends in
-``kernels``.
+``kernels``, and no other, since only those files are compiled and watched for changes. A loop over
+many like jobs should go through `sharing_allowance`.
 """
 
 import zlib
@@ -50,7 +51,7 @@ def kernel(
 
 
 def in_place(helper: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
-    """Mark a helper that makes no array, and so need not count references, which is slow."""
+    """Mark a helper that makes and returns no array, to spare it the slow count of references."""
     vars(helper)["allocates"] = False
     return helper
 

@@ -1,4 +1,8 @@
-"""Every schedule of one unit, as a path through a network that is laid out in time."""
+"""Every schedule of one unit, as a path through a network that is laid out in time.
+
+With ramps, runs share a node once their start and stop are too far away to affect output. So the
+network grows only in step with the horizon.
+"""
 
 from typing import NamedTuple
 

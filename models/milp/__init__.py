@@ -1,4 +1,9 @@
-"""Eqs. 3 to 9 for the whole fleet as one Pyomo model, solved by HiGHS."""
+"""Eqs. 3 to 9 for the whole fleet as one Pyomo model, solved by HiGHS.
+
+`matrix` compiles the model and finds its independent parts, and `highs` solves each. Whichever
+solver ran, `reading` turns the loaded model into a plan. A model that a user has edited also goes
+through `edits`, `refusals`, `true_costs`, `linking`, `reconciling` and `duals`.
+"""
 
 from ..block import Block
 from .blocks import CVaR, EnergyBudget, FuelBudget, Ramps, SellLimit, StartLimit

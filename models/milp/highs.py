@@ -1,4 +1,9 @@
-"""Solve a matrix with HiGHS, guarding against the traits that ``docs/architecture.md`` lists."""
+"""Solve a matrix with HiGHS, through highspy.
+
+The comments here name the traits of HiGHS that need a guard. Two more are met elsewhere. A NaN or a
+huge coefficient can drop every row and still give "optimal", so `matrix` refuses them. Output is
+arbitrary at nodes too unlikely to move the objective, so `solution` chooses it again there.
+"""
 
 import threading
 from collections.abc import Iterator
