@@ -13,7 +13,7 @@ from .plant.unit import Unit
 
 
 class Block(ABC):
-    """A rule that fills one ``pyo.Block``. ``docs/blocks.md`` shows how to write one.
+    """A rule that fills one ``pyo.Block``. ``docs/guide_crosscheck.md`` has an example.
 
     Attributes
     ----------

@@ -13,6 +13,7 @@ import sys
 
 import pytest
 
+from selfcommit.cases import read_fleet
 from tests.support import DATA, PACKAGES, ROOT
 
 FOLDERS = ("cases", "models", "probability", "validation")
@@ -64,6 +65,13 @@ def test_examples_in_the_docs(page, tmp_path, monkeypatch):
     text = re.sub(r"^```.*$", "", page.read_text("utf-8"), flags=re.MULTILINE)
     test = doctest.DocTestParser().get_doctest(text, {}, page.name, str(page), 0)
     assert doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(test).failed == 0
+
+
+def test_the_fleet_file_in_the_docs_can_be_read(write):
+    text = (ROOT / "docs/modes.md").read_text("utf-8")
+    table = re.search(r"```text\n(name,.*?)```", text, re.DOTALL)[1]
+    (plant,) = read_fleet(write("fleet.csv", table))
+    assert [mode.name for mode in plant.modes] == ["1x1", "2x1", "duct"]
 
 
 @pytest.mark.parametrize("package", PACKAGES)
