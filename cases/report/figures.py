@@ -15,6 +15,7 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike, NDArray
 
 from ...probability import InputError, PriceProcess
+from ...probability.common.arrays import Floats
 from ...probability.common.calendar import has_dates
 from .terminal import plain
 
@@ -85,6 +86,13 @@ def unit_bars(table: pd.DataFrame, size: str, x_label: str) -> tuple[Figure, Axe
         axes.set_title(f"The {len(shown)} largest of {len(table):,} units", loc="left", fontsize=9)
     thousands(axes.xaxis)
     return figure, axes, shown
+
+
+def stack_bases(layers: Floats) -> Floats:
+    """Where each layer's bars begin, if gains stack up from 0 and losses down. Layers are rows."""
+    before = np.vstack([np.zeros_like(layers[:1]), layers[:-1]])
+    gains, losses = before.clip(min=0).cumsum(axis=0), before.clip(max=0).cumsum(axis=0)
+    return np.where(layers > 0, gains, losses)
 
 
 def thousands(axis: Axis) -> None:

@@ -19,6 +19,7 @@ from .figures import (
     literal,
     month_ticks,
     new_chart,
+    stack_bases,
     stack_modes,
     step_edges,
     thousands,
@@ -125,17 +126,10 @@ def monthly_chart(plan: Plan) -> Figure:
     is_few = len(plan.units) <= len(UNIT_COLOURS)
     table = table if is_few else table.sum(axis=1).to_frame("All units")
     figure, axes = new_chart("", literal(labelled("Gross margin")), 2.9)
-    places, above, below = np.arange(len(table)), np.zeros(len(table)), np.zeros(len(table))
-    for k, name in enumerate(table):
-        profit, colour = table[name].to_numpy(), UNIT_COLOURS[k] if is_few else OTHER_UNITS
-        axes.bar(
-            places,
-            profit,
-            bottom=np.where(profit > 0, above, below),
-            color=colour,
-            label=literal(str(name)),
-        )
-        above, below = above + profit.clip(min=0), below + profit.clip(max=0)
+    places, profits = np.arange(len(table)), table.to_numpy().T
+    for k, (name, bases) in enumerate(zip(table, stack_bases(profits), strict=True)):
+        colour = UNIT_COLOURS[k] if is_few else OTHER_UNITS
+        axes.bar(places, profits[k], bottom=bases, color=colour, label=literal(str(name)))
     month_ticks(axes, list(table.index))
     thousands(axes.yaxis)
     figure.legend(loc="outside right upper", frameon=False, reverse=True)

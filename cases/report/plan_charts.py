@@ -19,6 +19,7 @@ from .figures import (
     UNIT_COLOURS,
     literal,
     new_chart,
+    stack_bases,
     step_edges,
     thousands,
     unit_bars,
@@ -162,18 +163,12 @@ def profit_chart(plan: Plan) -> Figure:
     require_type("plan", plan, Plan, "solve makes one")
     figure, axes, shown = unit_bars(plan.summary(), "expected_profit", literal(labelled("Money")))
     axes.use_sticky_edges = False
-    rows, earned, spent = np.arange(len(shown)), np.zeros(len(shown)), np.zeros(len(shown))
-    for n, (line, (title, sign)) in enumerate(money_lines(plan).items()):
-        if (amounts := sign * shown[line].to_numpy()).any():
+    rows, lines = np.arange(len(shown)), money_lines(plan)
+    amounts = np.array([sign * shown[line].to_numpy() for line, (_, sign) in lines.items()])
+    for n, ((title, _), bases) in enumerate(zip(lines.values(), stack_bases(amounts), strict=True)):
+        if amounts[n].any():
             colour = colormaps["Set3"]((n + 1) % 12) if n else "#b9d3ea"
-            axes.barh(
-                rows,
-                amounts,
-                left=np.where(amounts > 0, earned, spent),
-                color=colour,
-                label=literal(title),
-            )
-            earned, spent = earned + amounts.clip(min=0), spent + amounts.clip(max=0)
+            axes.barh(rows, amounts[n], left=bases, color=colour, label=literal(title))
     axes.plot(shown["expected_profit"], rows, "D", color="black", ms=5, label="Gross margin")
     axes.axvline(0, color=GREY, lw=0.8)
     figure.legend(loc="outside upper right", ncols=5, frameon=False)

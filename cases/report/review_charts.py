@@ -17,6 +17,7 @@ from .figures import (
     literal,
     month_ticks,
     new_chart,
+    stack_bases,
     thousands,
 )
 from .images import PHONE_INCHES
@@ -46,13 +47,10 @@ def waterfall(result: Review) -> list[Figure]:
 def monthly_losses(result: Review) -> list[Figure]:
     figure, axes = new_chart("", literal(labelled("Loss")))
     months = fleet_months(result)
-    above, below = np.zeros((2, len(months)))
-    for name, colour in zip(LOSSES, UNIT_COLOURS, strict=False):
-        loss = months[name].to_numpy()
-        bottom = np.where(loss < 0, below, above)
-        axes.bar(months.index, loss, bottom=bottom, color=colour, label=TITLES[name])
-        above, below = above + loss.clip(min=0), below + loss.clip(max=0)
-    axes.plot(above + below, "D", color="#111111", markersize=4, label="Net")
+    losses = months[list(LOSSES)].to_numpy().T
+    for k, (name, bases) in enumerate(zip(LOSSES, stack_bases(losses), strict=True)):
+        axes.bar(months.index, losses[k], bottom=bases, color=UNIT_COLOURS[k], label=TITLES[name])
+    axes.plot(losses.sum(axis=0), "D", color="#111111", markersize=4, label="Net")
     axes.axhline(0, color=GREY, linewidth=0.6)
     axes.use_sticky_edges = False
     month_ticks(axes, months["month"].tolist())

@@ -50,10 +50,7 @@ def show(result: object) -> None:
 
 @show.register
 def _plan(plan: Plan) -> None:
-    heading(answer(plan))
-    say(f"{scope(plan)}.")
-    for note in plan_notes(plan):
-        say(f"Note: {note}.")
+    _show_answer(answer(plan), scope(plan), plan_notes(plan))
     say()
     show_table(*(earnings_rows if plan.prices.is_known else action_rows)(plan))
     if plan.prices.steps <= LONGEST_BAR or not plan.prices.is_known:
@@ -122,10 +119,8 @@ def _backtest(result: Backtest) -> None:
 
 @show.register
 def _offers(offers: Offers) -> None:
-    heading(offers_headline(offers))
-    say(f"{MARKETS[offers.form]}.")
-    for note in (*offers.notes, *unpriced_limits(offers.problem.fleet)):
-        say(f"Note: {note}.")
+    notes = [*offers.notes, *unpriced_limits(offers.problem.fleet)]
+    _show_answer(offers_headline(offers), MARKETS[offers.form], notes)
     say()
     show_table(*offer_summary_rows(offers))
     for unit in offers.units[:MAX_UNITS_SHOWN]:

@@ -194,6 +194,11 @@ def profit_of(moves: Moves) -> Floats:
     return np.asarray(income - cost)
 
 
+def running_margin(moves: Moves) -> Floats:
+    """The profit before the costs of starting, stopping and changing mode."""
+    return profit_of(moves) + switching_cost(moves)
+
+
 def adders_of(unit: Unit, accounts: Accounts) -> float:
     """What the adders would cost, if they were booked."""
     starts, hours = accounts["starts"].sum(), accounts["run_hours"].sum()

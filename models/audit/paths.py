@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...probability.common.arrays import Bools, Floats, Ints
+from ...probability.common.arrays import Bools, Floats, Ints, stretches
 from ..accounts.ledger import MONEY_TOLERANCE, book, fuel_burnt, misstatement
 from ..accounts.moves import Moves, moves_along
 from ..plant.carried import carry_state
@@ -59,8 +59,7 @@ def faults_on_path(
 
 def _stretches(is_available: Bools, due: Ints) -> Iterator[tuple[int, int]]:
     """One ends before any order that the trip cancels, as the accounts know no such thing."""
-    edges = np.flatnonzero(np.diff(is_available, prepend=False, append=False))
-    for first, end in edges.reshape(-1, 2).tolist():
+    for first, end in stretches(is_available).tolist():
         while end > first and due[end - 1]:
             end -= 1
         if end > first:

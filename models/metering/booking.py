@@ -5,7 +5,7 @@ from dataclasses import fields
 import numpy as np
 
 from ...probability.common.arrays import Bools, Floats, Ints
-from ..accounts.ledger import MONEY_TOLERANCE, profit_of, switching_cost
+from ..accounts.ledger import MONEY_TOLERANCE, running_margin
 from ..accounts.moves import Moves, moves_along
 from ..plant.costs import PiecewiseCost
 from ..plant.unit import Unit
@@ -56,7 +56,7 @@ def _cheapest_modes(
         highest = np.fmin(problem.conditions_of(mode).available, mode.p_max)
         distances.append(np.maximum(mode.p_min - output, output - highest).clip(min=0))
         moves = _along(problem, unit, np.full(len(output), place), output)
-        margins.append(profit_of(moves) + switching_cost(moves))
+        margins.append(running_margin(moves))
     holds = np.array(distances) <= np.min(distances, axis=0) + _MW_TOLERANCE
     margin = np.where(holds, margins, -np.inf)
     is_cheapest = margin >= margin.max(axis=0) - MONEY_TOLERANCE

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...probability.common.arrays import Bools, Floats, Ints, stretches
-from ..accounts.ledger import fuel_burnt, profit_of, switching_cost
+from ..accounts.ledger import fuel_burnt, running_margin
 from ..accounts.moves import Moves
 from ..operation.stepped import SteppedUnit
 
@@ -18,8 +18,7 @@ LONGEST_SHIFT = 12
 
 def likely_outages(unit: SteppedUnit, plan: Moves, actual: Moves, is_read: Bools) -> Ints:
     """As `stretches`. None begins before the unit's initial state lets it stop."""
-    margin = profit_of(plan) + switching_cost(plan)
-    is_deep = plan.on & is_read & (margin > DEEP * np.abs(plan.price * plan.energy))
+    is_deep = plan.on & is_read & (running_margin(plan) > DEEP * np.abs(plan.price * plan.energy))
     rests = stretches(~actual.on)
     if unit.initially_on:
         winding_down = np.ceil(unit.unit.p_max / (unit.slowest_ramp or np.inf))
