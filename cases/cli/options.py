@@ -24,9 +24,7 @@ Model = Annotated[
     ),
 ]
 FigureFolder = Annotated[Path | None, Option(metavar="DIR", help="Save figures here.")]
-ModelFile = Annotated[
-    Path | None, Option("--write-model", metavar="FILE", help="Write the MILP as .lp or .mps.")
-]
+ModelFile = Annotated[Path | None, Option("--write-model", help="Write the MILP as .lp or .mps.")]
 OutFolder = Annotated[
     Path | None, Option(metavar="DIR", help="Write a page, a workbook, tables and JSON here.")
 ]
@@ -40,14 +38,14 @@ WhatIfs = Annotated[
 ]
 Segments = Annotated[
     int | None,
-    Option(metavar="N", help="Cut each quadratic cost into this many segments."),
+    Option(help="Cut each quadratic cost into this many segments."),
 ]
 ForecastColumn = Annotated[
     str | None,
     Option(metavar="NAME", help="Centre prices on this column of the history."),
 ]
 ForecastFile = Annotated[
-    Path | None, Option(metavar="FILE", help="Centre prices on your own forecast, in this file.")
+    Path | None, Option(help="Centre prices on your own forecast, in this file.")
 ]
 LookAhead = Annotated[float, Option(help="Each day's plan looks this many hours past midnight.")]
 
@@ -56,20 +54,20 @@ LookAhead = Annotated[float, Option(help="Each day's plan looks this many hours 
 class PriceSource:
     """Other sources of prices."""
 
-    prices: Annotated[
-        Path | None, Option(metavar="FILE", help="Look back on the known prices in this file.")
-    ] = None
+    prices: Annotated[Path | None, Option(help="Look back on the known prices in this file.")] = (
+        None
+    )
     scenarios: Annotated[
         Path | None,
-        Option(metavar="FILE", help="Plan on this file's scenarios, one to a column."),
+        Option(help="Plan on this file's scenarios, one to a column."),
     ] = None
     price_history: Annotated[
         Path | None,
-        Option(metavar="FILE", help="Plan on a forecast fitted to these past prices."),
+        Option(help="Plan on a forecast fitted to these past prices."),
     ] = None
     market: Annotated[
         Path | None,
-        Option(metavar="FILE", help="Model prices from this table of a market's units."),
+        Option(help="Model prices from this table of a market's units."),
     ] = None
     forecast_column: ForecastColumn = None
     forecast: ForecastFile = None
@@ -77,19 +75,17 @@ class PriceSource:
         float | None,
         Option(metavar="H", help="Cover this many hours, and not the file or a day."),
     ] = None
-    load: Annotated[
-        Path | None, Option(metavar="FILE", help="Read the load forecast, from step 0.")
-    ] = None
+    load: Annotated[Path | None, Option(help="Read the load forecast, from step 0.")] = None
     load_sigma: Annotated[
         float | None, Option(metavar="MW", help="The load error has this hourly innovation.")
     ] = None
     load_phi: Annotated[
         float | None,
-        Option(metavar="X", help="It has this autocorrelation, 0.879 by default."),
+        Option(help="It has this autocorrelation, 0.879 by default."),
     ] = None
     load_history: Annotated[
         list[Path] | None,
-        Option(metavar="FILE", help="Forecast the load from past load and temperature."),
+        Option(help="Forecast the load from past load and temperature."),
     ] = None
     load_lag: Annotated[
         int | None, Option(metavar="H", help="A week has 120 hours, or 168 with its weekend.")
@@ -99,10 +95,10 @@ class PriceSource:
     ] = None
     shortage_price: Annotated[
         float | None,
-        Option(metavar="X", help="This is the price in a shortage, 75 by default."),
+        Option(help="This is the price in a shortage, 75 by default."),
     ] = None
     marginal_unit: Annotated[
-        int | None, Option(metavar="N", help="This unit, counted from 1, sets the price now.")
+        int | None, Option(help="This unit, counted from 1, sets the price now.")
     ] = None
     method: Annotated[
         MethodName | None,
@@ -117,14 +113,12 @@ class PriceSource:
     ] = None
     paths: Annotated[
         int | None,
-        Option(metavar="N", help="Sample this many paths of prices."),
+        Option(help="Sample this many paths of prices."),
     ] = None
     weights: Annotated[
         str | None, Option(metavar="LIST", help="Weight the scenarios, as in 2,1,1.")
     ] = None
-    seed: Annotated[
-        int | None, Option(metavar="N", help="Seed whatever is sampled. The default is 0.")
-    ] = None
+    seed: Annotated[int | None, Option(help="Seed whatever is sampled. The default is 0.")] = None
 
 
 @dataclass(frozen=True)
@@ -204,7 +198,7 @@ class Rules:
     no_ramps: Annotated[bool, Option("--no-ramps", help="Drop the fleet's ramp limits.")] = False
     conditions: Annotated[
         Path | None,
-        Option(metavar="FILE", help="Read outages and other conditions."),
+        Option(help="Read outages and other conditions."),
     ] = None
     fuel_prices: Annotated[
         list[Path] | None,
@@ -222,15 +216,15 @@ class Rules:
         Literal["delivery", "trade"] | None,
         Option(metavar="KIND", help="They are delivery (the default) or trade dates."),
     ] = None
-    carbon_prices: Annotated[Path | None, Option(metavar="FILE", help="Read carbon prices.")] = None
+    carbon_prices: Annotated[Path | None, Option(help="Read carbon prices.")] = None
     carbon_column: Annotated[
         list[str] | None, Option(metavar="NAME", help="Read this series of the carbon prices.")
     ] = None
     reserve_prices: Annotated[
-        Path | None, Option(metavar="FILE", help="Read reserve prices, one product to a column.")
+        Path | None, Option(help="Read reserve prices, one product to a column.")
     ] = None
     temperature: Annotated[
-        Path | None, Option(metavar="FILE", help="Read temperatures, in °C unless it says °F.")
+        Path | None, Option(help="Read temperatures, in °C unless it says °F.")
     ] = None
     output_step: Annotated[
         float | None,
@@ -245,20 +239,20 @@ class Trading:
     contract_load: Annotated[
         float | None, Option(metavar="MW", help="This much is already sold under contract.")
     ] = None
-    contract_price: Annotated[
-        float | None, Option(metavar="X", help="The contract pays this price a MWh.")
-    ] = None
+    contract_price: Annotated[float | None, Option(help="The contract pays this price a MWh.")] = (
+        None
+    )
     sell_limit: Annotated[
         float | None, Option(metavar="MW", help="Sell no more than this to the pool (MILP).")
     ] = None
-    max_starts: Annotated[
-        int | None, Option(metavar="N", help="Start each unit at most this many times.")
-    ] = None
+    max_starts: Annotated[int | None, Option(help="Start each unit at most this many times.")] = (
+        None
+    )
     energy_budget: Annotated[
         float | None, Option(metavar="MWH", help="Generate no more than this in all (MILP).")
     ] = None
     fuel_budget: Annotated[
-        float | None, Option(metavar="X", help="Burn no more fuel than this in all (MILP).")
+        float | None, Option(help="Burn no more fuel than this in all (MILP).")
     ] = None
     budget_period: Annotated[
         Literal["day", "week", "month", "year"] | None,
@@ -266,11 +260,11 @@ class Trading:
     ] = None
     cvar_weight: Annotated[
         float | None,
-        Option(metavar="X", help="Weight the worst scenarios, from 0 to 1 (MILP)."),
+        Option(help="Weight the worst scenarios, from 0 to 1 (MILP)."),
     ] = None
     cvar_share: Annotated[
         float | None,
-        Option(metavar="X", help="This share are the worst, 0.05 by default."),
+        Option(help="This share are the worst, 0.05 by default."),
     ] = None
 
 
@@ -318,9 +312,7 @@ class Solver:
     time_limit: Annotated[
         float | None, Option(metavar="S", help="Give the solver this many seconds in all.")
     ] = None
-    gap: Annotated[
-        float | None, Option(metavar="X", help="Stop at this relative gap. The default is 0.")
-    ] = None
+    gap: Annotated[float | None, Option(help="Stop at this relative gap. The default is 0.")] = None
     solver_log: Annotated[bool, Option("--solver-log", help="Show the solver's log on stderr.")] = (
         False
     )
