@@ -30,7 +30,6 @@ from .folder import (
 )
 from .payloads import payload
 from .sheets import sheets
-from .workbook import left_out, workbook
 
 Result: TypeAlias = Plan | Offers | CrossCheck | Simulation | Backtest | Valuation | Review
 FORMAT_VERSION = 1
@@ -60,7 +59,9 @@ def write_report(
     progress
         Called with the rows written of the longest table, and their total.
     """
-    from .page import render  # It loads matplotlib.
+    # These load matplotlib and xlsxturbo.
+    from .page import render
+    from .workbook import left_out, workbook
 
     require_type(
         "result", result, Result, "solve, offer, value and the functions that test plans make these"
