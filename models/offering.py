@@ -195,14 +195,10 @@ def _with_offsets(rules: Exchange, today: Problem, hours: float | None) -> Probl
 def _notes_on_exchange(rules: Exchange, offers: Offers, unshaped: float) -> list[str]:
     cost = unshaped - offers.expected_profit
     return [
-        (
-            f"selfcommit submits nothing, and no file of its making has been sent to {rules._title}"
-            f". These facts are not confirmed by the market: {rules._unconfirmed}"
-        ),
-        (
-            f"{rules._title}'s rules are expected to cost {cost:z,.2f} in the day, against "
-            "offers under the default limits"
-        ),
+        f"selfcommit submits nothing, and no file of its making has been sent to {rules._title}. "
+        f"These facts are not confirmed by the market: {rules._unconfirmed}",
+        f"{rules._title}'s rules are expected to cost {cost:z,.2f} in the day, against offers "
+        "under the default limits",
         *map(WarningNote, rules._notes(offers)),
     ]
 

@@ -116,7 +116,9 @@ def solve(
             raise InputError(
                 "the solver, time limit, gap and log are the MILP's; use `engine='milp'`"
             )
-        plan = solve_by_dp(problem, output_step, executor, True, explain, progress)
+        plan = solve_by_dp(
+            problem, output_step, executor, values_limits=True, explain=explain, progress=progress
+        )
         return horizon_of(audited(flag_hindsight(plan)))
     if output_step is not None or executor is not None:
         raise InputError("an output step and workers are the DP's; use `engine='dp'`")
